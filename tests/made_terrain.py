@@ -10,8 +10,8 @@ from affine import Affine
 
 import radioshed
 from radioshed.geodesy import Site
-from radioshed.pipeline.notes import Notes
-from radioshed.pipeline.surveying.terrain_inputs import TerrainInputs
+from radioshed.notes import Notes
+from radioshed.pipeline.inputs.terrain import TerrainInputs
 from radioshed.terrain.ground import Ground
 from radioshed.terrain.sampling import Lines
 

@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from radioshed.pipeline.compatibility.ranking import channels
     from radioshed.pipeline.compatibility.verdicts import compat
     from radioshed.pipeline.delays.search import delays
-    from radioshed.pipeline.example import init
     from radioshed.pipeline.job import check, run
     from radioshed.pipeline.measurements.calibrate import calibrate
     from radioshed.pipeline.measurements.points import points
     from radioshed.pipeline.presenting.exporting import export
     from radioshed.pipeline.result import Result
     from radioshed.pipeline.single_link.link import link
+    from radioshed.scenario.example import init
     from radioshed.scenario.scenario import Scenario
     from radioshed.stations.antennas.summary import read_antenna
     from radioshed.stations.registers.reading import read_stations
@@ -61,7 +61,7 @@ _HOMES = {
     "delays": "pipeline.delays.search",
     "diff": "pipeline.comparing.difference",
     "export": "pipeline.presenting.exporting",
-    "init": "pipeline.example",
+    "init": "scenario.example",
     "link": "pipeline.single_link.link",
     "path_loss": "models.single_path",
     "points": "pipeline.measurements.points",

@@ -12,7 +12,7 @@ import radioshed
 from made_jobs import GEOD, RIDGE, codes, in_free_space, scenario, station
 from made_places import SAMPLE_POPULATION, even_population, write_zones
 from radioshed.errors import InputError
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.pipeline.people.step import People
 from radioshed.pipeline.people.zone_files import read_zones
 from radioshed.pipeline.plan import plan_job

@@ -9,7 +9,7 @@ import radioshed
 from made_places import write_cells
 from radioshed.errors import InputError
 from radioshed.grid import Grid, Window
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.pipeline.people.population import read_population
 from shared_data import shared
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from radioshed import InputError, Scenario
-from radioshed.pipeline.register import read_register
+from radioshed.pipeline.inputs.register import read_register
 from radioshed.stations.registers.reading import read_stations
 
 SAMPLE = Path(__file__).parents[2] / "data_samples" / "stations.csv"

@@ -25,9 +25,9 @@ from made_terrain import (
 from radioshed import InputError
 from radioshed.geodesy import Site
 from radioshed.grid import Window
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
+from radioshed.pipeline.inputs.terrain import TerrainInputs
 from radioshed.pipeline.surveying.survey import survey_coast
-from radioshed.pipeline.surveying.terrain_inputs import TerrainInputs
 from radioshed.terrain.blocks import IS_SEA
 from radioshed.terrain.coast import zones_along
 from radioshed.terrain.ground import Ground

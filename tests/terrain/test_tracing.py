@@ -8,10 +8,10 @@ import pytest
 
 from made_terrain import HOME, made_raster, run_map, scenario_of, terrain_of, write_boxes
 from radioshed import InputError
+from radioshed.notes import Notes
+from radioshed.pipeline.inputs.terrain import TerrainInputs
 from radioshed.pipeline.losses.tracing import Surroundings, Tracer
-from radioshed.pipeline.notes import Notes
 from radioshed.pipeline.surveying.survey import survey_terrain
-from radioshed.pipeline.surveying.terrain_inputs import TerrainInputs
 
 EAST = np.array([90.0]), np.array([4000.0])
 

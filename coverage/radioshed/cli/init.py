@@ -12,7 +12,7 @@ def init(
     as_json: AsJson = False,
 ) -> None:
     """Write a commented scenario that runs as it stands, with its sample terrain."""
-    from radioshed.pipeline.example import init as write_example
+    from radioshed.scenario.example import init as write_example
 
     scenario = write_example(folder)
     if as_json:

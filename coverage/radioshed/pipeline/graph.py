@@ -16,7 +16,12 @@ from radioshed.outputs.geopackage import write_geopackage
 from radioshed.outputs.geotiff import TileFolder, write_geotiff
 from radioshed.pipeline.combining.arrivals import Source
 from radioshed.pipeline.combining.tiles import Tile, combine_tile
-from radioshed.pipeline.describe import contour_levels, raster_tags, thresholds, transmitter_rows
+from radioshed.pipeline.describing.plans import (
+    contour_levels,
+    raster_tags,
+    thresholds,
+    transmitter_rows,
+)
 from radioshed.pipeline.losses.sectors import Sector, SectorReport, ensure_stored
 from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.running.remote import RunFailure

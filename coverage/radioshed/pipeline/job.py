@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 from radioshed.compiled import announce_compiling
 from radioshed.errors import InputError
 from radioshed.outputs.folder import GENERATOR, SUMMARY, ResultFolder
-from radioshed.pipeline.costs import estimate_cost
-from radioshed.pipeline.describe import describe_plan, versions
-from radioshed.pipeline.faults import StationFaults
-from radioshed.pipeline.findings import cpu_times, findings
+from radioshed.pipeline.describing.costs import estimate_cost
+from radioshed.pipeline.describing.findings import cpu_times, findings
+from radioshed.pipeline.describing.plans import describe_plan, versions
 from radioshed.pipeline.finishing import finishers_of
 from radioshed.pipeline.graph import Failure, Graph, build_graph, file_names
+from radioshed.pipeline.inputs.faults import StationFaults
 from radioshed.pipeline.plan import Plan, plan_job
 from radioshed.pipeline.result import FORMAT_VERSION, Result
 from radioshed.pipeline.running.clusters import scheduler_for

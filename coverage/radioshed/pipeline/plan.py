@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from radioshed.errors import InputError
 from radioshed.geodesy import check_crs, crs_of
 from radioshed.grid import Grid, Window, fitting_crs, middle_of
+from radioshed.notes import Notes, some_names
 from radioshed.outputs.layers import RasterLayer
 from radioshed.pipeline.combining.interferers import Interferer, find_interferers
+from radioshed.pipeline.combining.layers import extra_bands, raster_layers
 from radioshed.pipeline.combining.rings import interfering_sectors
-from radioshed.pipeline.faults import Faults, some_lines
-from radioshed.pipeline.layers import extra_bands, raster_layers
+from radioshed.pipeline.inputs.faults import Faults, some_lines
 from radioshed.pipeline.losses.refinement import ServiceEdge
 from radioshed.pipeline.losses.sectors import Footprint, Sector
-from radioshed.pipeline.notes import Notes, some_names
 from radioshed.pipeline.siting import NOT_ON_THE_TERRAIN, Siting
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study

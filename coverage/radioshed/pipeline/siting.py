@@ -10,7 +10,7 @@ import numpy as np
 from radioshed.errors import InputError
 from radioshed.geodesy import Site
 from radioshed.models.base import Model
-from radioshed.pipeline.faults import Faults, map_or_refuse
+from radioshed.pipeline.inputs.faults import Faults, map_or_refuse
 from radioshed.pipeline.losses.tracing import Surroundings
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study

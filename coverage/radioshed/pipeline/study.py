@@ -9,14 +9,14 @@ from functools import cached_property, partial
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
 from radioshed.geodesy import Site
-from radioshed.pipeline.conditions import Conditions
-from radioshed.pipeline.distances import distance_to_area_km
-from radioshed.pipeline.faults import Faults
-from radioshed.pipeline.notes import Notes, some_names
+from radioshed.notes import Notes, some_names
+from radioshed.pipeline.inputs.conditions import Conditions
+from radioshed.pipeline.inputs.distances import distance_to_area_km
+from radioshed.pipeline.inputs.faults import Faults
+from radioshed.pipeline.inputs.terrain import TerrainInputs
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.running.store import Store
 from radioshed.pipeline.station import Station
-from radioshed.pipeline.surveying.terrain_inputs import TerrainInputs
 from radioshed.planning.service import service_rules
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.antennas.mounting import mount, omnidirectional
@@ -155,7 +155,7 @@ class Study:
     def _read_register(self) -> list[tuple[Transmitter, str]]:
         if self.scenario.stations is None:
             return []
-        from radioshed.pipeline.register import read_register
+        from radioshed.pipeline.inputs.register import read_register
 
         to_outline_km = self.outline and partial(distance_to_area_km, self.outline)
         to_terrain_km = self.terrain.distance_km if self.scenario.terrain else None

@@ -15,7 +15,7 @@ from radioshed.models.base import Model
 from radioshed.models.paths import FIRST_RECEIVER, Paths
 from radioshed.models.prediction import RARE_LOSS, Prediction
 from radioshed.pipeline.combining.fallback import Fallback
-from radioshed.pipeline.conditions import varied
+from radioshed.pipeline.inputs.conditions import varied
 from radioshed.pipeline.siting import Siting
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study

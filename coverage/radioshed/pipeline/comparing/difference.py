@@ -10,6 +10,7 @@ import numpy as np
 
 from radioshed.errors import InputError
 from radioshed.grid import Window
+from radioshed.notes import Notes
 from radioshed.outputs.folder import GENERATOR, SUMMARY, ResultFolder
 from radioshed.outputs.geopackage import write_traced
 from radioshed.outputs.geotiff import TileFolder, write_geotiff
@@ -23,7 +24,6 @@ from radioshed.pipeline.comparing.finished_runs import (
     people_of,
 )
 from radioshed.pipeline.comparing.report import write_difference_report
-from radioshed.pipeline.notes import Notes
 from radioshed.pipeline.people.population import Population
 from radioshed.pipeline.people.tallies import TILE_PX
 from radioshed.pipeline.running.scheduling import Scheduler

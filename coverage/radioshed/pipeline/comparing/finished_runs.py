@@ -12,7 +12,7 @@ from radioshed.caches import file_hash
 from radioshed.errors import InputError
 from radioshed.geodesy import crs_of
 from radioshed.grid import Grid, Window
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.pipeline.people.population import Population, read_population
 from radioshed.pipeline.people.tallies import read_window
 from radioshed.pipeline.result import Result

@@ -14,7 +14,7 @@ from radioshed.pipeline.compatibility.countries import Country, neighbours_of
 from radioshed.pipeline.compatibility.neighbourhood import Neighbourhood
 from radioshed.pipeline.compatibility.points import signals_of
 from radioshed.pipeline.compatibility.signals import Places, interpolated
-from radioshed.pipeline.conditions import varied
+from radioshed.pipeline.inputs.conditions import varied
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study
 from radioshed.pipeline.surveying.effective_heights import effective_heights_of

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from radioshed.errors import InputError
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.planning.rules import ServiceRules
 from radioshed.stations.channels import (
     centres_mhz,

@@ -8,8 +8,8 @@ import shapely
 from radioshed.arrays import Booleans, Floats
 from radioshed.errors import InputError
 from radioshed.geodesy import Site
+from radioshed.notes import Notes
 from radioshed.pipeline.combining.interferers import FARTHEST_M
-from radioshed.pipeline.notes import Notes
 from radioshed.terrain.vector_files import read_features
 
 _ABROAD = "Abroad"

@@ -8,16 +8,16 @@ import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.errors import InputError
+from radioshed.notes import some_names
 from radioshed.outputs.report import Verdict
 from radioshed.pipeline.compatibility.areas import count_areas
 from radioshed.pipeline.compatibility.border import Neighbour, examine_border, read_countries
 from radioshed.pipeline.compatibility.neighbourhood import Neighbourhood
 from radioshed.pipeline.compatibility.points import Trial, lay_points, listen_at_points, new_signal
 from radioshed.pipeline.compatibility.victims import Victim
-from radioshed.pipeline.findings import LEFT_OUT, WITHOUT_TERRAIN
-from radioshed.pipeline.notes import some_names
+from radioshed.pipeline.describing.findings import LEFT_OUT, WITHOUT_TERRAIN
+from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.people.population import open_population
-from radioshed.pipeline.places import Polar
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study
 from radioshed.planning.acceptance import Acceptance

@@ -17,13 +17,13 @@ from radioshed.pipeline.combining.interferers import (
     find_interferers,
     unwanted_prediction,
 )
+from radioshed.pipeline.combining.layers import extra_bands
 from radioshed.pipeline.combining.rings import interfering_sectors
 from radioshed.pipeline.compatibility.candidates import anchors_mhz
 from radioshed.pipeline.compatibility.point_file import read_test_points
 from radioshed.pipeline.compatibility.victims import find_victims, reaches_of
-from radioshed.pipeline.layers import extra_bands
+from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.losses.sectors import Footprint, Sector
-from radioshed.pipeline.places import Polar
 from radioshed.pipeline.plan import MOST_PIXELS
 from radioshed.pipeline.siting import Siting
 from radioshed.pipeline.station import Station

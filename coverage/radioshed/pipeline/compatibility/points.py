@@ -26,7 +26,7 @@ from radioshed.pipeline.compatibility.signals import (
     signal_between,
 )
 from radioshed.pipeline.compatibility.tiles import AZIMUTHS_DEG
-from radioshed.pipeline.places import Polar
+from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.station import Station
 from radioshed.planning.arrivals import Arrival, Emission
 from radioshed.planning.interference import Assessment, Receivers

@@ -9,9 +9,9 @@ from radioshed.models.base import Losses
 from radioshed.pipeline.combining.interferers import Interferer
 from radioshed.pipeline.combining.rings import ring_radius_m
 from radioshed.pipeline.compatibility.neighbourhood import Neighbourhood
-from radioshed.pipeline.faults import map_or_refuse
+from radioshed.pipeline.inputs.faults import map_or_refuse
+from radioshed.pipeline.losses.places import Polar, bands_at
 from radioshed.pipeline.losses.tracing import Surroundings
-from radioshed.pipeline.places import Polar, bands_at
 from radioshed.pipeline.running.store import Store, key_of
 
 

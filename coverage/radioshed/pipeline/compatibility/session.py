@@ -11,7 +11,7 @@ from radioshed.compiled import announce_compiling
 from radioshed.errors import InputError
 from radioshed.outputs.folder import GENERATOR, SUMMARY, ResultFolder
 from radioshed.outputs.qgis import style_files, style_folder
-from radioshed.pipeline.describe import versions
+from radioshed.pipeline.describing.plans import versions
 from radioshed.pipeline.job import FORMAT_VERSION, PathLike, shared_store
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.study import Study

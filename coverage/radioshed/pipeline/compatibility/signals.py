@@ -19,7 +19,7 @@ from radioshed.pipeline.combining.arrivals import bearing_back_deg
 from radioshed.pipeline.combining.fallback import Fallback
 from radioshed.pipeline.combining.interferers import Interferer
 from radioshed.pipeline.losses.pixels import LEAST_DISTANCE_M
-from radioshed.pipeline.places import Polar
+from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.station import Radiation
 from radioshed.planning.arrivals import Arrival, Arrivals, Emission
 

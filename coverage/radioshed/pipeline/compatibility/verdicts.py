@@ -26,7 +26,7 @@ from radioshed.pipeline.compatibility.points import Trial
 from radioshed.pipeline.compatibility.session import Summary, Writer, carry_out
 from radioshed.pipeline.compatibility.tiles import AZIMUTHS_DEG
 from radioshed.pipeline.job import PathLike, as_scenario
-from radioshed.pipeline.places import Polar
+from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.running.clusters import scheduler_for
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.study import Study

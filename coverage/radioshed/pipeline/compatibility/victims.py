@@ -13,7 +13,7 @@ from radioshed.pipeline.combining.interferers import (
     service_bound_m,
 )
 from radioshed.pipeline.compatibility.point_file import Points
-from radioshed.pipeline.places import Polar
+from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.siting import Siting
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study

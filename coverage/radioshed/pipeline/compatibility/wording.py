@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from radioshed.pipeline.notes import some_names
+from radioshed.notes import some_names
 
 Summary = Mapping[str, Any]
 

@@ -12,7 +12,7 @@ from radioshed.errors import InputError, suggestion
 from radioshed.outputs.geotiff import TileFolder, write_geotiff
 from radioshed.outputs.layers import RASTER_LAYERS
 from radioshed.pipeline.delays.tiles import Count, Network, Sample, count_tile, sample_tile
-from radioshed.pipeline.findings import LEFT_OUT
+from radioshed.pipeline.describing.findings import LEFT_OUT
 from radioshed.pipeline.graph import sector_tasks, tiles_of
 from radioshed.pipeline.job import PathLike, as_scenario
 from radioshed.pipeline.people.population import Population, open_population

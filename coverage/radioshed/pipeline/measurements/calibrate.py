@@ -12,6 +12,7 @@ from radioshed.errors import InputError
 from radioshed.models.calibration import GREATEST_GAIN_DB, Correction, PathTerms
 from radioshed.models.calibration_file import Calibration, FittedOn, LeftOut
 from radioshed.models.prediction import CALIBRATION_TERMS, RX_COVER
+from radioshed.notes import Notes
 from radioshed.outputs.palettes import round_down
 from radioshed.pipeline.job import PathLike, as_scenario
 from radioshed.pipeline.measurements.comparison import (
@@ -38,7 +39,6 @@ from radioshed.pipeline.measurements.samples import (
     samples_of,
     squares,
 )
-from radioshed.pipeline.notes import Notes
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.study import Study
 from radioshed.scenario.scenario import Scenario

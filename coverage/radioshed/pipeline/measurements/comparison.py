@@ -12,9 +12,9 @@ from radioshed.arrays import Integers
 from radioshed.errors import InputError
 from radioshed.models.calibration_file import Calibration
 from radioshed.models.registry import model_class
+from radioshed.notes import Notes
 from radioshed.pipeline.measurements.fields import PointFields, fields_at
 from radioshed.pipeline.measurements.point_table import PointTable, some_faults
-from radioshed.pipeline.notes import Notes
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.study import Study
 from radioshed.scenario.scenario import Scenario

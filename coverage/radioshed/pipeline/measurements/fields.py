@@ -9,10 +9,10 @@ import numpy as np
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.errors import InputError
 from radioshed.models.base import Losses
-from radioshed.pipeline.conditions import varied
+from radioshed.pipeline.inputs.conditions import varied
+from radioshed.pipeline.losses.places import Polar, site_for_places
 from radioshed.pipeline.losses.tracing import Surroundings, Tracer
 from radioshed.pipeline.measurements.point_table import PointTable
-from radioshed.pipeline.places import Polar, site_for_places
 from radioshed.pipeline.siting import Siting
 from radioshed.pipeline.station import Radiation, Station
 from radioshed.pipeline.study import Study

@@ -10,7 +10,7 @@ import numpy as np
 
 from radioshed.arrays import Floats, Integers
 from radioshed.errors import InputError, suggestion
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.tabular import TextTable, read_numbers, read_positions, read_table
 from radioshed.tabular.position_columns import KEYS
 from radioshed.tabular.table import is_blank, squashed, words

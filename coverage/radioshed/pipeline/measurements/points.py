@@ -9,6 +9,7 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.compiled import announce_compiling
 from radioshed.models.prediction import CLEARANCE, RX_COVER
+from radioshed.notes import Notes
 from radioshed.outputs.layers import NO_SIGNAL_DB
 from radioshed.pipeline.job import PathLike, as_scenario
 from radioshed.pipeline.measurements.comparison import (
@@ -27,7 +28,6 @@ from radioshed.pipeline.measurements.samples import (
     predicted_values,
     samples_of,
 )
-from radioshed.pipeline.notes import Notes
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.scenario.scenario import Scenario
 from radioshed.tabular import write_csv

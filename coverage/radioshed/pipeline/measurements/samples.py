@@ -12,10 +12,10 @@ from radioshed.errors import InputError
 from radioshed.geodesy import Site
 from radioshed.models.calibration import COVER_NAMES
 from radioshed.models.prediction import CLEARANCE, RX_COVER
+from radioshed.notes import Notes
 from radioshed.physics.levels import power_from_field_dbm
 from radioshed.pipeline.measurements.fields import PointFields
 from radioshed.pipeline.measurements.point_table import UNITS, Measured, PointTable
-from radioshed.pipeline.notes import Notes
 
 SIGN_OF_ERRORS = (
     "An error is the predicted minus the measured level: positive where the model promises more "

@@ -13,7 +13,7 @@ from radioshed.caches import file_hash
 from radioshed.errors import InputError
 from radioshed.geodesy import near_longitude
 from radioshed.grid import Grid, Window
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.pipeline.people.population import Headcount
 from radioshed.scenario.people_tables import PopulationTable
 from radioshed.tabular import read_numbers, read_positions, read_table

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from radioshed.errors import InputError
+from radioshed.notes import some_names
 from radioshed.outputs.polygon_layers import write_polygons
 from radioshed.pipeline.combining.interferers import service_bound_m
 from radioshed.pipeline.graph import GEOPACKAGE
-from radioshed.pipeline.notes import some_names
 from radioshed.pipeline.people.population import Population, open_population
 from radioshed.pipeline.people.tallies import (
     ServiceMap,

@@ -6,7 +6,7 @@ import shapely
 
 from radioshed.arrays import Floats
 from radioshed.grid import Grid
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.scenario.scenario import Scenario
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from radioshed.arrays import Floats
 from radioshed.errors import InputError
 from radioshed.geodesy import crs_of, near_longitude, project, transformer, unproject
 from radioshed.grid import PATCH_PX, Grid, Window
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.pipeline.people.population import Headcount
 from radioshed.planning.overlaps import covered_shares, outline_segments, parts_near
 from radioshed.planning.regridding import add_overlapped

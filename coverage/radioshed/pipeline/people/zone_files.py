@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from radioshed.pipeline.notes import Notes, some_names
+from radioshed.notes import Notes, some_names
 from radioshed.terrain.vector_files import Features, read_features
 
 

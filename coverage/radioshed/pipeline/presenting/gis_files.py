@@ -12,7 +12,7 @@ from radioshed.outputs.generalising import MOST_BANDS, Generaliser, write_bands
 from radioshed.outputs.gpkg_reading import stored_layers
 from radioshed.outputs.looks import SIMPLIFIED
 from radioshed.outputs.qgis import style_files, style_folder
-from radioshed.pipeline.describe import contour_levels
+from radioshed.pipeline.describing.plans import contour_levels
 from radioshed.pipeline.graph import GEOPACKAGE
 from radioshed.pipeline.plan import Plan
 from radioshed.scenario.outputs_table import OutputsTable

@@ -7,7 +7,7 @@ from radioshed.outputs.gpkg_reading import stored_layers
 from radioshed.outputs.layers import RASTER_LAYERS
 from radioshed.outputs.palettes import palette_of
 from radioshed.outputs.report import FileLayer, Map, Points, Raster
-from radioshed.pipeline.describe import contour_levels, raster_tags, thresholds
+from radioshed.pipeline.describing.plans import contour_levels, raster_tags, thresholds
 from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.presenting.report_answers import Summary, threshold_text
 from radioshed.terrain.rasters import RasterFile

@@ -10,7 +10,7 @@ import numpy as np
 from radioshed.outputs.report import Bullets, PolarPattern, Section, Table, Verdict
 from radioshed.outputs.report.blocks import PATTERN_RANGE_DB
 from radioshed.outputs.report.content import Cell
-from radioshed.pipeline.describe import raster_tags
+from radioshed.pipeline.describing.plans import raster_tags
 from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.presenting.report_answers import Summary
 from radioshed.stations.antennas.mounting import MountedAntenna

@@ -17,10 +17,10 @@ from radioshed.models.paths import Paths
 from radioshed.models.prediction import Prediction
 from radioshed.models.registry import model_class
 from radioshed.models.single_path import free_space_assumption
+from radioshed.notes import Notes
 from radioshed.pipeline.job import as_scenario
+from radioshed.pipeline.losses.places import Polar, bands_at, site_for_places
 from radioshed.pipeline.losses.tracing import Surroundings, Tracer
-from radioshed.pipeline.notes import Notes
-from radioshed.pipeline.places import Polar, bands_at, site_for_places
 from radioshed.pipeline.single_link.geometry import describe_geometry
 from radioshed.pipeline.single_link.levels import describe_levels
 from radioshed.pipeline.station import Station

@@ -16,7 +16,7 @@ from radioshed.models.effective_height import (
     effective_heights_m,
     haat_m,
 )
-from radioshed.pipeline.faults import map_or_refuse
+from radioshed.pipeline.inputs.faults import map_or_refuse
 from radioshed.pipeline.siting import Siting
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study

@@ -8,7 +8,7 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.geodesy import Site
 from radioshed.models.base import Losses, Model
-from radioshed.pipeline.faults import Faults
+from radioshed.pipeline.inputs.faults import Faults
 from radioshed.pipeline.losses.pixels import LEAST_DISTANCE_M
 from radioshed.pipeline.losses.tracing import Surroundings, Tracer
 from radioshed.pipeline.siting import Siting

@@ -7,7 +7,7 @@ from pathlib import Path
 from radioshed.caches import file_hash
 from radioshed.errors import InputError, suggestion
 from radioshed.geodesy import Site, check_crs
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.pipeline.surveying.survey import NOTABLE_SHARE, Survey
 from radioshed.scenario.scenario import Scenario
 from radioshed.scenario.terrain_tables import GroundTable, LandCoverTable

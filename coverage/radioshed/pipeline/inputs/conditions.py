@@ -11,7 +11,7 @@ from radioshed.models.calibration_file import Calibration, Settings, fit_setting
 from radioshed.models.prediction import CALIBRATION_LOSS, Pattern, Prediction
 from radioshed.models.registry import default_model, model_class
 from radioshed.models.single_path import free_space_assumption
-from radioshed.pipeline.notes import Notes
+from radioshed.notes import Notes
 from radioshed.planning.service import ServiceRules
 from radioshed.scenario.model_settings import given_settings
 from radioshed.scenario.scenario import Scenario

@@ -10,8 +10,8 @@ from radioshed.arrays import Floats
 from radioshed.errors import InputError
 from radioshed.geodesy import Site, crs_of, metres_per_unit
 from radioshed.models.base import Model
-from radioshed.pipeline.notes import Notes, some_names
-from radioshed.pipeline.surveying.cover_inputs import CoverInputs, Files, GroundInputs
+from radioshed.notes import Notes, some_names
+from radioshed.pipeline.inputs.cover import CoverInputs, Files, GroundInputs
 from radioshed.pipeline.surveying.rays import Ray
 from radioshed.pipeline.surveying.survey import NOTABLE_SHARE, Survey
 from radioshed.scenario.scenario import Scenario

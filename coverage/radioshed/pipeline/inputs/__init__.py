@@ -1,0 +1,1 @@
+"""What a `Study` opens for a scenario: its register, terrain, maps and models."""
