@@ -71,7 +71,7 @@ def test_columns_narrow_the_beam():
 
 
 def test_two_towers_make_a_cardioid():
-    tower = {"distance_m": 0.25, "bearing_deg": 90, "phase_deg": 90}
+    tower = {"distance_m": 0.25, "azimuth_deg": 90, "phase_deg": 90}
     antenna = built({"type": "monopole", "towers": [tower]})
     assert antenna.gain_db([270, 0, 180], 0) == approx([0, -3.01, -3.01], abs=0.01)
     assert antenna.gain_db(90, 0) < -60

@@ -42,10 +42,10 @@ def test_an_interferer_counts_near_and_far_beyond_the_wanted_radius(tmp_path, ea
     )
 
 
-@pytest.mark.parametrize("synchronisation", ["first", "mean"])
-def test_a_member_moves_the_window_beyond_its_own_radius_too(tmp_path, synchronisation):
+@pytest.mark.parametrize("synchronization", ["first", "mean"])
+def test_a_member_moves_the_window_beyond_its_own_radius_too(tmp_path, synchronization):
     radio = {"frequency_mhz": 602, "erp_w": 0.01, "sfn": "One"}
-    service = {"system": "dvb-t", "guard_interval": "1/4", "synchronisation": synchronisation}
+    service = {"system": "dvb-t", "guard_interval": "1/4", "synchronization": synchronization}
     margins_db = []
     for radius_km in (1, 9):
         stations = station(**radio, delay_us=200), station("Early", 3, radius_km=radius_km, **radio)

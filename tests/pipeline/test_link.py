@@ -68,7 +68,7 @@ def test_p1546_does_not_jump_with_the_last_bit_of_a_distance():
 
 def test_levels_in_free_space_beyond_the_radius_follow_friis():
     mast, point = station(erp_w=100), offset(30, -40)
-    receiver = {"bandwidth_mhz": 8, "noise_figure_db": 7, "snr_db": 20, "antenna_gain_dbi": 12}
+    receiver = {"bandwidth_mhz": 8, "noise_figure_db": 7, "snr_db": 20}
     service = {"threshold_dbuvm": None, "receiver": receiver}
     found = link(in_free_space(mast, receiver={"gain_dbi": 12}, service=service), point)
     power_dbm = 50 + 2.15 + 12 - (32.45 + 20 * math.log10(600 * 50))

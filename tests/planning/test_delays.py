@@ -21,7 +21,7 @@ def test_the_near_station_is_delayed_until_the_far_one_fits():
 @pytest.mark.parametrize("rule", ["first", "strongest", "mean"])
 def test_the_search_counts_what_the_map_will_show(rule):
     random = np.random.default_rng(3)
-    chosen = rules(system="dvb-t", guard_interval="1/8", synchronisation=rule)
+    chosen = rules(system="dvb-t", guard_interval="1/8", synchronization=rule)
     sites, places = (random.uniform(0, 150e3, (n, 2)) @ [1, 1j] for n in (5, 1500))
     offset = sites[:, None] - places
     metres, bearing = np.abs(offset), np.degrees(np.angle(offset))

@@ -179,9 +179,9 @@ def test_an_sfn_pair_inside_and_outside_the_guard_interval(late_us, share):
 @pytest.mark.parametrize(
     ("rule", "window_us"), [("first", 0), ("strongest", -112), ("mean", 83.47 - 112)]
 )
-def test_synchronisation_places_the_window(rule, window_us):
+def test_synchronization_places_the_window(rule, window_us):
     """With DAB's numbers scaled away, the late signal shows where the window opens."""
-    chosen = rules(**PLAIN_SFN | {"system": "dab", "synchronisation": rule})
+    chosen = rules(**PLAIN_SFN | {"system": "dab", "synchronization": rule})
     stretch = 246.09 / 224
     pair = [signal(1, 60, sfn="a", mhz=200.0), signal(2, 57, sfn="a", mhz=200.0, us=250 * stretch)]
     share = (1 - (250 - window_us - 224) * stretch / 1000) ** 2
@@ -264,8 +264,8 @@ def test_k_lnm_against_monte_carlo(percent, lowest_db):
 
 SERVICES = [
     T2,
-    rules(system="dvb-t2", sfn_summation="k-lnm", synchronisation="mean", location_percent=99),
-    rules(system="dvb-t", summation="simplified-multiplication", synchronisation="strongest"),
+    rules(system="dvb-t2", sfn_summation="k-lnm", synchronization="mean", location_percent=99),
+    rules(system="dvb-t", summation="simplified-multiplication", synchronization="strongest"),
 ]
 RECEIVERS = 40
 

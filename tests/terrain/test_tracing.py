@@ -67,14 +67,17 @@ def test_constants_from_a_raster_and_else_from_land_cover(tmp_path):
     cover = {"path": made_raster(tmp_path / "clc18.tif", by_km(211, 311, 512, 523), dtype="int16")}
     expected = np.array([[nan, 15, 80, nan], [nan, 0.001, 0.003, nan]])
     assert constants(land_cover=cover) == pytest.approx(expected, nan_ok=True)
-    ground = {"path": made_raster(tmp_path / "g.tif", by_km(30, 0, 8, 8)), "unit": "mS/m"}
+    ground = {
+        "path": made_raster(tmp_path / "g.tif", by_km(30, 0, 8, 8)),
+        "conductivity_unit": "mS/m",
+    }
     expected = np.array([[nan, 15, nan, nan], [0.03, 0.001, 0.008, nan]])
     assert constants(land_cover=cover, ground=ground) == pytest.approx(expected, nan_ok=True)
     assert np.isnan(constants()).all()
     with pytest.raises(InputError, match="unit is missing"):
         constants(ground={"path": ground["path"]})
     with pytest.raises(InputError, match=r"30 S/m.*ground\.unit"):
-        constants(ground=ground | {"unit": "S/m"})
+        constants(ground=ground | {"conductivity_unit": "S/m"})
 
 
 def test_constants_from_polygons_of_which_the_smallest_holds(tmp_path):
@@ -86,7 +89,7 @@ def test_constants_from_polygons_of_which_the_smallest_holds(tmp_path):
     )
     ground = {
         "path": path,
-        "unit": "mS/m",
+        "conductivity_unit": "mS/m",
         "conductivity_field": "sigma",
         "permittivity_field": "eps",
     }
@@ -103,7 +106,7 @@ def test_a_mapped_ground_gives_the_ground_wave_of_the_same_numbers(tmp_path):
     path = write_boxes(tmp_path / "ground.geojson", (12, 48, 15, 51, {"conductivity": 0.3, "e": 7}))
     station = {"frequency_mhz": 1, "polarization": "vertical"}
     job = {"model": "ground-wave", "radius_km": 20, "resolution_m": 1000, "station": station}
-    ground = {"path": path, "unit": "mS/m", "permittivity_field": "e"}
+    ground = {"path": path, "conductivity_unit": "mS/m", "permittivity_field": "e"}
     numbers = {"permittivity": 7, "conductivity_s_per_m": 0.0003}
     mapped, usual = run_map(tmp_path / "a", ground=ground, **job), run_map(tmp_path / "b", **job)
     given = run_map(tmp_path / "c", propagation=numbers, **job)
@@ -117,7 +120,7 @@ def test_what_is_said_depends_on_the_models(tmp_path, is_ground_wave):
     half = write_boxes(tmp_path / "ground.geojson", (13, 49, 13.5, 50, {"conductivity": 3}))
     notes = Notes()
     inputs = TerrainInputs(
-        scenario_of(land_cover=cover, ground={"path": half, "unit": "mS/m"}), notes
+        scenario_of(land_cover=cover, ground={"path": half, "conductivity_unit": "mS/m"}), notes
     )
     model = SimpleNamespace(uses_ground_constants=is_ground_wave)
     inputs.describe(

@@ -83,6 +83,8 @@ class Study:
         self.notes.assume(*self.rules.assumptions)
         if self.rules.has_interference:
             self.conditions.mark_used("location_sigma_db")
+        if self.rules.receiver:
+            self.conditions.mark_used("rx_gain_dbi")
         service, rules = self.scenario.service, self.rules
         if service.system and service.threshold_dbuvm is not None:
             self.notes.warn(

@@ -80,14 +80,14 @@ def search_delays(
     )
     is_possible = (heard.sum(axis=1) >= floor) & (weights > 0)
     is_certain = np.zeros(len(server), bool)
-    if timing.synchronisation != "mean":  # then the server is always inside the guard interval
+    if timing.synchronization != "mean":  # then the server is always inside the guard interval
         others = nuisance.sum(axis=1) - nuisance[receivers, server]
         is_certain = is_possible & (heard[receivers, server] >= floor + others)
     path_us = np.nan_to_num(distance_m.T.astype(float)) / SPEED_OF_LIGHT_M_PER_US
     whole = heard, nuisance, path_us, server, floor, np.asarray(weights, float)
     network = _Network._make(np.ascontiguousarray(a[is_possible & ~is_certain]) for a in whole)
 
-    climber = _Climber(network, channel, timing.synchronisation)
+    climber = _Climber(network, channel, timing.synchronization)
     given_us = np.zeros(len(steady)) if delays_us is None else np.array(delays_us, float)
     starts = [given_us, np.zeros(len(steady))] if np.ptp(given_us) else [given_us]
     best_us = max(map(climber.climb, starts), key=climber.score)
@@ -110,9 +110,9 @@ def timing_for_search(rules: ServiceRules, frequency_mhz: float) -> Timing:
 
 
 class _Climber:
-    def __init__(self, network: _Network, channel: Channel, synchronisation: str) -> None:
+    def __init__(self, network: _Network, channel: Channel, synchronization: str) -> None:
         self._network, self._channel = network, channel
-        self._rule = synchronisation == "first", synchronisation == "mean"
+        self._rule = synchronization == "first", synchronization == "mean"
         spread_us = np.ptp(network.path_us, axis=1).max(initial=0.0)
         self._coarse_us = max(round(max(spread_us, channel.guard_us) / _COARSE_STEPS), _FINEST_US)
 

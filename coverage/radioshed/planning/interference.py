@@ -157,7 +157,7 @@ class Receivers:
         tuned.view(np.uint8)[:] = 0
 
     def _synchronise(self, wanted: _Reader, unwanted: _Reader) -> None:
-        rule = timing_on(self._rules, self._frequency_mhz).synchronisation
+        rule = timing_on(self._rules, self._frequency_mhz).synchronization
         for arrival, is_wanted in self._in_step(wanted, unwanted) if rule != "strongest" else ():
             if self._station(arrival).network != NO_NETWORK:
                 heard = (

@@ -13,7 +13,9 @@ from radioshed.scenario.service_table import ServiceReceiverTable, StageTable
 from radioshed.tables import toml_table
 
 
-def noise_terms(receiver: ServiceReceiverTable, frequency_mhz: float) -> list[Term]:
+def noise_terms(
+    receiver: ServiceReceiverTable, gain_dbi: float, frequency_mhz: float
+) -> list[Term]:
     """The last term is the field that gives an SNR of 0 dB.
 
     Raises `ValueError` where the noise environment is not defined.
@@ -35,7 +37,7 @@ def noise_terms(receiver: ServiceReceiverTable, frequency_mhz: float) -> list[Te
     terms = [
         *(Term(line, is_added=False) for line in shown),
         Term(BudgetLine(label, noise_dbw, "dBW", DERIVED, True)),
-        antenna_term(receiver.antenna_gain_dbi, FROM_SCENARIO, True),
+        antenna_term(gain_dbi, FROM_SCENARIO, True),
     ]
     return [*terms, subtotal("Field for an SNR of 0 dB", terms)]
 

@@ -38,6 +38,7 @@ class ServiceRules:
     title: str
     bands: tuple[Band, ...]
     receiver: ServiceReceiverTable | None
+    rx_gain_dbi: float
     rare_time_percent: float
     default_raster: str | None
     assumptions: tuple[str, ...]
@@ -105,7 +106,7 @@ class ServiceRules:
 
     def _noise_terms(self, receiver: ServiceReceiverTable, frequency_mhz: float) -> list[Term]:
         try:
-            return noise_terms(receiver, frequency_mhz)
+            return noise_terms(receiver, self.rx_gain_dbi, frequency_mhz)
         except ValueError as error:
             raise InputError(
                 f"{self.origin}: {error} Replace noise_environment by antenna_temperature_k "

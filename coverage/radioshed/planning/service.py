@@ -62,6 +62,7 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
         title=system.title,
         bands=tuple(bands),
         receiver=service.receiver,
+        rx_gain_dbi=scenario.receiver.gain_dbi,
         rare_time_percent=float(rare_percent),
         default_raster=system.raster,
         assumptions=_assumptions(system, numbers, bands[0]),

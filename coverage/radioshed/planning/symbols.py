@@ -12,7 +12,7 @@ class Timing:
     guard_us: float
     useful_us: float  # 0 if unknown: an echo outside the guard interval is then all interference
     limit_us: float  # the longest echo that the equaliser resolves
-    synchronisation: str
+    synchronization: str
     first_signal_db: float  # how far below the strongest signal the "first" one may be
 
 
@@ -34,7 +34,7 @@ def timing_of(numbers: Numbers) -> Timing | None:
             f"up to {limit_us:.0f} µs, but the guard interval is {guard_us:.0f} µs. "
             "Choose a denser pilot_pattern or a shorter guard_interval."
         )
-    rule = numbers.choice("synchronisation")
+    rule = numbers.choice("synchronization")
     first_signal_db = float(numbers["first_signal_db"]) if rule == "first" else 0.0
     limit_us = max(limit_us, guard_us)
     return Timing(float(guard_us), float(useful_us), float(limit_us), rule, first_signal_db)

@@ -17,7 +17,7 @@ _FOLDER = DATA_FOLDER / "systems"
 _COMMON = "common"
 CHOICES = (
     *("variant", "reception", "environment", "bandwidth_mhz", "fft", "guard_interval"),
-    *("pilot_pattern", "summation", "sfn_summation", "synchronisation"),
+    *("pilot_pattern", "summation", "sfn_summation", "synchronization"),
 )
 _LEVEL, _LOSS, _SPREAD = (-200.0, 200.0), (0.0, 100.0), (0.0, 30.0)
 _POSITIVE, _PERCENT = (1e-6, 1e7), (0.001, 99.99)
@@ -192,7 +192,7 @@ def _faults(own: System, whole: System) -> Iterable[tuple[Place, str]]:
     for key, words in own.choices.items():
         if key not in CHOICES:
             yield ("choices", key), f"{key!r} is no key of [service]. {suggestion(key, CHOICES)}"
-        elif key.endswith(("summation", "synchronisation")):
+        elif key.endswith(("summation", "synchronization")):
             yield ("choices", key), f"the choices of {key} are fixed. Remove {list(words)}."
     known = {**whole.choices, "band": tuple(whole.bands)}
     named: list[tuple[Place, str, Iterable[str]]] = [

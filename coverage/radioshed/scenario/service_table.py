@@ -36,7 +36,6 @@ class ServiceReceiverTable(Table):
     snr_db: Decibels
     noise_figure_db: NoiseFigure | None = None
     chain: tuple[StageTable, ...] | None = Field(None, min_length=1, max_length=20)
-    antenna_gain_dbi: Decibels = 0.0
     noise_environment: Literal["city", "residential", "rural", "quiet-rural"] | None = None
     atmospheric_noise_db: Decibels | None = None
     antenna_temperature_k: Kelvin | None = None
@@ -71,7 +70,7 @@ class ServiceTable(Table):
     pilot_pattern: str | None = None
     summation: Literal["power-sum", "simplified-multiplication"] | None = None
     sfn_summation: Literal["power-sum", "k-lnm"] | None = None
-    synchronisation: Literal["first", "strongest", "mean"] | None = None
+    synchronization: Literal["first", "strongest", "mean"] | None = None
 
     location_percent: Number | None = Field(None, ge=1, le=99.99)
     location_sigma_db: Number | None = Field(None, ge=0, le=30)

@@ -98,7 +98,7 @@ class LandCoverTable(Table):
 
 class GroundTable(Table):
     path: FileName
-    unit: Literal["S/m", "mS/m"]  # of the conductivity
+    conductivity_unit: Literal["S/m", "mS/m"]
     conductivity_field: str | None = None
     permittivity_field: str | None = None
     crs: CrsName | None = None
@@ -106,6 +106,7 @@ class GroundTable(Table):
     @model_validator(mode="before")
     @classmethod
     def _check_unit(cls, table: Any) -> Any:
-        if isinstance(table, dict) and table.keys() <= cls.model_fields.keys() - {"unit"}:
-            raise ValueError('unit is missing. Give that of the conductivity: "mS/m" or "S/m".')
+        others = cls.model_fields.keys() - {"conductivity_unit"}
+        if isinstance(table, dict) and table.keys() <= others:
+            raise ValueError('conductivity_unit is missing. Give "mS/m" or "S/m".')
         return table

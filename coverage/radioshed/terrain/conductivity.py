@@ -99,7 +99,7 @@ def _in_s_per_m(values: Floats, unit: str, origin: str) -> Floats:
     if (highest := np.fmax.reduce(conductivity, initial=0.0)) > _HIGHEST_S_PER_M:
         raise InputError(
             f"{origin} has a conductivity of {highest:g} S/m, more than any sea has. "
-            'Check ground.unit: most maps are in "mS/m".'
+            'Check ground.conductivity_unit: most maps are in "mS/m".'
         )
     return conductivity
 

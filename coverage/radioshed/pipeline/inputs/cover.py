@@ -194,7 +194,7 @@ class GroundInputs:
     def __init__(
         self, scenario: Scenario, table: GroundTable, notes: Notes, hashes: dict[str, str]
     ) -> None:
-        self._unit, self._notes = table.unit, notes
+        self._unit, self._notes = table.conductivity_unit, notes
         self._source: Files | GroundPolygons
         path, origin = scenario.resolve(table.path), scenario.origin("ground", "path")
         if not is_vector_file(path):
@@ -208,7 +208,7 @@ class GroundInputs:
             raise InputError(f"{origin}: polygons must name their own CRS. Remove ground.crs.")
         hashes[path] = vector_digest(path)
         fields = table.conductivity_field or "conductivity", table.permittivity_field
-        self._source = GroundPolygons(path, hashes[path], table.unit, *fields)
+        self._source = GroundPolygons(path, hashes[path], table.conductivity_unit, *fields)
         self._source.constants  # noqa: B018 (reads the file, and refuses a bad one)
 
     def around(self, site: Site, radius_m: float, step_m: float) -> GroundMap:

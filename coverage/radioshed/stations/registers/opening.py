@@ -36,7 +36,7 @@ def _table(path: Path, layout: Preset, sheet: str | int | None) -> TextTable:
     if is_notice_file(path):
         return read_notices(path, layout.encoding)
     references = (each for given in layout.columns.values() for each in as_list(given))
-    named = {squashed(each) for each in (*references, *layout.recognise) if isinstance(each, str)}
+    named = {squashed(each) for each in (*references, *layout.recognize) if isinstance(each, str)}
     return read_table(
         path,
         encoding=layout.encoding,

@@ -51,7 +51,7 @@ def matching_preset(table: TextTable) -> str | None:
     """The shipped preset whose marking headers the table has, every one."""
     headers = set(map(squashed, table.headers))
     for name in shipped_presets():
-        if (marks := load_preset(name).recognise) and headers.issuperset(map(squashed, marks)):
+        if (marks := load_preset(name).recognize) and headers.issuperset(map(squashed, marks)):
             return name
     return None
 

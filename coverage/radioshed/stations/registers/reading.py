@@ -213,7 +213,7 @@ def _warn_of_oddities(parts: Parts, rows: Sequence[int], register: Register) -> 
             )
     unused = set(parts.unused_columns()) - parts.ignored
     telling = [repr(table.label(at)) for at in sorted(unused) if _TELLING.search(table.headers[at])]
-    if telling and not parts.layout.recognise:
+    if telling and not parts.layout.recognize:
         message = (
             f"{table.name}: not used, though they may change the map: {', '.join(telling[:9])}. "
             "Name each under columns, or under ignore."

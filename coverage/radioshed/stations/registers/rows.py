@@ -231,7 +231,8 @@ class RowReader:
         return keys if azimuth_deg is None else keys | {"azimuth_deg": azimuth_deg}
 
     def _sector(self, at: int) -> dict[str, Any]:
-        across_deg, upright_deg = self.get("beamwidth", at), self.get("vertical_beamwidth", at)
+        across_deg = self.get("horizontal_beamwidth", at)
+        upright_deg = self.get("vertical_beamwidth", at)
         if not (across_deg or upright_deg):
             return {}
         sector = {"type": "sector", "horizontal_beamwidth_deg": across_deg or 360.0}

@@ -99,7 +99,7 @@ class Preset(Layout):
     """One publisher's layout."""
 
     title: str = ""
-    recognise: tuple[str, ...] = ()  # headers that, all together, mark its files
+    recognize: tuple[str, ...] = ()  # headers that, all together, mark its files
     notes: tuple[str, ...] = ()  # stated as assumptions
     zero_is_blank: tuple[str, ...] = ()
     skip_rows_without_power: bool = False

@@ -162,7 +162,7 @@ class Tower(Table):
     """A further mast, placed and fed relative to the first."""
 
     distance_m: Length
-    bearing_deg: Number = Field(0.0, ge=-360, le=360)  # clockwise from the boresight
+    azimuth_deg: Number = Field(0.0, ge=-360, le=360)  # clockwise from the boresight
     phase_deg: Number = Field(0.0, ge=-360, le=360)  # positive if its current leads
     field_ratio: Number = Field(1.0, gt=0, le=100)
 
@@ -192,7 +192,7 @@ class Monopole(Wired):
         towers: Any = 1.0
         for tower in self.towers:
             turned = directions._replace(
-                azimuth=directions.azimuth - math.radians(tower.bearing_deg)
+                azimuth=directions.azimuth - math.radians(tower.azimuth_deg)
             )
             lead = _TURN * wavelengths(tower.distance_m, use) * turned.ahead
             towers = towers + tower.field_ratio * np.exp(
