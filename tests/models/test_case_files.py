@@ -11,7 +11,7 @@ from pytest import approx
 from command_line import radioshed_cli
 from made_jobs import CHECKOUT
 from radioshed import InputError, Profile, path_loss
-from radioshed.models.case_files import solve_file
+from radioshed.models.cases.files import solve_file
 from shared_data import shared, vectors
 
 SG3 = """A hill

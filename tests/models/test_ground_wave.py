@@ -6,7 +6,7 @@ from pytest import approx
 
 from made_radials import assert_sweep_equals_single_paths, fans
 from radioshed.errors import InputError
-from radioshed.models.cases import case_solver
+from radioshed.models.cases.solver import case_solver
 from radioshed.models.ground_wave import millington
 from radioshed.models.ground_wave.grounds import grounds_under
 from radioshed.models.ground_wave.model import GroundWave

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from made_radials import assert_sweep_equals_single_paths, fans
 from radioshed.errors import InputError
-from radioshed.models.cases import case_solver
+from radioshed.models.cases.solver import case_solver
 from radioshed.models.itm.horizons import horizon_steps
 from radioshed.models.itm.irregularity import interdecile_ranges_m
 from radioshed.models.itm.model import Itm

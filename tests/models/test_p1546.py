@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from made_radials import Fan, assert_sweep_equals_single_paths, fans
 from radioshed.errors import InputError
-from radioshed.models.cases import case_solver
+from radioshed.models.cases.solver import case_solver
 from radioshed.models.p1546.model import P1546
 from radioshed.models.p1546.terrain import relief
 from radioshed.models.paths import Paths

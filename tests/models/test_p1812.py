@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from made_radials import assert_sweep_equals_single_paths, fans
 from radioshed.errors import InputError
-from radioshed.models.cases import case_solver
+from radioshed.models.cases.solver import case_solver
 from radioshed.models.ducting import Ducting, least_median_variability_db, percentage_loss_db
 from radioshed.models.p1812 import P1812
 from radioshed.models.paths import Paths

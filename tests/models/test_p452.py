@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from made_radials import assert_sweep_equals_single_paths, fans
 from radioshed.errors import InputError
-from radioshed.models.cases import case_solver
+from radioshed.models.cases.solver import case_solver
 from radioshed.models.p452 import P452
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import path_loss

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from made_radials import assert_sweep_equals_single_paths, fans
 from radioshed.models.paths import FIRST_RECEIVER, Paths
-from radioshed.models.physical import Physical
+from radioshed.models.physical.model import Physical
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import as_paths, path_loss
 from radioshed.physics.edges import edge_loss_db, edge_parameter, epstein_peterson_loss_db

@@ -12,7 +12,7 @@ from scipy.integrate import quad
 
 from made_radials import Fan, assert_sweep_equals_single_paths
 from radioshed.errors import InputError
-from radioshed.models.cases import case_solver
+from radioshed.models.cases.solver import case_solver
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import as_paths
 from radioshed.models.sky_wave.hops import (

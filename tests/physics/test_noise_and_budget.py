@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from radioshed.errors import InputError
-from radioshed.models.cases import case_solver
+from radioshed.models.cases.solver import case_solver
 from radioshed.physics import budgets, levels, noise, radio_noise
 from radioshed.physics.free_space import free_space_loss_db
 from shared_data import vectors

@@ -25,7 +25,7 @@ def loss(
 ) -> None:
     """Compute the loss of each path in a file, and print one JSON line a path, in order."""
     from radioshed.compiled import announce_compiling
-    from radioshed.models.case_files import solve_file
+    from radioshed.models.cases.files import solve_file
     from radioshed.scenario.source import parse_override
 
     with announce_compiling():

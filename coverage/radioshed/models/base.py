@@ -20,17 +20,14 @@ from radioshed.arrays import Floats
 from radioshed.compiled import kernel
 from radioshed.errors import Caution, InputError, explain_faults
 from radioshed.models.paths import Paths
-from radioshed.models.terminal_losses import (
+from radioshed.models.receiver_losses import (
     check_receiver_options,
     receiver_assumptions,
     with_receiver_losses,
 )
-from radioshed.models.terminal_surroundings import Environment
-from radioshed.physics.free_space import (
-    FIELD_CONSTANT_DB,
-    SPEED_OF_LIGHT_M_PER_US,
-    free_space_loss_db,
-)
+from radioshed.models.receiver_surroundings import Environment
+from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
+from radioshed.physics.free_space import FIELD_CONSTANT_DB, free_space_loss_db
 from radioshed.physics.refraction import effective_earth_radius_km
 from radioshed.tables import default, describe_default, toml_table
 

@@ -16,7 +16,7 @@ from radioshed.elementary import log10, power
 from radioshed.errors import Caution
 from radioshed.models.base import Losses, Model, slant_free_space_loss_db
 from radioshed.models.paths import Paths
-from radioshed.models.terminal_surroundings import environment_assumption, environments
+from radioshed.models.receiver_surroundings import environment_assumption, environments
 from radioshed.zones import DENSE_URBAN, OPEN, SUBURBAN, WATER
 
 _DEFAULTS = "hata_defaults"

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 MODELS = {
     "free-space": "radioshed.models.free_space:FreeSpace",
-    "physical": "radioshed.models.physical:Physical",
+    "physical": "radioshed.models.physical.model:Physical",
     "p1812": "radioshed.models.p1812:P1812",
     "p1546": "radioshed.models.p1546.model:P1546",
     "p452": "radioshed.models.p452:P452",

@@ -14,7 +14,7 @@ from radioshed.models.p1546.corrections import FIELD_CONSTANT_DB, Links, link_lo
 from radioshed.models.p1546.curves import Curves, deviate
 from radioshed.models.p1546.terrain import angles_deg, relief
 from radioshed.models.paths import Paths
-from radioshed.models.terminal_surroundings import (
+from radioshed.models.receiver_surroundings import (
     COVER_OF,
     clutter_height_assumption,
     clutter_heights_m,

@@ -13,6 +13,7 @@ from radioshed.models.physical.edge_chains import chain_samples, edge_chains
 from radioshed.models.physical.reflection import ground_reflection_db
 from radioshed.models.physical.settings import PhysicalSettings
 from radioshed.models.physical.spheres import rounded_loss_db, smooth_earth_loss_db
+from radioshed.physics.constants import ZERO_CELSIUS_K
 from radioshed.physics.fading import (
     branch_availability_percent,
     log_normal_margin_db,
@@ -23,7 +24,7 @@ from radioshed.physics.fog import fog_db_per_km
 from radioshed.physics.gases import gas_attenuation
 from radioshed.physics.rain import rain_coefficients
 from radioshed.physics.textbook_rain import rain_cell_loss_db
-from radioshed.physics.weather import ZERO_CELSIUS_K, duct_cutoff, refraction_class
+from radioshed.physics.weather import duct_cutoff, refraction_class
 from radioshed.tables import default, toml_table
 
 _CLEAR_NU = -0.78  # an edge further under the ray takes nothing from it

@@ -12,7 +12,7 @@ import numpy as np
 from radioshed.compiled import announce_compiling
 from radioshed.errors import InputError
 from radioshed.geodesy import Site
-from radioshed.models.cases import valid_json
+from radioshed.models.cases.records import valid_json
 from radioshed.models.paths import Paths
 from radioshed.models.prediction import Prediction
 from radioshed.models.registry import model_class

@@ -5,8 +5,7 @@ from contextlib import contextmanager
 from typing import Literal
 
 from radioshed.errors import InputError
-from radioshed.models.cases import Case
-from radioshed.models.parts import Positive, Results, solve_by_method, solve_checked
+from radioshed.models.cases.records import Case, Positive, Results, solve_by_method, solve_checked
 from radioshed.physics.building_entry import building_entry_loss_db
 from radioshed.physics.clutter import (
     earth_space_clutter_loss_db,

@@ -1,6 +1,6 @@
 import pytest
 
-from radioshed.models.cases import case_solver
+from radioshed.models.cases.solver import case_solver
 from shared_data import vectors
 
 

@@ -8,16 +8,16 @@ from pydantic import Field
 
 from radioshed.arrays import Floats
 from radioshed.errors import InputError
-from radioshed.models.cases import Case, profile_case
+from radioshed.models.cases.profiles import profile_case
+from radioshed.models.cases.records import Case, Positive, Results, solve_checked
 from radioshed.models.p1546.corrections import Links
 from radioshed.models.p1546.model import P1546
 from radioshed.models.p1546.terrain import angles_deg, relief
-from radioshed.models.parts import Positive, Results, solve_checked
 from radioshed.models.paths import Paths
 from radioshed.models.profile import Profile
+from radioshed.models.receiver_losses import with_receiver_losses
+from radioshed.models.receiver_surroundings import clutter_heights_m, environments
 from radioshed.models.single_path import as_paths
-from radioshed.models.terminal_losses import with_receiver_losses
-from radioshed.models.terminal_surroundings import clutter_heights_m, environments
 
 Height = Annotated[float, Field(ge=-9000, le=12_000)]
 Angle = Annotated[float, Field(ge=-90, le=90)]

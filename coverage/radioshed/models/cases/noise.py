@@ -5,8 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from radioshed.errors import InputError
-from radioshed.models.cases import Case
-from radioshed.models.parts import Results, solve_checked
+from radioshed.models.cases.records import Case, Results, solve_checked
 from radioshed.physics.radio_noise import (
     Environment,
     NoiseLevel,

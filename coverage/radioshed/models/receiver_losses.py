@@ -8,7 +8,7 @@ import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.models.paths import Paths
-from radioshed.models.terminal_surroundings import (
+from radioshed.models.receiver_surroundings import (
     CLUTTER_TABLE,
     clutter_height_assumption,
     clutter_heights_m,

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from radioshed.errors import InputError
-from radioshed.models.cases import Case
+from radioshed.models.cases.records import Case
+from radioshed.models.cases.sg3_files import Row, Sg3File
 from radioshed.models.profile import Profile
 from radioshed.models.registry import MODELS, model_class
-from radioshed.models.sg3_files import Row, Sg3File
 from radioshed.zones import DENSE_URBAN, INLAND, OPEN, SEA, SUBURBAN, URBAN, WATER
 
 _POLARIZATIONS = {1.0: "horizontal", 2.0: "vertical"}

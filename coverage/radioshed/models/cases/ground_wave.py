@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from radioshed.errors import InputError
-from radioshed.models.cases import Case, profile_case
+from radioshed.models.cases.profiles import profile_case
+from radioshed.models.cases.records import Case, Positive, Results, solve_checked
 from radioshed.models.ground_wave.grounds import LEAST_CONDUCTIVITY_S_PER_M, LEAST_PERMITTIVITY
 from radioshed.models.ground_wave.model import GroundWave
-from radioshed.models.parts import Positive, Results, solve_checked
 from radioshed.models.paths import Paths
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
 from radioshed.physics.ground import GroundConstants

@@ -1,43 +1,18 @@
-"""Cases for the Recommendations that are parts of a model, so each can be checked alone."""
+"""Cases for gases (P.676), rain (P.838), cloud (P.840) and fixed links (P.530)."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field, ValidationError, validate_call
+from pydantic import Field
 
-from radioshed.errors import InputError, explain_faults, suggestion
-from radioshed.models.cases import Case, profile_case
+from radioshed.errors import InputError
+from radioshed.models.cases.records import Case, Positive, Results, solve_by_method, solve_checked
 from radioshed.physics.fog import CloudEdition, cloud_loss_db
 from radioshed.physics.gases import gas_attenuation
 from radioshed.physics.multipath import multipath_outage_percent
 from radioshed.physics.rain import rain_coefficients, rain_loss_db
 
-Positive = Annotated[float, Field(gt=0, le=1e9)]
 NotNegative = Annotated[float, Field(ge=0, le=1e9)]
 Microwave = Annotated[float, Field(ge=1e3, le=1e6)]
-Results = dict[str, Any]
-
-
-def solve_checked(function: Callable[..., Results], inputs: Case) -> Results:
-    """Call a function with a case's inputs, once they fit its annotations."""
-    try:
-        return validate_call(config=ConfigDict(allow_inf_nan=False))(function)(**inputs)
-    except ValidationError as error:
-        keys = function.__annotations__.keys() - {"return"}
-        raise InputError(explain_faults(error, lambda _: "inputs", lambda _: keys)) from None
-
-
-def solve_by_method(methods: dict[str, Callable[..., Results]], inputs: Case, record: Case) -> Any:
-    """Solve with the function that the record's `method` names; by default the first."""
-    method = str(record.get("method", next(iter(methods))))
-    if method not in methods:
-        raise InputError(f"there is no method {method!r}. {suggestion(method, methods)}")
-    return solve_checked(methods[method], inputs)
-
-
-def diffraction_case(inputs: Case, _: Case) -> Results:
-    """ITU-R P.526, section 4.5: the diffraction of `physical`."""
-    return profile_case("physical", inputs)
 
 
 def gas_case(inputs: Case, _: Case) -> Results:

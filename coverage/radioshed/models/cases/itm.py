@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from radioshed.models.cases import Case, profile_case
+from radioshed.models.cases.profiles import profile_case
+from radioshed.models.cases.records import Case
 from radioshed.models.itm.flags import NO_DIFFRACTION, in_words
 from radioshed.models.itm.model import FLAGS_BAND
 

@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from radioshed.errors import InputError
-from radioshed.models.cases import Case, case_solver, valid_json
-from radioshed.models.sg3_cases import sg3_cases
-from radioshed.models.sg3_files import is_sg3, read_sg3
+from radioshed.models.cases.records import Case, valid_json
+from radioshed.models.cases.sg3_cases import sg3_cases
+from radioshed.models.cases.sg3_files import is_sg3, read_sg3
+from radioshed.models.cases.solver import case_solver
 
 _LONGEST_LINE = _LARGEST_SG3_FILE = 64 * 2**20
 _SG3_HEADER_WITHIN = 2**16
