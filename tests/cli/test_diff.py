@@ -33,9 +33,9 @@ def runs(tmp_path_factory):
 def test_twice_the_power_gains_3_db_and_as_much_area_again(runs, tmp_path):
     found = radioshed_cli("diff", runs / "plain", runs / "double", "--out", tmp_path, "--json").json
     assert found["field_change_db"] == {"mean": 3.01, "min": 3.01, "max": 3.01}
-    assert found["area_gained_km2"] == pytest.approx(SERVED_KM2, rel=0.02)
-    assert found["population_gained"] == pytest.approx(100 * found["area_gained_km2"], rel=1e-4)
-    assert found["area_lost_km2"] == found["population_lost"] == 0
+    assert found["gained_area_km2"] == pytest.approx(SERVED_KM2, rel=0.02)
+    assert found["population_gained"] == pytest.approx(100 * found["gained_area_km2"], rel=1e-4)
+    assert found["lost_area_km2"] == found["population_lost"] == 0
     assert {"key": "transmitters.A.erp_kw", "a": 0.001, "b": 0.002} in found["changed_settings"]
     with rasterio.open(tmp_path / "service_change.tif") as raster:
         codes = raster.read(1)
@@ -55,7 +55,7 @@ def test_what_one_run_did_not_compute_is_neither_lost_nor_gained(runs, tmp_path)
     words = "diff", runs / "plain", runs / "moved", *people
     found = radioshed_cli(*words, "--out", tmp_path, "--json").json
     parts = "served_in_both", "lost", "served_in_a_not_computed_in_b"
-    assert sum(found[f"area_{part}_km2"] for part in parts) == pytest.approx(SERVED_KM2, rel=0.01)
+    assert sum(found[f"{part}_area_km2"] for part in parts) == pytest.approx(SERVED_KM2, rel=0.01)
     # The lens that two discs of 4 km share at a distance of 3 km.
     lens_km2 = 32 * math.acos(3 / 8) - 1.5 * math.sqrt(55)
     assert found["compared_area_km2"] == pytest.approx(lens_km2, rel=0.01)
@@ -68,9 +68,18 @@ def test_what_one_run_did_not_compute_is_neither_lost_nor_gained(runs, tmp_path)
 
 def test_without_a_service_only_fields_are_compared(runs, tmp_path):
     found = radioshed_cli("diff", runs / "bare", runs / "double", "--out", tmp_path, "--json").json
-    assert (found["field_change_db"]["mean"], found["area_gained_km2"]) == (3.01, None)
+    assert (found["field_change_db"]["mean"], found["gained_area_km2"]) == (3.01, None)
     styles = ["field_change.qml", "field_change.tif.aux.xml", "project.qgs"]
     assert found["files"] == ["field_change.tif", "report.html", "summary.json", *styles]
+
+
+def test_a_comparison_keeps_its_folder_but_not_the_pyramids_of_the_one_before(runs, tmp_path):
+    radioshed.diff(runs / "plain", runs / "double", tmp_path)
+    with pytest.raises(radioshed.InputError, match="another command, `radioshed diff`"):
+        radioshed.run(in_free_space(), tmp_path)
+    (tmp_path / "field_change.tif.ovr").write_bytes(b"pyramids")
+    radioshed.diff(runs / "double", runs / "plain", tmp_path)
+    assert not (tmp_path / "field_change.tif.ovr").exists()
 
 
 @pytest.mark.parametrize(
@@ -80,7 +89,7 @@ def test_without_a_service_only_fields_are_compared(runs, tmp_path):
         ("away", None, "do not overlap"),
         ("absent", None, "holds no result"),
         ("double", "--population", "--kind"),
-        ("double", "--out", "holds other results"),
+        ("double", "--out", "results of another command, `radioshed run`"),
     ],
 )
 def test_refusals(runs, second, option, words):

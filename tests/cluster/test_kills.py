@@ -108,8 +108,7 @@ def publish(path, text, names):
         for name in names:
             (folder.staging / name).write_text(text)
         summary = {"generator": "radioshed", "files": [*names, "summary.json"], "run": text}
-        (folder.staging / "summary.json").write_text(json.dumps(summary))
-        folder.publish()
+        folder.publish(summary)
 
 
 @pytest.mark.parametrize("steps", range(10))

@@ -273,7 +273,7 @@ def test_a_new_member_whose_signal_comes_first_moves_the_receivers_window(store,
     # Some is lost where the new signal is too weak to move the window, as two runs show.
     before = radioshed.run(in_free_space(*old, service=service), tmp_path / "before", store=store)
     after = radioshed.run(job, tmp_path / "after", store=store)
-    lost_km2 = radioshed.diff(before.folder, after.folder)["area_lost_km2"]
+    lost_km2 = radioshed.diff(before.folder, after.folder)["lost_area_km2"]
     assert sum(row["lost_area_km2"] for row in found["victims"]) == pytest.approx(
         lost_km2, abs=0.05
     )

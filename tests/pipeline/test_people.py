@@ -58,7 +58,7 @@ def test_zones_of_a_disc(tmp_path):
         assert row["population"] == pytest.approx(100 * row["area_km2"], rel=1e-4)
     assert inner["population_served"] == inner["population"]
     assert half["served_area_km2"] == pytest.approx(SERVED_KM2 / 2, rel=0.01)
-    computed_km2 = half["area_km2"] - half["area_not_computed_km2"]
+    computed_km2 = half["area_km2"] - half["not_computed_area_km2"]
     assert computed_km2 == pytest.approx(COMPUTED_KM2 / 2, rel=0.01)
     assert (unserved["population_served"], unserved["population_not_computed"]) == (0, 0)
     assert (far["population_not_computed"], far["served_area_percent"]) == (far["population"], None)
@@ -153,7 +153,7 @@ def test_odd_polygons_and_no_service(tmp_path):
     tie, square = result.summary["zones"]
     assert (tie["name"], square["name"]) == ("12", "Zone 2")
     assert tie["area_km2"] == pytest.approx(square["area_km2"] / 2, rel=1e-3)
-    assert (tie["served_area_km2"], tie["population"], tie["area_not_computed_km2"]) == (
+    assert (tie["served_area_km2"], tie["population"], tie["not_computed_area_km2"]) == (
         None,
         None,
         0,

@@ -11,7 +11,7 @@ from dask.task_spec import Task, TaskRef
 
 from radioshed.errors import InputError
 from radioshed.grid import Window
-from radioshed.outputs.folder import SUMMARY, ResultFolder
+from radioshed.outputs.folder import GEOPACKAGE, SUMMARY, ResultFolder
 from radioshed.outputs.geopackage import write_geopackage
 from radioshed.outputs.geotiff import TileFolder, write_geotiff
 from radioshed.pipeline.combining.arrivals import Source
@@ -27,8 +27,6 @@ from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.running.remote import RunFailure
 from radioshed.pipeline.running.scheduling import task_key
 from radioshed.pipeline.running.store import Store
-
-GEOPACKAGE = "coverage.gpkg"
 
 
 @dataclass(frozen=True)

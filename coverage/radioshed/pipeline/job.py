@@ -1,6 +1,5 @@
 """Checking a scenario, and running it."""
 
-import json
 import os
 import shutil
 import time
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from radioshed.compiled import announce_compiling
 from radioshed.errors import InputError
-from radioshed.outputs.folder import GENERATOR, SUMMARY, ResultFolder
+from radioshed.outputs.folder import ResultFolder, summary_head
 from radioshed.pipeline.describing.costs import estimate_cost
 from radioshed.pipeline.describing.findings import cpu_times, findings
 from radioshed.pipeline.describing.plans import describe_plan, versions
@@ -19,7 +18,7 @@ from radioshed.pipeline.finishing import finishers_of
 from radioshed.pipeline.graph import Failure, Graph, build_graph, file_names
 from radioshed.pipeline.inputs.faults import StationFaults
 from radioshed.pipeline.plan import Plan, plan_job
-from radioshed.pipeline.result import FORMAT_VERSION, Result
+from radioshed.pipeline.result import Result
 from radioshed.pipeline.running.clusters import scheduler_for
 from radioshed.pipeline.running.remote import RunFailure, TaskKillsWorkers
 from radioshed.pipeline.running.scheduling import Progress, Scheduler, no_progress
@@ -110,9 +109,7 @@ def run_with(
                 if not keep_going or faults.by_origin.keys() <= failed.keys():
                     raise
                 failed = {**faults.by_origin, **failed}
-        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-        (folder.staging / SUMMARY).write_text(f"{text}\n", encoding="utf-8")
-        folder.publish()
+        folder.publish(summary)
     return Result(Path(out), summary)
 
 
@@ -140,8 +137,7 @@ class _Run:
         planned_s = time.perf_counter()
         results = self._compute(plan, graph)
         summary = {
-            "format_version": FORMAT_VERSION,
-            "generator": GENERATOR,
+            **summary_head("run"),
             **findings(plan, graph, results, self._computed),
             "files": names,
             **describe_plan(plan),

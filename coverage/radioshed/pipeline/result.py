@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from radioshed.errors import Caution, InputError, suggestion
-from radioshed.outputs.folder import GENERATOR, SUMMARY
+from radioshed.outputs.folder import FORMAT_VERSION, GENERATOR, GEOPACKAGE, SUMMARY
 
 if TYPE_CHECKING:
     import geopandas
     import numpy as np
 
-FORMAT_VERSION = 1
 REPORT, MAP_PICTURE = "report.html", "map.png"
 
 
@@ -46,7 +45,7 @@ class Result:
                 f"{path}: has format_version {version}, but this radioshed reads up to "
                 f"{FORMAT_VERSION}. Upgrade it."
             )
-        if version != FORMAT_VERSION or not {"files", "served_area_km2"} <= summary.keys():
+        if (version, summary.get("command")) != (FORMAT_VERSION, "run") or "files" not in summary:
             raise InputError(f"{path}: is not the summary of a coverage run. {cure}")
         return cls(Path(folder), summary)
 
@@ -84,7 +83,7 @@ class Result:
         """A layer of `coverage.gpkg`, in the job's CRS."""
         import pyogrio
 
-        path = self._existing("coverage.gpkg")
+        path = self._existing(GEOPACKAGE)
         names = [name for name, kind in pyogrio.list_layers(path) if kind]
         if layer not in names:
             raise InputError(f"{path}: has no layer {layer!r}. {suggestion(layer, names)}")

@@ -29,7 +29,7 @@ _SHORT_NAMES = {
     "population_served": "pop_served",
     "population_served_percent": "pop_pct",
     "population_not_computed": "pop_nodata",
-    "area_not_computed_km2": "nodata_km2",
+    "not_computed_area_km2": "nodata_km2",
 }
 
 

@@ -1,6 +1,5 @@
 """What changed from one run's results to another's."""
 
-import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from radioshed.errors import InputError
 from radioshed.grid import Window
 from radioshed.notes import Notes
-from radioshed.outputs.folder import GENERATOR, SUMMARY, ResultFolder
+from radioshed.outputs.folder import SUMMARY, ResultFolder, summary_head
 from radioshed.outputs.geopackage import write_traced
 from radioshed.outputs.geotiff import TileFolder, write_geotiff
 from radioshed.outputs.layers import NO_SIGNAL_DB, RasterLayer
@@ -30,7 +28,6 @@ from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.planning.strongest import NOT_COMPUTED, NOT_SERVED, SERVED
 from radioshed.version import __version__
 
-FORMAT_VERSION = 1
 POLYGONS, REPORT = "change.gpkg", "report.html"
 _FIELD_CHANGE = RasterLayer("Field strength of B less that of A", "dB")
 _SERVICE_CHANGE = RasterLayer(
@@ -68,8 +65,7 @@ def diff(
     people = people_of(a, b, population, notes)
     if out is None:
         return _compare(a, b, people, notes, None)
-    folder = ResultFolder(Path(out).absolute())
-    _refuse_to_replace_a_run(folder.path)
+    folder = ResultFolder(Path(out).absolute(), "diff")
     has_service = a.has_service and b.has_service
     layers = {"field_change": _FIELD_CHANGE} | (
         {"service_change": _SERVICE_CHANGE} if has_service else {}
@@ -91,19 +87,8 @@ def diff(
             write_traced(folder.staging / POLYGONS, grid, name, "Polygon", [], polygons)
         style_folder(folder.staging, "From {a} to {b}".format_map(tags))
         write_difference_report(folder.staging / REPORT, summary, b.summary["transmitters"])
-        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-        (folder.staging / SUMMARY).write_text(f"{text}\n", encoding="utf-8")
-        folder.publish()
+        folder.publish(summary)
     return summary
-
-
-def _refuse_to_replace_a_run(folder: Path) -> None:
-    try:
-        is_other = "field_change_db" not in json.loads((folder / SUMMARY).read_bytes())
-    except (OSError, ValueError, TypeError):
-        return  # `ResultFolder` protects what is not ours
-    if is_other:
-        raise InputError(f"{folder}: holds other results. Give the comparison a folder of its own.")
 
 
 def _windows(a: FinishedRun, b: FinishedRun) -> list[Window]:
@@ -144,14 +129,13 @@ def _compare(
         )
     notes.assume("Changes are B less A, on the pixels that both runs computed.")
     return {
-        "format_version": FORMAT_VERSION,
-        "generator": GENERATOR,
+        **summary_head("diff"),
         "a": {"folder": str(a.folder), "name": a.summary["name"]},
         "b": {"folder": str(b.folder), "name": b.summary["name"]},
         "compared_area_km2": round(float(compared_km2.sum()), 6),
         "field_change_db": statistics,
         **{
-            f"area_{name}_km2": round(value, 6) if has_service else None
+            f"{name}_area_km2": round(value, 6) if has_service else None
             for name, value in zip(_CHANGES, area_km2, strict=True)
         },
         **{

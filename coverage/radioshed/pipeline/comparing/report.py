@@ -30,7 +30,7 @@ _LABELS = {
 def change_rows(summary: Mapping[str, Any]) -> list[tuple[str, float, float | None]]:
     """Label, km² and people of each kind of change, from the gains; none without a service."""
     rows = [
-        (label, summary[f"area_{name}_km2"], summary[f"population_{name}"])
+        (label, summary[f"{name}_area_km2"], summary[f"population_{name}"])
         for name, label in _LABELS.items()
     ]
     return [] if rows[0][1] is None else rows[:4] + [row for row in rows[4:] if row[1]]

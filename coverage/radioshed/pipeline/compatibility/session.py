@@ -1,6 +1,5 @@
 """The study, the store and the result folder of one command."""
 
-import json
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,11 +7,10 @@ from typing import Any
 
 from radioshed.caches import cache_folder
 from radioshed.compiled import announce_compiling
-from radioshed.errors import InputError
-from radioshed.outputs.folder import GENERATOR, SUMMARY, ResultFolder
+from radioshed.outputs.folder import SUMMARY, ResultFolder, summary_head
 from radioshed.outputs.qgis import style_files, style_folder
 from radioshed.pipeline.describing.plans import versions
-from radioshed.pipeline.job import FORMAT_VERSION, PathLike, shared_store
+from radioshed.pipeline.job import PathLike, shared_store
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.study import Study
 from radioshed.scenario.scenario import Scenario
@@ -31,21 +29,18 @@ def carry_out(
     store_folder: PathLike | None,
 ) -> Summary:
     """Do the work, and with `out` let its writer put `files` there, all or none."""
-    folder = None if out is None else ResultFolder(Path(out).absolute())
+    folder = None if out is None else ResultFolder(Path(out).absolute(), command)
     usual = folder.path / ".store" if folder else cache_folder() / "store"
     names = [*files, *style_files(files), SUMMARY] if folder else []
     with ExitStack() as stack:
         stack.enter_context(announce_compiling())
         if folder:
             stack.enter_context(folder.opened())
-            _refuse_other_results(folder, command)
             folder.check_free_to_write(names)
         store = stack.enter_context(shared_store(scheduler, scenario, store_folder or usual))
         found, write = work(Study(scenario, scheduler, store))
         summary = {
-            "format_version": FORMAT_VERSION,
-            "generator": GENERATOR,
-            "command": command,
+            **summary_head(command),
             "name": scenario.name,
             **found,
             "store": str(store.folder),
@@ -56,21 +51,5 @@ def carry_out(
         if folder:
             write(folder.staging, summary)
             style_folder(folder.staging, scenario.name)
-            text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-            (folder.staging / SUMMARY).write_text(f"{text}\n", encoding="utf-8")
-            folder.publish()
+            folder.publish(summary)
     return summary
-
-
-def _refuse_other_results(folder: ResultFolder, command: str) -> None:
-    """Publishing would delete them."""
-    try:
-        earlier = json.loads((folder.path / SUMMARY).read_text(encoding="utf-8"))
-        is_other = earlier["generator"] == GENERATOR and earlier.get("command") != command
-    except (OSError, ValueError, KeyError, TypeError):
-        return
-    if is_other:
-        raise InputError(
-            f"{folder.path}: holds the results of another command. Choose another folder, and "
-            f"share its losses with --store {folder.path / '.store'}."
-        )

@@ -9,9 +9,9 @@ import shapely
 
 from radioshed.errors import InputError
 from radioshed.notes import some_names
+from radioshed.outputs.folder import GEOPACKAGE
 from radioshed.outputs.polygon_layers import write_polygons
 from radioshed.pipeline.combining.interferers import service_bound_m
-from radioshed.pipeline.graph import GEOPACKAGE
 from radioshed.pipeline.people.population import Population, open_population
 from radioshed.pipeline.people.tallies import (
     ServiceMap,
@@ -135,7 +135,7 @@ class Census:
             "served_area_km2": area.served if has_service else None,
             "population": people.total if people else None,
             "population_served": people.served if people and has_service else None,
-            "area_not_computed_km2": area.not_computed,
+            "not_computed_area_km2": area.not_computed,
             "population_not_computed": people.not_computed if people else None,
             "served_area_percent": _percent(area) if has_service else None,
             "population_served_percent": _percent(people) if has_service else None,

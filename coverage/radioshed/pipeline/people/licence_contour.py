@@ -11,10 +11,11 @@ import shapely
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.errors import InputError
 from radioshed.grid import Grid
+from radioshed.outputs.folder import GEOPACKAGE
 from radioshed.outputs.polygon_layers import write_polygons
 from radioshed.pipeline.combining.arrivals import Source, TileArrivals
 from radioshed.pipeline.combining.tiles import Tile
-from radioshed.pipeline.graph import GEOPACKAGE, tiles_of
+from radioshed.pipeline.graph import tiles_of
 from radioshed.pipeline.losses.pixels import PatchLayout
 from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.running.store import Store

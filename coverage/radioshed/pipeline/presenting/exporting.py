@@ -1,6 +1,5 @@
 """Further layers and formats for a run that is finished."""
 
-import json
 import os
 import shutil
 import sqlite3
@@ -12,11 +11,10 @@ import rasterio.errors
 from pydantic import ValidationError
 
 from radioshed.errors import InputError, explain_faults
-from radioshed.outputs.folder import SUMMARY, ResultFolder
+from radioshed.outputs.folder import GEOPACKAGE, SUMMARY, ResultFolder
 from radioshed.outputs.gpkg_reading import stored_layers
 from radioshed.outputs.gpkg_tables import drop_table, writing
 from radioshed.pipeline.comparing.finished_runs import FinishedRun
-from radioshed.pipeline.graph import GEOPACKAGE
 from radioshed.pipeline.presenting.gis_files import ADDED_LAYERS, RUN_LAYERS, SETTINGS, GisExtras
 from radioshed.pipeline.result import Result
 from radioshed.scenario.outputs_table import OutputsTable
@@ -50,16 +48,14 @@ def export(
             raise InputError(
                 f"{folder}: a result is missing or damaged ({error}). Run its scenario again."
             ) from None
-        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-        (results.staging / SUMMARY).write_text(f"{text}\n", encoding="utf-8")
         _carry_over(results, summary["files"])
-        results.publish()
+        results.publish(summary)
     return Result(Path(folder), summary)
 
 
 def _carry_over(results: ResultFolder, names: Iterable[str]) -> None:
     """Stage the files that stay as they are: publishing removes all that were there before."""
-    listed = set(names)
+    listed = set(names) - {SUMMARY}  # writing it through a link would alter the earlier one
     for file in results.path.iterdir():
         staged = results.staging / file.name
         if file.name in listed and file.is_file() and not staged.exists():

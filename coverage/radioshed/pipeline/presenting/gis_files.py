@@ -7,13 +7,13 @@ from typing import Any
 
 from radioshed.errors import InputError
 from radioshed.grid import Grid
+from radioshed.outputs.folder import GEOPACKAGE
 from radioshed.outputs.formats import Source, format_named
 from radioshed.outputs.generalising import MOST_BANDS, Generaliser, write_bands
 from radioshed.outputs.gpkg_reading import stored_layers
 from radioshed.outputs.looks import SIMPLIFIED
 from radioshed.outputs.qgis import style_files, style_folder
 from radioshed.pipeline.describing.plans import contour_levels
-from radioshed.pipeline.graph import GEOPACKAGE
 from radioshed.pipeline.plan import Plan
 from radioshed.scenario.outputs_table import OutputsTable
 
@@ -45,10 +45,6 @@ class GisFiles:
     def finish(self, folder: Path, summary: dict[str, Any]) -> None:
         summary["gis"] = self._extras.add_layers(folder, folder, summary)
         self._extras.write_formats(folder, folder, summary)
-        # Pyramids that a GIS built for the earlier results would be shown in place of the new.
-        for name in self._plan.layers:
-            if (folder.parent / f"{name}.tif").exists():
-                (folder.parent / f"{name}.tif.ovr").unlink(missing_ok=True)
 
 
 class GisExtras:

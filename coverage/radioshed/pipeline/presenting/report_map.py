@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from radioshed.outputs.folder import GEOPACKAGE
 from radioshed.outputs.gpkg_reading import stored_layers
 from radioshed.outputs.layers import RASTER_LAYERS
 from radioshed.outputs.palettes import palette_of
@@ -27,7 +28,7 @@ _TITLES = {
 def map_of(plan: Plan, folder: Path, summary: Summary) -> Map:
     return Map(
         rasters=list(_rasters(plan, folder)),
-        vectors=[*_outlines(folder / "coverage.gpkg"), *_stations(plan)],
+        vectors=[*_outlines(folder / GEOPACKAGE), *_stations(plan)],
         terrain=_terrain_files(plan),
         settings=plan.scenario.report,
         caption=_caption(plan, summary),

@@ -22,7 +22,7 @@ _ZONE_COLUMNS = {
     "area_km2": ("Area, km²", 1),
     "served_area_km2": ("Served, km²", 1),
     "served_area_percent": ("Area served, %", 1),
-    "area_not_computed_km2": ("Not computed, km²", 1),
+    "not_computed_area_km2": ("Not computed, km²", 1),
     "population": ("People", 0),
     "population_served": ("People served", 0),
     "population_served_percent": ("People served, %", 1),
