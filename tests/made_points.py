@@ -6,7 +6,7 @@ import numpy as np
 
 from made_jobs import GEOD, RIDGE
 from radioshed.pipeline.measurements.points import points
-from radioshed.tabular import write_csv
+from radioshed.tabular.writing import write_csv
 
 NO_REPORT = {"write": False}
 

@@ -14,7 +14,7 @@ from scipy.ndimage import gaussian_filter1d
 import radioshed
 from radioshed.geodesy import Site
 from radioshed.pipeline.measurements.points import points
-from radioshed.tabular import write_csv
+from radioshed.tabular.writing import write_csv
 
 CHECKOUT = Path(__file__).parents[1]
 ROADS, SAMPLES_PER_ROAD = 10, 60

@@ -39,7 +39,11 @@ def channel_centre_mhz(channel: str, raster: str) -> float | None:
     return centres_mhz(raster).get(found[1] + found[2]) if found else None
 
 
-def _entry(raster: str) -> Mapping[str, Any]:
+def check_raster(raster: str) -> None:
     if raster not in raster_names():
         raise InputError(f"{raster!r} is no channel raster. {suggestion(raster, raster_names())}")
+
+
+def _entry(raster: str) -> Mapping[str, Any]:
+    check_raster(raster)
     return toml_table("channels")[raster]

@@ -13,7 +13,7 @@ from radioshed.outputs.report import write_report
 from radioshed.pipeline.compatibility.examination import Examination, Row, rounded
 from radioshed.pipeline.compatibility.reports import channels_report, compat_report
 from radioshed.pipeline.compatibility.session import Summary
-from radioshed.tabular import write_csv
+from radioshed.tabular.writing import write_csv
 
 _REPORT = "report.html"
 _COMPAT_TABLES = {

@@ -8,7 +8,9 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.errors import InputError, suggestion
 from radioshed.pipeline.study import Study
-from radioshed.tabular import read_numbers, read_positions, read_table
+from radioshed.tabular.numbers import read_numbers
+from radioshed.tabular.positions import read_positions
+from radioshed.tabular.reading import read_table
 
 _REFERENCE = "reference_dbuvm"
 _PLAUSIBLE_DBUVM = (-100.0, 200.0)

@@ -11,9 +11,11 @@ import numpy as np
 from radioshed.arrays import Floats, Integers
 from radioshed.errors import InputError, suggestion
 from radioshed.notes import Notes
-from radioshed.tabular import TextTable, read_numbers, read_positions, read_table
+from radioshed.tabular.numbers import read_numbers
 from radioshed.tabular.position_columns import KEYS
-from radioshed.tabular.table import is_blank, squashed, words
+from radioshed.tabular.positions import read_positions
+from radioshed.tabular.reading import read_table
+from radioshed.tabular.table import TextTable, is_blank, squashed, words
 
 
 class Unit(NamedTuple):

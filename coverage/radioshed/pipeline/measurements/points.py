@@ -30,7 +30,7 @@ from radioshed.pipeline.measurements.samples import (
 )
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.scenario.scenario import Scenario
-from radioshed.tabular import write_csv
+from radioshed.tabular.writing import write_csv
 
 if TYPE_CHECKING:
     from distributed import Client

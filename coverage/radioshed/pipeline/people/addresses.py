@@ -16,7 +16,9 @@ from radioshed.grid import Grid, Window
 from radioshed.notes import Notes
 from radioshed.pipeline.people.population import Headcount
 from radioshed.scenario.people_tables import PopulationTable
-from radioshed.tabular import read_numbers, read_positions, read_table
+from radioshed.tabular.numbers import read_numbers
+from radioshed.tabular.positions import read_positions
+from radioshed.tabular.reading import read_table
 
 # Far from its zone, a transverse Mercator folds other places onto the map.
 _ROUND_TRIP_DEG = 1e-3

@@ -26,7 +26,7 @@ from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.station import Station
 from radioshed.planning.obligations import Outcome, Split, judge_share, worst_of
 from radioshed.planning.overlaps import polygons_of
-from radioshed.tabular import write_csv
+from radioshed.tabular.writing import write_csv
 from radioshed.terrain.vector_files import file_parts, in_the_world
 
 ZONES_TABLE = "zones.csv"

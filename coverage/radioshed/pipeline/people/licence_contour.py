@@ -23,7 +23,7 @@ from radioshed.pipeline.station import Station
 from radioshed.planning.interference import assess
 from radioshed.planning.service_edge import EDGE_RULE, ServiceEdge, radial_steps_m, service_edge
 from radioshed.planning.strongest import NOT_COMPUTED, class_codes
-from radioshed.tabular import write_csv
+from radioshed.tabular.writing import write_csv
 
 TABLE = "licence_contour.csv"
 _USUAL_STEP_DEG = 10.0

@@ -25,7 +25,7 @@ TYPES: dict[str, type[Design]] = {
 }
 
 
-def read_table(table: Mapping[str, Any], use: Use) -> Pattern:
+def read_inline(table: Mapping[str, Any], use: Use) -> Pattern:
     """The pattern that a table describes, at a station's frequency and polarisation."""
     keys = dict(table)
     name = keys.pop("type", None)

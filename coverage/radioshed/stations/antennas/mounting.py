@@ -12,8 +12,6 @@ from numpy.typing import ArrayLike
 from radioshed.arrays import Floats
 from radioshed.errors import Caution, InputError
 from radioshed.stations.antennas.cuts import join_cuts
-from radioshed.stations.antennas.files import read_file
-from radioshed.stations.antennas.inline import read_table
 from radioshed.stations.antennas.lookup import tilted
 from radioshed.stations.antennas.pattern import Pattern, Shape, Use
 from radioshed.stations.transmitter import Transmitter
@@ -90,8 +88,13 @@ class Chosen(NamedTuple):
 
 def choose_pattern(antenna: str | Mapping[str, Any], use: Use) -> Chosen:
     """The pattern of a table, or the best fit among those of a file."""
+    # Imported here, so that a run without antennas loads neither designs nor readers.
     if not isinstance(antenna, str):
-        return Chosen(read_table(antenna, use))
+        from radioshed.stations.antennas.inline import read_inline
+
+        return Chosen(read_inline(antenna, use))
+    from radioshed.stations.antennas.files import read_file
+
     file = read_file(antenna)
     return Chosen(file.nearest(use), *file)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.errors import InputError
+from radioshed.stations.registers.presets import Preset
 from radioshed.stations.registers.quantities import BLOCKS
-from radioshed.stations.registers.settings import Preset
 from radioshed.tabular.numbers import read_numbers
 from radioshed.tabular.table import TextTable, squashed
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from radioshed.errors import InputError, suggestion
 from radioshed.stations.registers import quantities
+from radioshed.stations.registers.presets import Preset
 from radioshed.stations.registers.quantities import KINDS, UNITS
-from radioshed.stations.registers.settings import ANTENNAS, Preset, as_list
+from radioshed.stations.registers.settings import ANTENNAS, as_list
 from radioshed.tabular.numbers import Numbers, read_numbers
 from radioshed.tabular.table import TextTable, is_blank
 

@@ -7,10 +7,9 @@ from radioshed.errors import InputError
 from radioshed.stations.registers.blocks import azimuth_runs, find_blocks, read_block
 from radioshed.stations.registers.columns import ColumnReader
 from radioshed.stations.registers.names import Entry, name_uniquely
-from radioshed.stations.registers.presets import replaced
+from radioshed.stations.registers.presets import Preset, replaced
 from radioshed.stations.registers.quantities import BLOCKS, group_of
 from radioshed.stations.registers.rows import RowReader
-from radioshed.stations.registers.settings import Preset
 from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
 from radioshed.tabular.positions import read_positions
 from radioshed.tabular.table import TextTable

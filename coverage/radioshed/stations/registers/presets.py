@@ -3,13 +3,13 @@
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError, model_validator
 
 from radioshed.errors import InputError, explain_faults, suggestion
-from radioshed.stations.registers.quantities import rivals_of, split_key
-from radioshed.stations.registers.settings import Layout, Preset
+from radioshed.stations.registers.quantities import KINDS, rivals_of, split_key
+from radioshed.stations.registers.settings import Columns, Conditions, Layout, check_keys
 from radioshed.tables import DATA_FOLDER
 from radioshed.tabular.limits import read_bytes
 from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
@@ -17,6 +17,23 @@ from radioshed.tabular.table import TextTable, squashed
 from radioshed.tabular.text import decode
 
 NO_PRESET = "none"
+
+
+class Preset(Layout):
+    """One publisher's layout."""
+
+    title: str = ""
+    recognize: tuple[str, ...] = ()  # headers that, all together, mark its files
+    notes: tuple[str, ...] = ()  # stated as assumptions
+    zero_is_blank: tuple[str, ...] = ()
+    skip_rows_without_power: bool = False
+    sfn_filter: Conditions = Field(default_factory=dict)
+    multiplexes: dict[str, Columns] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check_zero_is_blank(self) -> Self:
+        check_keys("zero_is_blank", self.zero_is_blank, list(KINDS))
+        return self
 
 
 def shipped_presets() -> dict[str, Path]:

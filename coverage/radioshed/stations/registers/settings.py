@@ -1,15 +1,15 @@
-"""How to read a register, and which of its rows to keep. `docs/registers.md` describes each key."""
+"""How to read a register, and which of its rows to keep. `docs/registers.md` describes each key.
+
+Every scenario loads this module, so its checks import the readers' vocabulary only when they run.
+"""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from radioshed.errors import suggestion
 from radioshed.fields import CrsName, FileName, Number, Table
-from radioshed.stations.channels import raster_names
-from radioshed.stations.registers.quantities import BLOCKS, KINDS, quantity_keys, split_key
-from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
 
 Reference = str | int
 ANTENNAS = ("antenna", "antenna_h", "antenna_v")
@@ -19,7 +19,7 @@ def as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-def _check_keys(table: str, keys: Iterable[str], known: list[str]) -> None:
+def check_keys(table: str, keys: Iterable[str], known: list[str]) -> None:
     for key in keys:
         if key not in known:
             raise ValueError(f"{table} has no key {key!r}. {suggestion(key, known)}")
@@ -30,7 +30,10 @@ def _is_number(value: Any) -> bool:
 
 
 def _check_columns(columns: dict[str, Any]) -> dict[str, Any]:
-    _check_keys("columns", columns, [*quantity_keys(), *POSITION_KEYS, *BLOCKS])
+    from radioshed.stations.registers.quantities import BLOCKS, quantity_keys
+    from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
+
+    check_keys("columns", columns, [*quantity_keys(), *POSITION_KEYS, *BLOCKS])
     for key, given in columns.items():
         references = as_list(given) if key in ("name", "sfn") else [given]
         if not references or any(type(reference) not in (str, int) for reference in references):
@@ -77,15 +80,19 @@ class Layout(Table):
     @field_validator("raster")
     @classmethod
     def _check_raster(cls, raster: str | None) -> str | None:
-        if raster is not None and raster not in raster_names():
-            raise ValueError(f"{raster!r} is no raster. {suggestion(raster, raster_names())}")
+        from radioshed.stations.channels import check_raster
+
+        if raster is not None:
+            check_raster(raster)
         return raster
 
     @field_validator("defaults")
     @classmethod
     def _check_defaults(cls, defaults: dict[str, Any]) -> dict[str, Any]:
+        from radioshed.stations.registers.quantities import KINDS, quantity_keys, split_key
+
         with_units = [key for key in quantity_keys() if KINDS.get(key, "text") == "text"]
-        _check_keys("defaults", defaults, with_units)
+        check_keys("defaults", defaults, with_units)
         for key, value in defaults.items():
             quantity, unit = split_key(key) or (key, None)
             if unit and not _is_number(value):
@@ -93,23 +100,6 @@ class Layout(Table):
             if not unit and type(value) not in (str, dict if quantity in ANTENNAS else int):
                 raise ValueError(f"defaults.{key} = {value!r:.60}, but it must be text.")
         return defaults
-
-
-class Preset(Layout):
-    """One publisher's layout."""
-
-    title: str = ""
-    recognize: tuple[str, ...] = ()  # headers that, all together, mark its files
-    notes: tuple[str, ...] = ()  # stated as assumptions
-    zero_is_blank: tuple[str, ...] = ()
-    skip_rows_without_power: bool = False
-    sfn_filter: Conditions = Field(default_factory=dict)
-    multiplexes: dict[str, Columns] = Field(default_factory=dict)
-
-    @model_validator(mode="after")
-    def _check_zero_is_blank(self) -> Self:
-        _check_keys("zero_is_blank", self.zero_is_blank, list(KINDS))
-        return self
 
 
 class RegisterSettings(Layout):
