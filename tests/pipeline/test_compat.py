@@ -258,6 +258,20 @@ def test_a_new_member_of_an_sfn_harms_only_outside_the_guard_interval(store, del
     assert (victim(found)["lost_area_km2"] > 0) == (verdict == "fail")
 
 
+def test_a_late_member_is_limited_though_a_far_stronger_one_would_take_over(store):
+    def examined(erp_dbw):
+        radio = {"frequency_mhz": 602, "sfn": "One"}
+        new = station("New", 9, **radio, erp_dbw=erp_dbw, delay_us=900)
+        job = in_free_space(station(**radio, erp_w=0.01), new, service={"system": "dvb-t"})
+        return compat(job, "New", store=store)
+
+    first, overwhelming = examined(0), examined(50)
+    highest_dbw = first["highest_erp"]["highest_erp_dbw"]
+    assert (first["verdict"], first["highest_erp"]["limited_by"]) == ("fail", "A")
+    assert [examined(highest_dbw + db)["verdict"] for db in (0, 0.5)] == ["pass", "fail"]
+    assert (overwhelming["verdict"], overwhelming["highest_erp"]["change_db"]) == ("pass", 10)
+
+
 def test_a_new_member_whose_signal_comes_first_moves_the_receivers_window(store, tmp_path):
     """All lie within the guard interval, and their order is not that of their names."""
     radio = {"frequency_mhz": 602, "erp_w": 0.01, "sfn": "One"}

@@ -11,6 +11,8 @@ from radioshed.pipeline.station import Station
 
 _LEAST_DB, _MOST_DB = -200.0, 300.0  # of the search
 _HALVINGS = 22
+# A member's field over the server's: it may move the window, and at 0 the antenna turns to it.
+_NEAR_THE_SERVER_DB = np.array([*range(-40, 0, 2), -0.02, 0.02])
 _DEEPEST_NULL_DB = -200.0
 _SPACING_DEG = 10.0
 _ROUNDING_DB = 0.002  # of fields in single precision
@@ -30,10 +32,20 @@ class Limit(NamedTuple):
     limited_by: str | None  # None where the search ended first
 
 
-def allowed_rise_db(passes: Callable[[Floats], Booleans], count: int) -> Floats:
-    """By bisection at all points at once; `passes` takes the rise of the field at each."""
-    low_db, high_db = np.full(count, _LEAST_DB), np.full(count, _MOST_DB)
+def allowed_rise_db(
+    passes: Callable[[Floats], Booleans], count: int, passes_now: bool, takeover_db: Floats | None
+) -> Floats:
+    """The rise at which each point first fails, by bisection; `passes` takes a rise for each.
+
+    A member of the victim's network fails a point only between two powers, since a stronger one
+    serves the point itself. So the rises around `takeover_db` are tried first, and the search
+    starts from the present power only if the station `passes_now` everywhere.
+    """
+    low_db, high_db = np.full(count, 0.0 if passes_now else _LEAST_DB), np.full(count, _MOST_DB)
     can_pass = passes(low_db)
+    for rise_db in () if takeover_db is None else takeover_db + _NEAR_THE_SERVER_DB[:, None]:
+        rise_db = np.fmax(np.fmin(rise_db, high_db), low_db)
+        high_db = np.where(passes(rise_db), high_db, rise_db)
     for _ in range(_HALVINGS):
         middle_db = (low_db + high_db) / 2.0
         is_low = passes(middle_db)

@@ -47,6 +47,7 @@ class Trial:
     left_out: set[str] = field(default_factory=set)
     receivers: Receivers = field(init=False)
     before: Assessment = field(init=False)
+    field_dbuvm: Floats = field(init=False)  # its own; found only for a member of a network
     with_noise: bool = field(init=False)  # GE84's usable field is that of the interferers alone
     new_signals: list[Signal] = field(default_factory=list)  # at each anchor
 
@@ -197,7 +198,7 @@ def _listen(
     bearing = bearing_deg(station.site, polar)
     wanted.append(Arrival(emission, every, field_dbuvm, None, None, bearing, polar.distance_m))
     wanted.sort(key=lambda arrival: arrival.emission.name)
-    trial.receivers = Receivers(around.rules, len(own))
+    trial.receivers, trial.field_dbuvm = Receivers(around.rules, len(own)), field_dbuvm
     trial.receivers.tune(mhz, lambda: wanted)
     trial.receivers.listen(lambda: wanted, unwanted)
     trial.with_noise = not around.rules.band(mhz).is_multiplied

@@ -22,7 +22,7 @@ from radioshed.pipeline.compatibility.examination import (
     worst_verdict,
 )
 from radioshed.pipeline.compatibility.files import COMPAT_FILES, write_compat
-from radioshed.pipeline.compatibility.points import Trial
+from radioshed.pipeline.compatibility.points import Trial, new_signal
 from radioshed.pipeline.compatibility.session import Summary, Writer, carry_out
 from radioshed.pipeline.compatibility.tiles import AZIMUTHS_DEG
 from radioshed.pipeline.job import PathLike, as_scenario
@@ -130,14 +130,17 @@ def _point_rows(
 def _erp_limits(found: Examination, border: list[Row]) -> Row:
     new, mhz = found.new, found.new.frequency_mhz
     trials = [found.trials[victim.station.id] for victim in found.around.victims]
-    allowances = [_allowance(found, trial) for trial in trials if trial.points.labels]
+    rows = [found.victim_row(victim, mhz) for victim in found.around.victims]
+    passes_now = not any(row["failed_points"] for row in rows) and all(
+        row["verdict"] != Verdict.FAIL for row in border
+    )
+    allowances = [_allowance(found, trial, passes_now) for trial in trials if trial.points.labels]
     for neighbour in found.border.neighbours:
         country, fields_dbuvm = neighbour.country, neighbour.fields_dbuvm(mhz)
         more_db = np.nan_to_num(found.acceptance.trigger_dbuvm(mhz) - fields_dbuvm, nan=np.inf)
         azimuth_deg = Polar.of(new.site, country.lon, country.lat).azimuth_deg
         allowances.append(Allowance(country.name, azimuth_deg, more_db))
     whole = whole_limit(new, allowances, found.headroom_db)
-    rows = [found.victim_row(victim, mhz) for victim in found.around.victims]
     has_gaps = any(row["remarks"] for row in rows) or any(r["points_not_computed"] for r in border)
     by_azimuth = limits_by_azimuth(new, allowances, found.headroom_db)
     verdict = Verdict.INCOMPLETE if has_gaps else Verdict.PASS
@@ -153,13 +156,22 @@ def _erp_limits(found: Examination, border: list[Row]) -> Row:
     }
 
 
-def _allowance(found: Examination, trial: Trial) -> Allowance:
+def _allowance(found: Examination, trial: Trial, passes_now: bool) -> Allowance:
+    new, victim, mhz = found.new, trial.station, found.new.frequency_mhz
+
     def passes(more_db: Floats) -> Booleans:
-        usable_dbuvm = found.usable_dbuvm(trial, found.new.frequency_mhz, more_db)
+        usable_dbuvm = found.usable_dbuvm(trial, mhz, more_db)
         return found.excess_db(trial, trial.reference_dbuvm, usable_dbuvm) <= 0.0
 
-    azimuth_deg = Polar.of(found.new.site, trial.points.lon, trial.points.lat).azimuth_deg
-    return Allowance(trial.station.name, azimuth_deg, allowed_rise_db(passes, len(azimuth_deg)))
+    takeover_db = None
+    if (sfn := new.transmitter.sfn) and (sfn, mhz) == (
+        victim.transmitter.sfn,
+        victim.frequency_mhz,
+    ):
+        takeover_db = trial.field_dbuvm - new_signal(found.around, trial, mhz)[1].steady_dbuvm
+    azimuth_deg = Polar.of(new.site, trial.points.lon, trial.points.lat).azimuth_deg
+    more_db = allowed_rise_db(passes, len(azimuth_deg), passes_now, takeover_db)
+    return Allowance(victim.name, azimuth_deg, more_db)
 
 
 def _limit_row(limit: Limit) -> Row:
