@@ -203,7 +203,10 @@ def test_height_loss_is_applied_once():
         ({"system": "dvb-t2", "location_percent": 50}, 650, 642, (-33, -33)),
         ({"system": "dvb-t2", "location_percent": 50}, 650, 658, (-30, -30)),
         ({"system": "dvb-t2", "location_percent": 50}, 650, 666, (-43, -43)),
-        ({"system": "dvb-t2", "location_percent": 50}, 650, 654, (16.99, 16.99)),
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 653.885, (16.99, 16.99)),  # half
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 657.833, (-30, -30)),  # an offset
+        ({"system": "dab", "location_percent": 50}, 234.208, 235.776, (-40, -40)),  # 13C, 13D
+        ({"system": "lte", "bandwidth_mhz": 20}, 1815.1, 1834.9, (-39, -39)),  # contiguous
         ({"system": "dvb-t2", "location_percent": 50}, 650, 674, None),
         ({"system": "dab", "location_percent": 50}, 180.064, 181.936, (-40, -40)),
         ({"system": "fcc-fm"}, 100.1, 100.7, (-40, -40)),

@@ -21,6 +21,7 @@ class Protection:
     co_channel_db: float = 0.0
     adjacent: Curve = ()  # over the offset in channels
     channel_mhz: float = 0.0
+    occupied_mhz: float = 0.0  # what the signal fills of its channel
     synchronised_db: float | None = None  # against a network's members, if they do not add
 
     @cached_property
@@ -49,11 +50,12 @@ class Protection:
             return _read(self.steady, offset_mhz), _read(self.tropospheric, offset_mhz)
         if abs(offset_mhz) <= _SAME_FREQUENCY_MHZ:
             return self.co_channel_db, self.co_channel_db
-        channels = round(offset_mhz / self.channel_mhz, 6)
-        ratios_db = [_read(self.adjacent, channels)] if self.adjacent else []
-        if abs(channels) < 1.0:  # noise-like signals interfere by the share that overlaps
-            side_db = [_read(self.adjacent, math.copysign(1.0, channels))] if self.adjacent else []
-            ratios_db = [*side_db, self.co_channel_db + 10.0 * math.log10(1.0 - abs(channels))]
+        channels = offset_mhz / self.channel_mhz
+        neighbour = math.copysign(max(abs(channels), 1.0), channels)
+        ratios_db = [_read(self.adjacent, neighbour)] if self.adjacent else []
+        # Noise-like signals interfere by the share that overlaps.
+        if (overlap := round(1.0 - abs(offset_mhz) / self.occupied_mhz, 6)) > 0.0:
+            ratios_db.append(self.co_channel_db + 10.0 * math.log10(overlap))
         return (max(ratios_db), max(ratios_db)) if ratios_db else None
 
 
@@ -76,10 +78,12 @@ def protection_of(numbers: Numbers) -> Protection:
     else:
         co_channel_db = numbers["carrier_to_noise_db"] + numbers.get("pilot_allowance_db", 0.0)
     adjacent = _curve(numbers.get("adjacent_protection_db", ()))
+    channel_mhz = numbers["channel_mhz"] if adjacent else numbers.get("channel_mhz", 0.0)
     return Protection(
         co_channel_db=float(co_channel_db),
         adjacent=adjacent,
-        channel_mhz=numbers["channel_mhz"] if adjacent else numbers.get("channel_mhz", 0.0),
+        channel_mhz=channel_mhz,
+        occupied_mhz=min(numbers.get("occupied_mhz", channel_mhz), channel_mhz),
         synchronised_db=synchronised_db,
     )
 

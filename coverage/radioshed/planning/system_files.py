@@ -37,7 +37,7 @@ _RANGES = {
     **dict.fromkeys(("useful_symbol_us", "guard_interval_us", "equaliser_share"), _POSITIVE),
     **dict.fromkeys(("data_cells_per_us", "bits_per_cell", "payload_share"), _POSITIVE),
     **dict.fromkeys(("height_m", "prediction_height_m"), (0.0, 20_000.0)),
-    "net_bit_rate_mbit_per_s": _POSITIVE,
+    **dict.fromkeys(("occupied_mhz", "net_bit_rate_mbit_per_s"), _POSITIVE),
     "interferer_time_percent": (0.001, 50.0),
     "main_lobe_deg": (0.0, 59.0),
     "lnm_k": (0.1, 1.0),

@@ -20,7 +20,7 @@ _KEYS_BY_TOPIC = {
     "the shares of time": ("time_percent", "interferer_time_percent"),
     "protection ratios": (
         *("protection_ratio_db", "steady_protection_db", "tropospheric_protection_db"),
-        *("adjacent_protection_db", "channel_mhz"),
+        *("adjacent_protection_db", "channel_mhz", "occupied_mhz"),
     ),
     _OF_NETWORKS: (
         *("fft_points", "guard_fraction", "guard_interval_us", "useful_symbol_us"),
