@@ -370,6 +370,17 @@ def test_the_border_is_by_default_that_of_p1546_at_one_percent_of_time(tmp_path,
     assert abroad["field_strength_dbuvm"] == pytest.approx(tabulated_dbuvm, abs=0.05)
 
 
+def test_a_file_that_is_based_on_a_system_keeps_the_rule_of_its_treaty(tmp_path, store):
+    (tmp_path / "own.toml").write_text('based_on = "fm"')
+    service = {
+        "system": str(tmp_path / "own.toml"),
+        "environment": "urban",
+        "threshold_dbuvm": None,
+    }
+    found = compat(in_free_space(station("New", **FM), service=service), "New", store=store)
+    assert "at most 54 dBµV/m" in found["basis"]["rule"]
+
+
 def test_channels_agree_with_compat_and_state_their_error(store):
     ranked = channels(EXAMPLE, "Valley FM", store=store)
     rows = {row["frequency_mhz"]: row for row in ranked["candidates"]}

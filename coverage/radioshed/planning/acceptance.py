@@ -61,7 +61,7 @@ class Acceptance:
     def _entry(self, key: str, frequency_mhz: float) -> Entry | None:
         if (given := getattr(self._scenario.compat, key, None)) is not None:
             return Entry(given, FROM_SCENARIO, True)
-        system = (self._scenario.service.system or "").lower()
+        system = self._rules.built_in_system
         for row in toml_table("compat")[key]:
             low_mhz, high_mhz = row.get("range_mhz", (0.0, np.inf))
             if system in row.get("systems", [system]) and low_mhz <= frequency_mhz <= high_mhz:

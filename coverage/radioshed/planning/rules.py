@@ -36,6 +36,7 @@ class ServiceRules:
 
     origin: str
     title: str
+    built_in_system: str | None  # the one that is named, or that a user's file is based on
     bands: tuple[Band, ...]
     receiver: ServiceReceiverTable | None
     rx_gain_dbi: float

@@ -40,6 +40,7 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
         if is_file
         else built_in_system(service.system, origin)
     )
+    built_in = system.based_on if is_file else service.system
     ranges_mhz = system.bands or {"": (0.0, math.inf)}
     numbers = [Numbers(system, name, scenario) for name in ranges_mhz]
     bands = [_band(each, *ranges_mhz[each.chosen["band"]]) for each in numbers]
@@ -60,6 +61,7 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
     return ServiceRules(
         origin=origin,
         title=system.title,
+        built_in_system=built_in and built_in.lower(),
         bands=tuple(bands),
         receiver=service.receiver,
         rx_gain_dbi=scenario.receiver.gain_dbi,

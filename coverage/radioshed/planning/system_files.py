@@ -128,6 +128,7 @@ class System(Table):
         }
         return System(
             title=self.title or base.title,
+            based_on=self.based_on,
             raster=self.raster or base.raster,
             notes=base.notes + self.notes,
             bands=base.bands | self.bands,
