@@ -10,6 +10,8 @@ from pytest import approx
 from made_arrivals import assessed, by_channel, rules, signal
 from radioshed.physics.summation import simplified_multiplication_dbuvm
 from radioshed.planning.interference import Receivers, assess
+from radioshed.planning.service import service_rules
+from radioshed.scenario.scenario import Scenario
 
 BARE = rules(threshold_dbuvm=53, protection_ratio_db=20)
 T2, FM = rules(system="dvb-t2"), rules(system="fm")
@@ -143,6 +145,15 @@ def test_location_probability_of_the_worked_case():
         rules(threshold_dbuvm=45, protection_ratio_db=0), [signal(1, 60)], [signal(2, 50)]
     )
     assert result.location_probability_percent[0] == approx(88.46, abs=0.05)
+
+
+def test_a_field_for_95_percent_of_locations_still_needs_the_interferer_s_spread():
+    """The medians must differ by 1.645 × 5.5 × √2 = 12.79 dB, and the field is 9.05 dB down."""
+    service = {"threshold_dbuvm": 0, "protection_ratio_db": 0}
+    chosen = service_rules(Scenario(service=service, propagation={"location_percent": 95}))
+    result = assessed(chosen, [signal(1, 80 - 9.05)], [signal(2, 80 - 12.79)])
+    assert result.margin_db[0] == approx(0, abs=0.01)
+    assert result.location_probability_percent[0] == approx(95, abs=0.1)
 
 
 @pytest.mark.parametrize(

@@ -54,8 +54,8 @@ class Locations:
 
     @property
     def interference_correction_db(self) -> float:
-        """μ sqrt(σw² + σi²), since wanted and unwanted fields vary independently."""
-        return 0.0 if self.is_in_field else self.deviate * self.sigma_db * math.sqrt(2.0)
+        """μ sqrt(σw² + σi²) for fields that vary independently, less what the wanted one holds."""
+        return self.deviate * self.sigma_db * (math.sqrt(2.0) - self.is_in_field)
 
 
 def system_terms(numbers: Numbers, locations: Locations) -> tuple[list[Term], float | None]:
