@@ -310,6 +310,21 @@ def test_references_from_a_file_stop_small_rises_from_adding_up(tmp_path, store)
         assert point["rise_db"] == pytest.approx(usable_dbuvm - 70, abs=0.005)
 
 
+def test_a_reference_without_any_interferer_is_kept_too(tmp_path, store):
+    """The first brings A to 53.9 dBµV/m. The second adds under 0.5 dB, but passes 54."""
+    tables, old = {"service": {"system": "fm"}}, station(**FM)
+    first = station("First", 0, 60, **FM | {"erp_w": 6e-4})
+    second = station("Second", 0, 61, **FM | {"erp_w": 2e-6})
+    found = compat(in_free_space(old, first, **tables), "First", tmp_path / "out", store=store)
+    assert found["verdict"] == "pass" and 53.8 < victim(found)["usable_dbuvm"] < 54
+    stations = old, first | {"role": "interferer"}, second
+    verdicts = [
+        compat(in_free_space(*stations, **tables, compat=given), "Second", store=store)["verdict"]
+        for given in (None, {"test_points": tmp_path / "out" / "test_points.csv"})
+    ]
+    assert verdicts == ["pass", "fail"]
+
+
 def test_a_victim_off_the_terrain_is_judged_at_given_points(tmp_path, store):
     lat, lon = offset(-19, 0)
     (tmp_path / "points.csv").write_text(f"station,lat,lon,reference_dbuvm\nA,{lat},{lon},70\n")

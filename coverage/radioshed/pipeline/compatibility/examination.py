@@ -166,7 +166,7 @@ class Examination:
             around.rules.band(mhz),
             around.anchors[0].configured,
         )
-        has_references = any(np.isfinite(p.reference_dbuvm).any() for p in around.given.values())
+        has_references = any(not np.isnan(p.reference_dbuvm).all() for p in around.given.values())
         self._note()
         return {
             "basis": {

@@ -11,6 +11,7 @@ from radioshed.grid import Grid
 from radioshed.outputs.geopackage import write_layer
 from radioshed.outputs.report import write_report
 from radioshed.pipeline.compatibility.examination import Examination, Row, rounded
+from radioshed.pipeline.compatibility.point_file import written_reference_dbuvm
 from radioshed.pipeline.compatibility.reports import channels_report, compat_report
 from radioshed.pipeline.compatibility.session import Summary
 from radioshed.tabular.writing import write_csv
@@ -74,7 +75,7 @@ def write_channels(found: Examination, folder: Path, summary: Summary) -> None:
     _write_points(path, grid, "victims", summary["victims"])
     points = [
         {"station": trial.station.name, "point": label, "lat": lat, "lon": lon}
-        | {"reference_dbuvm": rounded(reference_dbuvm)}
+        | {"reference_dbuvm": written_reference_dbuvm(reference_dbuvm)}
         for trial in found.trials.values()
         for label, lon, lat, reference_dbuvm in zip(
             *trial.points[:3], trial.reference_dbuvm, strict=True

@@ -7,6 +7,7 @@ import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.errors import InputError, suggestion
+from radioshed.outputs.layers import NO_SIGNAL_DB
 from radioshed.pipeline.study import Study
 from radioshed.tabular.numbers import read_numbers
 from radioshed.tabular.positions import read_positions
@@ -23,6 +24,12 @@ class Points(NamedTuple):
     reference_dbuvm: Floats  # NaN where the baseline is the reference
 
 
+def written_reference_dbuvm(reference_dbuvm: float) -> float:
+    """A blank would be read as the baseline of a later day, so "no interferer" has a number."""
+    is_free = reference_dbuvm < _PLAUSIBLE_DBUVM[0]
+    return -NO_SIGNAL_DB if is_free else round(float(reference_dbuvm), 3)
+
+
 def read_test_points(study: Study) -> dict[str, Points]:
     """By the name of the station that they protect; empty if the scenario names no file."""
     settings = study.scenario.compat
@@ -37,7 +44,10 @@ def read_test_points(study: Study) -> dict[str, Points]:
         reference_dbuvm, faults = numbers.values, faults | numbers.faults
         study.notes.assume(*numbers.assumptions)
         low, high = _PLAUSIBLE_DBUVM
-        for row in np.flatnonzero((reference_dbuvm < low) | (reference_dbuvm > high)).tolist():
+        is_free = reference_dbuvm == -NO_SIGNAL_DB
+        reference_dbuvm[is_free] = -np.inf
+        is_odd = ~is_free & ((reference_dbuvm < low) | (reference_dbuvm > high))
+        for row in np.flatnonzero(is_odd).tolist():
             faults[row] = f"{_REFERENCE} must be from {low:g} to {high:g}. Check its unit."
     else:
         message = f"The test points have no column {_REFERENCE}: the baseline is their reference."

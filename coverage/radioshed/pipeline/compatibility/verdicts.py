@@ -22,6 +22,7 @@ from radioshed.pipeline.compatibility.examination import (
     worst_verdict,
 )
 from radioshed.pipeline.compatibility.files import COMPAT_FILES, write_compat
+from radioshed.pipeline.compatibility.point_file import written_reference_dbuvm
 from radioshed.pipeline.compatibility.points import Trial, new_signal
 from radioshed.pipeline.compatibility.session import Summary, Writer, carry_out
 from radioshed.pipeline.compatibility.tiles import AZIMUTHS_DEG
@@ -116,7 +117,7 @@ def _point_rows(
             "point": label,
             "lat": rounded(points.lat[i], 7),
             "lon": rounded(points.lon[i], 7),
-            "reference_dbuvm": rounded(reference_dbuvm[i]),
+            "reference_dbuvm": written_reference_dbuvm(reference_dbuvm[i]),
             "usable_dbuvm": rounded(usable_dbuvm[i]),
             "rise_db": rounded(float(usable_dbuvm[i]) - float(reference_dbuvm[i])),
             "excess_db": rounded(excess_db[i]),
