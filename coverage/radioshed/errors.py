@@ -10,6 +10,15 @@ if TYPE_CHECKING:
 Place = tuple[str | int, ...]
 _UNKNOWN = ("extra_forbidden", "unexpected_keyword_argument")
 _MISSING = ("missing", "missing_argument")
+# Pydantic names Python's types; these are the words of a user's file.
+_KINDS = {
+    "tuple_type": "a list, in [ ]",
+    "dict_type": "a table",
+    "model_type": "a table",
+    "string_type": "text, in quotes",
+    "float_type": "a number, without quotes or unit",
+    "int_type": "a whole number",
+}
 
 
 class InputError(ValueError):
@@ -61,5 +70,12 @@ def _explain(fault: Mapping[str, Any], known_keys: Callable[[Place], Iterable[st
         return f"{key} is missing. Add it."
     if fault["type"] == "value_error":
         return str(fault["ctx"]["error"])
+    given, table = fault["input"], ".".join(map(str, place))
+    if fault["type"] == "tuple_type" and isinstance(given, dict):
+        return f"{key} is one table, but it must be a list. Head each entry [[{table}]]."
+    if fault["type"] == "model_type" and isinstance(given, list) and key == place[-1]:
+        return f"{key} is a list, but it must be one table. Head it [{table}]."
+    if kind := _KINDS.get(fault["type"]):
+        return f"{key} = {given!r:.60}, but it must be {kind}."
     rule = fault["msg"].replace("Input should", "it must").replace(" should ", " must ")
-    return f"{key} = {fault['input']!r:.60}, but {rule[0].lower()}{rule[1:]}."
+    return f"{key} = {given!r:.60}, but {rule[0].lower()}{rule[1:]}."

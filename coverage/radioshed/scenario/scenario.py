@@ -2,11 +2,11 @@
 
 import os
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, PrivateAttr, ValidationError
+from pydantic import PrivateAttr, ValidationError
 
 from radioshed.errors import InputError, Place, explain_faults
 from radioshed.fields import Table
@@ -94,10 +94,15 @@ class Scenario(Table):
 
 
 def _known_keys(place: Place) -> Iterable[str]:
-    table: type[BaseModel] = Scenario
+    table: type[Table] = Scenario
     for key in place:
         if isinstance(key, str) and key in table.model_fields:
-            hint = table.model_fields[key].annotation
-            kinds = (hint, *typing.get_args(hint))
-            table = next((k for k in kinds if isinstance(k, type) and issubclass(k, Table)), table)
+            table = next(_tables_in(table.model_fields[key].annotation), table)
     return table.model_fields
+
+
+def _tables_in(hint: Any) -> Iterator[type[Table]]:
+    if isinstance(hint, type) and issubclass(hint, Table):
+        yield hint
+    for inner in typing.get_args(hint):
+        yield from _tables_in(inner)

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +12,7 @@ from radioshed.errors import InputError, Place, suggestion
 
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.-]+)\s*\]")
 _KEY = re.compile(r"""\s*["']?([\w.-]+)["']?\s*=""")
+_TYPOGRAPHY = re.compile("[\xa0\u2009\u200b\u202f\u2013\u2212\u2018-\u201e]")
 _LARGEST_BYTES = 64 * 2**20
 _NOT_OF_A_REGISTER = "--set cannot change a register's station: edit its row."
 
@@ -42,10 +44,9 @@ def read_scenario(path: Path, overrides: Mapping[str, Any]) -> tuple[dict[str, A
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Put text in quotes, write decimals with a point, "
-            "give each key once, and use / in paths."
-        ) from None
+        raise InputError(f"{path}: not valid TOML: {error}. {_toml_cure(text, error)}") from None
+    except RecursionError:
+        raise InputError(f"{path}: nested too deeply for a scenario. Check its brackets.") from None
     changed = [place for key, value in overrides.items() for place in _set(tables, key, value)]
     return tables, Source(str(path), path.absolute().parent, _key_lines(text), frozenset(changed))
 
@@ -57,8 +58,18 @@ def parse_override(assignment: str) -> tuple[str, Any]:
         raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set receiver.height_m=1.5.")
     try:
         return key, tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (tomllib.TOMLDecodeError, RecursionError):
         return key, value or None
+
+
+def _toml_cure(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """What a word processor puts in cannot be seen in most editors, so it is named."""
+    place = re.search(r"at line (\d+)", str(error))
+    if place and (odd := _TYPOGRAPHY.search(text.split("\n")[int(place[1]) - 1])):
+        return f"That line has a {unicodedata.name(odd[0]).lower()}. Type it again as plain text."
+    return (
+        "Put text in quotes, write decimals with a point, give each key once, and use / in paths."
+    )
 
 
 def _read_text(path: Path) -> str:
@@ -84,17 +95,19 @@ def _read_text(path: Path) -> str:
 
 def _key_lines(text: str) -> dict[Place, int]:
     lines: dict[Place, int] = {}
-    entries: dict[str, int] = {}
+    last_entry: dict[Place, int] = {}  # of each list of tables
     table: Place = ()
     for number, line in enumerate(text.split("\n"), start=1):
         if header := _HEADER.match(line):
-            table = tuple(header[2].split("."))
-            if header[1] == "[[":
-                entries[header[2]] = entries.get(header[2], -1) + 1
-            if table[0] in entries:
-                table = (table[0], entries[str(table[0])], *table[1:])
+            table, names = (), header[2].split(".")
+            for depth, name in enumerate(names, start=1):
+                table = (*table, name)
+                lines.setdefault(table, number)
+                if header[1] == "[[" and depth == len(names):
+                    last_entry[table] = last_entry.get(table, -1) + 1
+                if table in last_entry:
+                    table = (*table, last_entry[table])
             lines.setdefault(table, number)
-            lines.setdefault(table[:1], number)
         elif key := _KEY.match(line):
             lines.setdefault((*table, *key[1].split(".")), number)
     return lines

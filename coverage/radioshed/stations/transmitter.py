@@ -5,13 +5,18 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from radioshed.fields import FileName, Number, Positive, Table
+from radioshed.fields import FileName, Number, Positive, Table, either
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
 
 _DIPOLE_GAIN = 10.0 ** (DIPOLE_GAIN_DBI / 10.0)
 _SHORT_MONOPOLE_GAIN = 3.0
 _CYMOMOTIVE_V_AT_1_KW = 300.0
-Antenna = FileName | dict[str, Any]  # a file, or a table that `stations.antennas` reads
+# `stations.antennas` reads the file or the table.
+Antenna = Annotated[FileName | dict[str, Any], either("a file's name or a table")]
+Heights = Annotated[
+    Number | Annotated[tuple[Number, ...], Field(min_length=1)],
+    either("a number or a list of numbers"),
+]
 _OF_MIXED = ("erp_h_kw", "erp_v_kw", "antenna_h", "antenna_v")
 Level = Annotated[float, Field(strict=True, ge=-100, le=150)]
 
@@ -53,7 +58,7 @@ class Transmitter(Table):
     azimuth_deg: Number = Field(0.0, ge=-360, le=360)
     tilt_deg: Number = Field(0.0, ge=-90, le=90)
     electrical_tilt_deg: Number = Field(0.0, ge=-45, le=45)
-    effective_height_m: Number | tuple[Number, ...] | None = None  # evenly spaced from north
+    effective_height_m: Heights | None = None  # evenly spaced from north
     sfn: str | None = Field(None, min_length=1, max_length=300)
     delay_us: Number = Field(0.0, ge=-1e6, le=1e6)
     radius_km: Positive | None = None

@@ -6,12 +6,12 @@ Every scenario loads this module, so its checks import the readers' vocabulary o
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, StrictInt, field_validator
 
 from radioshed.errors import suggestion
-from radioshed.fields import CrsName, FileName, Number, Table
+from radioshed.fields import CrsName, FileName, Number, Table, either
 
-Reference = str | int
+Reference = Annotated[str | StrictInt, either("a name or a number from 1")]
 ANTENNAS = ("antenna", "antenna_h", "antenna_v")
 
 
