@@ -124,6 +124,13 @@ def test_what_is_lost_is_the_difference_between_two_runs_whose_losses_it_shares(
     assert lost_km2 == pytest.approx(served_km2[0] - served_km2[1], abs=0.03)
 
 
+def test_a_refined_run_shares_its_losses_too(tmp_path, store):
+    tables = {"service": RATIO, "propagation": {"precision": "refined"}}
+    job = scenario(station(), station("New", 4, 2), area={"resolution_m": 400}, **tables)
+    radioshed.run(job, tmp_path / "run", store=store)
+    assert compat(job, "New", store=store)["stations_computed"] == 0
+
+
 SYSTEMS = {
     "ratio": (RATIO, {}, {}),
     "fm": ({"system": "fm"}, FM, {}),

@@ -66,7 +66,7 @@ def plan_job(study: Study) -> Plan:
     for station, window in zip(mapped, windows, strict=True):
         assert station.surroundings is not None
         precision = scenario.propagation.precision
-        edge = _service_edge(study, station) if precision == "refined" else None
+        edge = service_edge_of(study, station) if precision == "refined" else None
         footprint = Footprint(
             station.surroundings, grid.cut(window), station.outline, precision, service_edge=edge
         )
@@ -86,7 +86,7 @@ def plan_job(study: Study) -> Plan:
     return plan
 
 
-def _service_edge(study: Study, station: Station) -> ServiceEdge | None:
+def service_edge_of(study: Study, station: Station) -> ServiceEdge | None:
     if study.rules is None:
         return None
     radiation, threshold_dbuvm = (

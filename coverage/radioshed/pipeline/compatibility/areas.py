@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from dask.task_spec import Task
 
 from radioshed.arrays import Integers
 from radioshed.grid import PATCH_PX, Window
@@ -15,6 +16,7 @@ from radioshed.pipeline.compatibility.signals import Emitter
 from radioshed.pipeline.compatibility.tiles import Tally, Tile, examine_tile
 from radioshed.pipeline.losses.sectors import Sector, ensure_stored
 from radioshed.pipeline.people.population import Population
+from radioshed.pipeline.running.scheduling import task_key
 from radioshed.pipeline.station import Station
 
 
@@ -30,9 +32,12 @@ def count_areas(
 ) -> Areas:
     study = around.study
     owned = around.sectors_by_station
-    calls = {sector.key: (sector, study.store, station.origin) for station, sector in owned}
-    stored = study.scheduler.map("Computing losses", ensure_stored, calls.values())
-    is_new = {key: report.was_computed for key, report in zip(calls, stored, strict=True)}
+    tasks = {
+        sector.key: Task(task_key("sector"), ensure_stored, sector, study.store, station.origin)
+        for station, sector in owned
+    }
+    reports = study.scheduler.run("Computing", list(tasks.values()))
+    is_new = {key: reports[task.key].was_computed for key, task in tasks.items()}
     computed = {station.id for station, sector in owned if is_new[sector.key]}
     reused = {station.id for station, _ in owned} - computed
 

@@ -24,7 +24,7 @@ from radioshed.pipeline.compatibility.point_file import read_test_points
 from radioshed.pipeline.compatibility.victims import find_victims, reaches_of
 from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.losses.sectors import Footprint, Sector
-from radioshed.pipeline.plan import MOST_PIXELS
+from radioshed.pipeline.plan import MOST_PIXELS, service_edge_of
 from radioshed.pipeline.siting import Siting
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study
@@ -158,7 +158,12 @@ class Neighbourhood:
                     "Check area.crs, radius_km and resolution_m."
                 )
             assert station.surroundings is not None
-            footprints.append(Footprint(station.surroundings, grid.cut(window), None, precision))
+            edge = service_edge_of(study, station) if precision == "refined" else None
+            footprints.append(
+                Footprint(
+                    station.surroundings, grid.cut(window), None, precision, service_edge=edge
+                )
+            )
         whole = functools.reduce(Window.union, (each.grid.window for each in footprints))
         return grid.cut(whole.in_units_of(PATCH_PX).scaled(PATCH_PX)), footprints
 
