@@ -4,11 +4,8 @@ import io
 import json
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
-from unittest import mock
 
-import pytest
-
-from radioshed.cli import main
+from radioshed.cli import run_command
 
 
 class Printed(NamedTuple):
@@ -21,12 +18,6 @@ class Printed(NamedTuple):
 
 
 def radioshed_cli(*words, status=0):
-    with (
-        mock.patch("sys.argv", ["radioshed", *map(str, words)]),
-        redirect_stdout(io.StringIO()) as out,
-        redirect_stderr(io.StringIO()) as err,
-        pytest.raises(SystemExit) as ended,
-    ):
-        main()
-    assert ended.value.code == status, err.getvalue()
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        assert run_command([*map(str, words)]) == status, err.getvalue()
     return Printed(out.getvalue(), err.getvalue())

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -10,8 +11,8 @@ from shared_data import shared, vectors
 
 def test_help_imports_nothing_heavy():
     program = (
-        "import atexit, sys; from radioshed.cli import main; sys.argv[1:] = ['--help']; "
-        "atexit.register(lambda: print('loaded:', *sys.modules)); main()"
+        "import sys; from radioshed.cli import run_command; run_command(['--help']); "
+        "print('loaded:', *sys.modules)"
     )
     done = subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
@@ -68,3 +69,12 @@ def test_loss_answers_each_vector_in_order():
     for line, record in zip(lines, vectors("p1812"), strict=True):
         expected_db = record["expected"]["basic_loss_db"]
         assert json.loads(line)["basic_loss_db"] == pytest.approx(expected_db, abs=1e-6)
+
+
+@pytest.mark.parametrize(("words", "status"), [(["--version"], 0), (["check", "absent.toml"], 2)])
+def test_the_program_ends_with_its_status_and_all_of_its_buffered_output(tmp_path, words, status):
+    environment = os.environ | {"PYTHONUNBUFFERED": ""}
+    command = [sys.executable, "-m", "radioshed", *words]
+    ended = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert ended.returncode == status
+    assert ended.stderr.startswith("Error: ") if status else ended.stdout.startswith("radioshed ")

@@ -15,7 +15,7 @@ import typer
 import radioshed
 from command_line import radioshed_cli
 from manual_pages import CHECKOUT, PAGES, SHELL, blocks_of, pages_with, prose_of
-from radioshed.cli import app
+from radioshed.cli import make_app
 from radioshed.planning.system_files import system_from_file
 from radioshed.stations.transmitter import Transmitter
 
@@ -25,7 +25,7 @@ SCENARIOS = [
     for path in sorted((CHECKOUT / folder).glob("*.toml"))
     if path.name != "scenario_meanings.toml"
 ]
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = typer.main.get_command(make_app()).commands
 
 
 def run_command(words):

@@ -11,7 +11,7 @@ import typer.main
 from pydantic import BaseModel
 
 import radioshed
-from radioshed.cli import app
+from radioshed.cli import make_app
 from radioshed.models.registry import MODELS, model_class
 from radioshed.outputs.layers import RASTER_LAYERS
 
@@ -23,7 +23,7 @@ def surface():
     for module in (radioshed, radioshed.physics):
         for name in module.__all__:
             yield from _python(f"{module.__name__}.{name}", getattr(module, name))
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(make_app()).commands.items():
         flags = [flag for each in command.params for flag in each.opts if flag.startswith("-")]
         yield f"command {name}"
         yield from (f"command {name} {flag}" for flag in flags)

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import gc
 import signal
 import threading
 from collections.abc import Iterator
@@ -64,6 +65,7 @@ def computing(
     from radioshed.pipeline.running.clusters import scheduler_for
     from radioshed.pipeline.running.remote import RESUMABLE, RunFailure
 
+    gc.freeze()  # all that was imported stays, so no collection need search it
     try:
         with (
             _sigterm_as_ctrl_c(),

@@ -41,8 +41,6 @@ class NearSea:
 
 def find_near_sea(radius_m: float, is_sea: Callable[[Floats, Floats], Booleans]) -> NearSea:
     """Look for sea out to 50 km beyond the radius; `is_sea` takes metres east and north."""
-    from scipy.ndimage import distance_transform_edt
-
     inner, margin = math.ceil(radius_m / _SPACING_M) + 1, math.ceil(COAST_WIDTH_M / _SPACING_M)
     axis_m = np.arange(-inner - margin, inner + margin + 1) * _SPACING_M
     sea = np.zeros((len(axis_m), len(axis_m)), bool)
@@ -51,7 +49,11 @@ def find_near_sea(radius_m: float, is_sea: Callable[[Floats, Floats], Booleans])
             east_m, north_m = np.meshgrid(axis_m[left : left + 64], axis_m[top : top + 64])
             within = np.hypot(east_m, north_m) <= radius_m + COAST_WIDTH_M
             sea[top : top + 64, left : left + 64][within] = is_sea(east_m[within], north_m[within])
-    near = distance_transform_edt(~sea) * _SPACING_M <= COAST_WIDTH_M if sea.any() else sea
+    near = sea
+    if sea.any():
+        from scipy.ndimage import distance_transform_edt
+
+        near = distance_transform_edt(~sea) * _SPACING_M <= COAST_WIDTH_M
     return NearSea(2 * inner + 1, np.packbits(near[margin:-margin, margin:-margin]).tobytes())
 
 

@@ -1,7 +1,7 @@
 """A plan in words and figures, for `check`, the summary and the files' attributes."""
 
 import platform
-from importlib.metadata import version
+import sys
 from typing import Any
 
 import pyproj
@@ -144,7 +144,7 @@ def versions() -> dict[str, str]:
     return {
         "radioshed": __version__,
         "python": platform.python_version(),
-        **{name: version(name) for name in ("numpy", "numba", "dask")},
+        **{name: sys.modules[name].__version__ for name in ("numpy", "numba", "dask")},
         "gdal": rasterio.__gdal_version__,
         "proj": pyproj.proj_version_str,
     }

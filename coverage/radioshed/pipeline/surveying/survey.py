@@ -1,12 +1,14 @@
 """A coarse look at a station's terrain before the long work: what is there, and what is not."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
 from radioshed.errors import InputError
 from radioshed.geodesy import Site
+from radioshed.grid import Window
 from radioshed.pipeline.running.store import Store, key_of, remembered
 from radioshed.pipeline.surveying.rays import Ray
 from radioshed.terrain.blocks import IS_BELOW_SEA, IS_SEA, IS_VOID, WAS_SEA_BED
@@ -20,6 +22,7 @@ NOTABLE_SHARE = 0.002
 _HIGHEST_MEAN_CLUTTER_M = 100.0
 _SPACING_M = 500.0  # finer than any void that is too wide to fill
 _SAMPLES_PER_WEDGE = 200_000
+_TILES_READ_AHEAD = 6  # as many of the largest as their cache holds
 HIGHEST_LOWLAND_M = HIGHEST_COAST_M + 30.0  # the ground may dip so far between the samples
 
 
@@ -57,12 +60,17 @@ def survey_terrain(
     """Of the disc, or of one `ray`. Raises `InputError` where terrain that is needed is missing."""
     if ray:
         return _survey(site, radius_m, terrain, outline, ray)
-    key = key_of(
-        __name__, site.lat, site.lon, radius_m, terrain.identity, outline and outline.digest
-    )
-    return Survey(
-        **remembered(store, key, lambda: asdict(_survey(site, radius_m, terrain, outline)))
-    )
+
+    def look() -> dict[str, object]:
+        # A first survey starts by loading kernels; another core can unzip its tiles meanwhile.
+        with ThreadPoolExecutor(1) as ahead:
+            for tile in [file for file in terrain.all_files if file.is_srtm][:_TILES_READ_AHEAD]:
+                ahead.submit(tile.read, Window(0, 0, 1, 1))
+            return asdict(_survey(site, radius_m, terrain, outline))
+
+    area = outline and outline.digest
+    key = key_of(__name__, site.lat, site.lon, radius_m, terrain.identity, area)
+    return Survey(**remembered(store, key, look))
 
 
 def survey_coast(site: Site, radius_m: float, terrain: Terrain, store: Store | None) -> NearSea:
