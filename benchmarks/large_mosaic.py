@@ -53,14 +53,17 @@ def main() -> None:
     started_s = time.process_time()
     for name in ("field_strength", "service_area"):
         write_geotiff(asked.out / f"{name}.tif", RASTER_LAYERS[name], grid, tiles, windows, {})
-    shutil.rmtree(tiles.folder)
     rasters_s, path = time.process_time(), asked.out / "coverage.gpkg"
-    write_geopackage(path, grid, [{"lon": 10, "lat": 52}], [threshold_dbuvm], [threshold_dbuvm])
+    levels_dbuvm = [threshold_dbuvm]
+    write_geopackage(
+        path, grid, tiles, windows, [{"lon": 10, "lat": 52}], levels_dbuvm, levels_dbuvm
+    )
     figures = {
         "rasters_cpu_s": round(rasters_s - started_s, 1),
         "vectors_cpu_s": round(time.process_time() - rasters_s, 1),
         "peak_mb": round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6),
     }
+    shutil.rmtree(tiles.folder)
     with closing(sqlite3.connect(path)) as database:
         for layer in ("service_area", "contours"):
             query = f"SELECT count(*), sum(length(geom)), max(length(geom)) FROM {layer}"

@@ -6,6 +6,7 @@ from scipy import ndimage
 from radioshed.grid import Grid, Window
 from radioshed.outputs.geotiff import TileFolder, write_geotiff
 from radioshed.outputs.layers import RASTER_LAYERS
+from radioshed.outputs.mosaics import mosaic_of_tiles
 
 
 def grid_of(shape, crs="EPSG:32633", resolution_m=90.0, top=-61000, left=4400):
@@ -18,6 +19,16 @@ def ragged_field(shape, seed=0, smoothing_px=1.0):
     field = (56 + 10 * noise / noise.std()).astype("float32")
     field[: shape[0] // 5, : shape[1] // 4] = np.nan
     return field
+
+
+def tiled_mosaic(folder, name, values, grid):
+    """In tiles that are not those of the tracing; as in a run, blank ones are left out."""
+    tiles, layer, windows = TileFolder(folder), RASTER_LAYERS[name], []
+    for window in grid.window.tiles(5):
+        if not np.isnan(own := values[window.slices_in(grid.window)]).all():
+            tiles.save(name, window, own.astype(layer.dtype))
+            windows.append(window)
+    return mosaic_of_tiles(tiles, name, layer, grid, windows)
 
 
 def write_raster(folder, name, values, grid=None):

@@ -18,6 +18,7 @@ from made_jobs import in_free_space, raster, station
 from made_mosaics import grid_of, ragged_field, write_raster
 from radioshed.outputs.generalising import Generaliser, write_bands
 from radioshed.outputs.geopackage import write_geopackage
+from radioshed.outputs.geotiff import TileFolder
 from radioshed.outputs.palettes import palette_of
 from radioshed.pipeline.presenting.exporting import export
 
@@ -188,7 +189,15 @@ def ragged(tmp_path):
     grid, path = grid_of(field.shape), tmp_path / "coverage.gpkg"
     write_raster(tmp_path, "field_strength", field)
     write_raster(tmp_path, "service_area", np.where(np.isnan(field), 255, field >= 56))
-    write_geopackage(path, grid, [{"lon": 13.6, "lat": 49.5}], [56.0], LEVELS)
+    write_geopackage(
+        path,
+        grid,
+        TileFolder(tmp_path / "tiles"),
+        [grid.window],
+        [{"lon": 13.6, "lat": 49.5}],
+        [56.0],
+        LEVELS,
+    )
     return path, grid, field
 
 
@@ -205,7 +214,7 @@ def test_bands_are_the_pixels_between_their_levels(ragged):
 def test_simplified_layers_are_sound_and_their_change_is_reported(ragged, simplify_m, smallest_km2):
     path, grid, _ = ragged
     generaliser = Generaliser(path, grid, simplify_m, smallest_km2)
-    (change,) = generaliser.add_service(path.with_name("service_area.tif"), 56.0)
+    (change,) = generaliser.add_service(path.with_name("service_area.tif"), [56.0])
     generaliser.add_bands(path.with_name("field_strength.tif"), LEVELS)
     generaliser.add_contours()
     exact, simplified, bands, lines, exact_lines = (

@@ -1,6 +1,7 @@
 import sqlite3
 import subprocess
 import sys
+from unittest import mock
 
 import geopandas
 import numpy as np
@@ -10,17 +11,18 @@ import rasterio.features
 import shapely
 from scipy import ndimage
 
-from made_mosaics import grid_of, ragged_field, write_raster
-from radioshed.outputs import gpkg_tables, pixel_polygons
+from made_mosaics import grid_of, ragged_field, tiled_mosaic
+from radioshed.outputs import gpkg_tables, halving, pixel_polygons
+from radioshed.outputs.contours import trace_contours
 from radioshed.outputs.geopackage import write_layer, write_traced
 from radioshed.outputs.gpkg_reading import stored_layers
-from radioshed.outputs.vectors import trace_class, trace_contours
 
 
 def written_polygons(folder, served, tile_px, grid):
-    raster = write_raster(folder, "service_area", served, grid)
-    batches = ((each, {}) for each in trace_class(raster, tile_px=tile_px))
-    write_traced(folder / "a.gpkg", grid, "served", "Polygon", [], batches)
+    mosaic = tiled_mosaic(folder, "service_area", served, grid)
+    batches = ((each, {}) for each in pixel_polygons.trace_class(mosaic, 1))
+    with mock.patch.object(halving, "TRACED_PX", tile_px):
+        write_traced(folder / "a.gpkg", grid, "served", "Polygon", [], batches)
     return shapely.from_wkb(pyogrio.raw.read(folder / "a.gpkg")[2])
 
 
@@ -58,10 +60,11 @@ def test_a_polygon_too_large_for_the_file_is_left_in_pieces(tmp_path, monkeypatc
 @pytest.mark.parametrize("tile_px", [6, 17])
 def test_contours_are_whole_across_tiles_and_lie_at_their_level(tmp_path, tile_px):
     field = ragged_field((50, 61))
-    path = write_raster(tmp_path, "field_strength", field)
+    mosaic = tiled_mosaic(tmp_path, "field_strength", field, grid_of(field.shape))
 
     def lines(level, tile_px):
-        found = trace_contours(path, [50.0, 60.0], tile_px)
+        with mock.patch.object(halving, "TRACED_PX", tile_px):
+            found = list(trace_contours(mosaic, [50.0, 60.0]))
         return np.concatenate([each for at, each in found if at == level])
 
     for level in (50.0, 60.0):

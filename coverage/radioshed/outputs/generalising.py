@@ -1,7 +1,7 @@
 """Bands between contour levels, and simplified copies of the traced layers."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,12 @@ from affine import Affine
 
 from radioshed.geodesy import transformer
 from radioshed.grid import Grid, Window
-from radioshed.outputs.geopackage import write_layer, write_traced
+from radioshed.outputs.geopackage import service_columns, write_layer, write_traced
 from radioshed.outputs.gpkg_reading import stored_layers
 from radioshed.outputs.halving import TRACED_PX, Part
 from radioshed.outputs.looks import SIMPLIFIED
-from radioshed.outputs.pixel_polygons import gathered, trace_pixels
-from radioshed.outputs.vectors import opened_mosaic, read_tile
+from radioshed.outputs.mosaics import Mosaic, opened_mosaic
+from radioshed.outputs.pixel_polygons import gathered, trace_class
 from radioshed.planning.strongest import NOT_COMPUTED, SERVED
 
 MOST_BANDS = NOT_COMPUTED - 1
@@ -28,7 +28,7 @@ _STRAIGHT_PX = 32  # an edge no longer than this stays straight in another proje
 
 def band_codes(field_dbuvm: np.ndarray, levels: Sequence[float]) -> np.ndarray:
     """How many of the rising levels each pixel reaches."""
-    codes = np.searchsorted(np.array(levels, "float32"), field_dbuvm, side="right")
+    codes = np.searchsorted(np.array(levels, float), field_dbuvm, side="right")
     return np.where(np.isnan(field_dbuvm), NOT_COMPUTED, codes).astype(np.uint8)
 
 
@@ -39,15 +39,12 @@ def _band_values(levels: Sequence[float]) -> dict[int, dict[str, float]]:
 
 def write_bands(path: Path, grid: Grid, field_path: Path, levels: Sequence[float]) -> None:
     """The pixels from each level up to the next, exactly."""
-    with opened_mosaic(field_path) as (raster, mosaic):
-
-        def in_band(code: int) -> Callable[[Window], np.ndarray]:
-            return lambda window: band_codes(read_tile(raster, window), levels) == code
-
+    with opened_mosaic(field_path) as field:
+        bands = Mosaic(lambda window: band_codes(field.read(window), levels), field.whole)
         batches = (
             (polygons, values)
             for code, values in _band_values(levels).items()
-            for polygons in trace_pixels(in_band(code), mosaic, path.parent)
+            for polygons in trace_class(bands, code, path.parent)
         )
         write_traced(path, grid, "bands", "Polygon", _BAND_COLUMNS, batches)
 
@@ -61,8 +58,10 @@ class Generaliser:
     simplify_m: float
     smallest_patch_km2: float
 
-    def add_service(self, service_path: Path, threshold_dbuvm: float) -> list[dict[str, Any]]:
-        values = {SERVED: {"threshold_dbuvm": threshold_dbuvm}}
+    def add_service(
+        self, service_path: Path, thresholds_dbuvm: Iterable[float]
+    ) -> list[dict[str, Any]]:
+        values = {SERVED: service_columns(thresholds_dbuvm)}
         codes = _codes_of(service_path, lambda tile: tile)
         return self._add_polygons(f"service_area{SIMPLIFIED}", codes, values)
 
@@ -101,10 +100,10 @@ class Generaliser:
         self, name: str, codes: np.ndarray, values: dict[int, dict[str, float]]
     ) -> list[dict[str, Any]]:
         """Returns how the area of each class has changed."""
-        exact = found = [_outlines(codes == code) for code in values]
+        exact = found = [_outlines(codes, code) for code in values]
         if (least_px := self._smallest_px) > 1:
             codes = _sieved(codes, len(values), least_px)
-            found = [_outlines(codes == code) for code in values]
+            found = [_outlines(codes, code) for code in values]
         if self.simplify_m and any(map(len, found)):
             # Neighbours must share every vertex of a common edge, to be simplified as one.
             noded = shapely.transform(shapely.segmentize(np.concatenate(found), 1.0), np.rint)
@@ -118,8 +117,8 @@ class Generaliser:
         ]
 
     def _placed(self, in_pixels: Any) -> Any:
-        whole = Window(0, 0, *self.grid.window.shape)
-        return shapely.transform(in_pixels, Part(whole, whole, self.grid.transform).placed)
+        whole = Part.of(self.grid.window.shape, self.grid.transform)
+        return shapely.transform(in_pixels, whole.placed)
 
     def _change(self, exact: np.ndarray, simplified: np.ndarray) -> dict[str, Any]:
         before, after = shapely.MultiPolygon(list(exact)), shapely.MultiPolygon(list(simplified))
@@ -143,10 +142,11 @@ class Generaliser:
 
 
 def _codes_of(path: Path, classify: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    with opened_mosaic(path) as (raster, mosaic):
-        codes = np.empty(raster.shape, np.uint8)
-        for window in mosaic.whole.tiles(TRACED_PX):
-            codes[window.slices_in(mosaic.whole)] = classify(read_tile(raster, window))
+    with opened_mosaic(path) as mosaic:
+        whole = mosaic.whole.window
+        codes = np.empty(whole.shape, np.uint8)
+        for window in whole.tiles(TRACED_PX):
+            codes[window.slices_in(whole)] = classify(mosaic.read(window))
     return codes
 
 
@@ -164,11 +164,10 @@ def _sieved(codes: np.ndarray, levels: int, least_px: int) -> np.ndarray:
     return sieved
 
 
-def _outlines(is_inside: np.ndarray) -> np.ndarray:
+def _outlines(codes: np.ndarray, code: int) -> np.ndarray:
     """In columns and rows."""
-    whole = Window(0, 0, *is_inside.shape)
-    mosaic = Part(whole, whole, Affine.identity())
-    return gathered(trace_pixels(lambda window: is_inside[window.slices_in(whole)], mosaic))
+    whole = Part.of(codes.shape, Affine.identity())
+    return gathered(trace_class(Mosaic(lambda at: codes[at.slices_in(whole.window)], whole), code))
 
 
 def _enclosed_areas(lines: np.ndarray) -> np.ndarray:

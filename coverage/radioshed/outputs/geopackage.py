@@ -8,34 +8,48 @@ import numpy as np
 import shapely
 
 from radioshed.geodesy import project
-from radioshed.grid import Grid
+from radioshed.grid import Grid, Window
+from radioshed.outputs.contours import trace_contours
+from radioshed.outputs.geotiff import TileFolder
 from radioshed.outputs.gpkg_tables import write_features, writing
-from radioshed.outputs.pixel_polygons import Traced
-from radioshed.outputs.vectors import trace_class, trace_contours
+from radioshed.outputs.layers import RASTER_LAYERS
+from radioshed.outputs.mosaics import mosaic_of_tiles
+from radioshed.outputs.pixel_polygons import Traced, trace_class
+from radioshed.planning.strongest import SERVED
 
 
 def write_geopackage(
     path: Path,
     grid: Grid,
+    tiles: TileFolder,
+    windows: Sequence[Window],
     transmitters: Sequence[Mapping[str, Any]],
     thresholds_dbuvm: Sequence[float],
     levels_dbuvm: Sequence[float],
 ) -> None:
-    """Write the layers, tracing the rasters that lie beside `path`."""
+    """Write the stations, and the service area and contours that the tiles hold."""
+    service, field = (
+        mosaic_of_tiles(tiles, name, RASTER_LAYERS[name], grid, windows)
+        for name in ("service_area", "field_strength")
+    )
     columns = {key: [row[key] for row in transmitters] for key in transmitters[0]}
     lon, lat = np.array(columns["lon"]), np.array(columns["lat"])
     points = shapely.points(*project(grid.crs, lon, lat, grid.centre_lon))
     write_layer(path, grid, "transmitters", "Point", points, columns)
 
     if thresholds_dbuvm:
-        threshold_dbuvm = thresholds_dbuvm[0] if len(set(thresholds_dbuvm)) == 1 else np.nan
-        values = {"threshold_dbuvm": threshold_dbuvm}
-        polygons = ((each, values) for each in trace_class(path.with_name("service_area.tif")))
+        values = service_columns(thresholds_dbuvm)
+        polygons = ((each, values) for each in trace_class(service, SERVED, tiles.folder))
         write_traced(path, grid, "service_area", "Polygon", list(values), polygons)
 
-    traced = trace_contours(path.with_name("field_strength.tif"), levels_dbuvm)
-    lines = ((each, {"level_dbuvm": level}) for level, each in traced)
+    lines = ((each, {"level_dbuvm": level}) for level, each in trace_contours(field, levels_dbuvm))
     write_traced(path, grid, "contours", "LineString", ["level_dbuvm"], lines)
+
+
+def service_columns(thresholds_dbuvm: Iterable[float]) -> dict[str, float]:
+    """The threshold is left empty if it varies with frequency."""
+    first, *others = set(thresholds_dbuvm)
+    return {"threshold_dbuvm": np.nan if others else first}
 
 
 def write_traced(

@@ -94,7 +94,7 @@ def _cog_options(name: str, layer: RasterLayer, is_small: bool) -> dict[str, Any
     is_continuous = layer.dtype == "float32" and not name.endswith("_flags")
     return {
         "driver": "COG",
-        "compress": "DEFLATE",
+        "compress": "DEFLATE",  # ZSTD takes half the time, but not every GIS reads it
         "level": 1 if is_continuous or is_small else 6,
         "predictor": "YES" if is_continuous else "NO",
         "overview_resampling": "AVERAGE" if is_continuous else "NEAREST",

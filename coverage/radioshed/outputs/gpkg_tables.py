@@ -1,7 +1,7 @@
 """A GeoPackage's tables, through SQLite itself (OGC 12-128r14).
 
-GDAL would have to hold each feature whole, costs half a second to import through pyogrio, and
-stamps the file with the time, so that two runs never give the same bytes.
+GDAL would have to hold each feature whole, and costs a third of a second to import through
+pyogrio: twice what tracing and writing take on a map of a million pixels.
 """
 
 import errno

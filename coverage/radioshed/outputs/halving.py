@@ -1,4 +1,7 @@
-"""A mosaic halved again and again, so that shapes can be traced in tiles and joined."""
+"""A mosaic halved again and again, so that shapes can be traced in tiles and joined.
+
+A vertex then takes part in a number of joins that grows only with the logarithm of the area.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -20,12 +23,16 @@ class Part:
     window: Window
     whole: Window
     transform: Affine
-    tile_px: int = TRACED_PX
+
+    @classmethod
+    def of(cls, shape: tuple[int, int], transform: Affine) -> Self:
+        """The whole of a mosaic."""
+        return cls(Window(0, 0, *shape), Window(0, 0, *shape), transform)
 
     def halves(self) -> tuple[Self, ...]:
         """None for a tile."""
         top, left, bottom, right = self.window
-        if max(self.window.shape) <= self.tile_px:
+        if max(self.window.shape) <= TRACED_PX:
             return ()
         if bottom - top > right - left:
             row = (top + bottom) // 2
@@ -37,8 +44,10 @@ class Part:
 
     def placed(self, pixels: Floats) -> Floats:
         """Columns and rows of this part in the CRS. A point has the same bits from every part."""
-        at, corner = self.transform, np.array([self.window.left, self.window.top])
-        return (pixels + corner) * np.array([at.a, at.e]) + np.array([at.c, at.f])
+        at, xy = self.transform, np.empty(pixels.shape)
+        xy[:, 0] = (pixels[:, 0] + self.window.left) * at.a + at.c
+        xy[:, 1] = (pixels[:, 1] + self.window.top) * at.e + at.f
+        return xy
 
     def meets_the_rest(self, shapes: np.ndarray) -> np.ndarray:
         """Which shapes reach an edge of this part beyond which the mosaic goes on."""

@@ -1,7 +1,8 @@
 """The exact outlines of a set of pixels, without seams, and without holding a whole mosaic.
 
-A polygon that ends inside its tile is done. Of one that goes on, only the outer ring stays in
-memory to be joined with its neighbours: no later join can alter its holes, so they wait on disk.
+GDAL traces each tile; given the mosaic, it would keep every polygon in memory. One that ends
+inside its tile is done. Of one that goes on, only the outer ring stays in memory to be joined
+with its neighbours: no later join can alter its holes, so they wait on disk.
 """
 
 import os
@@ -20,6 +21,7 @@ import shapely
 from radioshed.arrays import Floats
 from radioshed.grid import Window
 from radioshed.outputs.halving import Part
+from radioshed.outputs.mosaics import Mosaic
 from radioshed.outputs.ring_joins import Ring, join_rings, signed_area
 
 MOST_POLYGON_BYTES = 900_000_000  # SQLite holds no value over 1 GB
@@ -66,12 +68,10 @@ class SpooledPolygon:
 Traced = np.ndarray | SpooledPolygon
 
 
-def trace_pixels(
-    is_inside: Callable[[Window], np.ndarray], mosaic: Part, scratch: Path | None = None
-) -> Iterator[Traced]:
-    """Valid polygons; pixels that meet only at a corner belong to two."""
+def trace_class(mosaic: Mosaic, code: int, scratch: Path | None = None) -> Iterator[Traced]:
+    """Valid polygons of the pixels that hold a code; those that meet only at a corner are apart."""
     with tempfile.TemporaryFile(dir=scratch) as spool:
-        yield from _trace(is_inside, mosaic, spool)
+        yield from _trace(lambda window: mosaic.read(window) == code, mosaic.whole, spool)
 
 
 def gathered(traced: Iterator[Traced]) -> np.ndarray:

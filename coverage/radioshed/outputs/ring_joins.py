@@ -1,8 +1,8 @@
 """Joining outlines of pixels across a straight seam, in whole numbers.
 
-A general overlay would do, at some 400 bytes a vertex. Here a ring is an array of its corners,
-columns and rows, without the first repeated: one of positive area around pixels, of negative
-area around a hole.
+shapely's union would do, in ten times the time and at some 400 bytes a vertex. Here a ring is an
+array of its corners, columns and rows, without the first repeated: one of positive area around
+pixels, of negative area around a hole.
 """
 
 from collections import defaultdict

@@ -133,11 +133,13 @@ def build_graph(plan: Plan, store: Store, folder: ResultFolder, keep_going: bool
         for name, layer in plan.layers.items()
     ]
     vector_task = _after(
-        raster_tasks[:2],
+        tile_tasks,
         _write,
         write_geopackage,
         folder.staging / GEOPACKAGE,
         grid,
+        scratch,
+        windows,
         transmitter_rows(plan),
         tuple(thresholds(plan).values()),
         contour_levels(plan),

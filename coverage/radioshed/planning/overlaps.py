@@ -1,7 +1,8 @@
 """The exact share of each cell of a lattice that polygons cover.
 
 By Green's theorem: each piece of an outline adds its height to all cells on its right. The cost
-is that of the vertices plus that of the cells, not their product.
+is that of the vertices plus that of the cells, not their product. exactextract gives the same
+shares, but takes twice as long to fill an array with them.
 """
 
 import numpy as np

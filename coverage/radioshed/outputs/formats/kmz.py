@@ -17,11 +17,11 @@ from PIL import Image
 from radioshed.geodesy import LONLAT, lonlat_box
 from radioshed.outputs.formats import Source
 from radioshed.outputs.formats.degrees import in_degrees
+from radioshed.outputs.geotiff import GDAL_CACHE_BYTES
 from radioshed.outputs.gpkg_reading import StoredLayer
 from radioshed.outputs.looks import SIMPLIFIED, Symbol, look_of
 from radioshed.outputs.markup import as_xml, element
 from radioshed.outputs.palettes import Palette, palette_of
-from radioshed.outputs.vectors import opened_mosaic
 
 NAME = "coverage.kmz"
 _PICTURE = "field_strength.png"
@@ -138,7 +138,7 @@ def _overlay(box: Sequence[float], palette: Palette) -> Element:
 
 def _picture(field_path: Path, palette: Palette) -> tuple[bytes, Sequence[float]]:
     """A PNG whose rows and columns are even in degrees, and its box; east may pass 180."""
-    with opened_mosaic(field_path) as (raster, _):
+    with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES), rasterio.open(field_path) as raster:
         thinning = math.ceil(max(raster.shape) / _MOST_PICTURE_PX)
         height, width = (math.ceil(side / thinning) for side in raster.shape)
         field, crs, bounds = raster.read(1, out_shape=(height, width)), raster.crs, raster.bounds

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
-import contourpy
 import numpy as np
 import shapely
 
 from radioshed.arrays import Floats, Integers
 from radioshed.geodesy import unproject
+from radioshed.outputs.contours import contour_points
 from radioshed.outputs.gpkg_reading import stored_layers
 from radioshed.outputs.palettes import Palette, palette_of
 from radioshed.outputs.report.content import FileLayer, Outlines, Points
@@ -138,12 +138,7 @@ def contours(values: Floats, frame: Frame, levels: Sequence[float]) -> Iterator[
     if min(values.shape) < 2 or not levels:
         return
     px_a_cell = np.array(frame.shape[::-1]) / values.shape[::-1]
-    tracer: Any = contourpy.contour_generator(z=values, line_type="ChunkCombinedOffset")
-    for level in levels:
-        (points,), (offsets,) = tracer.lines(level)
-        if points is None:
-            points, offsets = np.empty((0, 2)), np.zeros(1, int)
-        line = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    for points, line in contour_points(values, levels):
         snap = _FINEST_SNAP * round(px_a_cell.max())
         steps = np.rint((points + 0.5) * (px_a_cell * STEPS_A_PX / snap)).astype(np.int64) * snap
         yield Lines(steps, line, np.zeros_like(line)).within(MOST_VERTICES, snap)

@@ -13,8 +13,9 @@ from radioshed.outputs.folder import SUMMARY, ResultFolder, summary_head
 from radioshed.outputs.geopackage import write_traced
 from radioshed.outputs.geotiff import TileFolder, write_geotiff
 from radioshed.outputs.layers import NO_SIGNAL_DB, RasterLayer
+from radioshed.outputs.mosaics import mosaic_of_tiles
+from radioshed.outputs.pixel_polygons import trace_class
 from radioshed.outputs.qgis import style_files, style_folder
-from radioshed.outputs.vectors import trace_class
 from radioshed.pipeline.comparing.finished_runs import (
     FinishedRun,
     changed_settings,
@@ -80,10 +81,9 @@ def diff(
         for name, layer in layers.items():
             write_geotiff(folder.staging / f"{name}.tif", layer, grid, tiles, windows, tags)
         for name in _DRAWN if has_service else ():
-            mask = folder.scratch / "masks" / f"{name}.tif"
-            mask.parent.mkdir(exist_ok=True)
-            write_geotiff(mask, _SERVICE_CHANGE, grid, tiles, windows, {})
-            polygons = ((shape, dict[str, Any]()) for shape in trace_class(mask))
+            codes = mosaic_of_tiles(tiles, "service_change", _SERVICE_CHANGE, grid, windows)
+            traced = trace_class(codes, list(_CHANGES).index(name), tiles.folder)
+            polygons = ((shape, dict[str, Any]()) for shape in traced)
             write_traced(folder.staging / POLYGONS, grid, name, "Polygon", [], polygons)
         style_folder(folder.staging, "From {a} to {b}".format_map(tags))
         write_difference_report(folder.staging / REPORT, summary, b.summary["transmitters"])
@@ -171,7 +171,6 @@ def _compare_tile(
         persons = people.people_on(grid) if people else 0.0 * area_km2
         amounts[:] = [[w.sum(where=mask) for mask in masks.values()] for w in (area_km2, persons)]
         codes = np.select(list(masks.values())[:4], list(range(4)), NOT_COMPUTED)
-        images |= {name: masks[name].astype(np.uint8) for name in _DRAWN}
         images["service_change"] = codes.astype(np.uint8)
     for name, image in images.items() if tiles else ():
         assert tiles is not None

@@ -1,6 +1,5 @@
 """The step of a run that styles its layers, and adds the layers and formats asked for."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -94,8 +93,7 @@ class GisExtras:
         if self._is_generalised:
             generaliser = Generaliser(path, self._grid, asked.simplify_m, asked.smallest_patch_km2)
             if self._has_service:
-                threshold_dbuvm = min(thresholds_dbuvm) if len(thresholds_dbuvm) == 1 else math.nan
-                changes += generaliser.add_service(rasters / "service_area.tif", threshold_dbuvm)
+                changes += generaliser.add_service(rasters / "service_area.tif", thresholds_dbuvm)
             generaliser.add_contours()
             changes += generaliser.add_bands(field, self._levels) if asked.bands else []
         elif asked.bands:
