@@ -148,6 +148,38 @@ def test_a_condition_without_effect_is_warned_of(saved):
     assert "Without effect" not in radioshed_cli(*words, "--set", "location_percent=95").err
 
 
+@pytest.mark.parametrize(
+    ("model", "case"),
+    [
+        ("p1546", {"segment_km": [50], "segment_type": ["land"], "effective_height_m": 100}),
+        (
+            "p368",
+            {"segment_km": [5], "segment_permittivity": [9], "segment_conductivity_s_per_m": [1]},
+        ),
+    ],
+)
+def test_so_it_is_in_a_case_of_a_methods_own_inputs(model, case, saved):
+    case = case | RADIO | {"frequency_mhz": 30, "rx_environment": "rural", "rx_clutter_m": 20}
+    (result,) = solve_file(model, saved(json.dumps(case)))
+    assert "given the other conditions: rx_clutter_m" in result["cautions"][-1]
+    assert not any(line.startswith("ground =") for line in result["assumptions"])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"model": "itm"}, "unknown key 'model'"),
+        ({"profile": HILL}, "unknown key 'profile'"),
+        ({"tx_height_m": True}, "tx_height_m = True, but it must be a valid number"),
+        ({"step_m": 100}, "distance_km and step_m each"),
+        ({"distance_km": None, "step_m": "100"}, "step_m = '100'"),
+    ],
+)
+def test_a_fault_in_a_case_is_placed(change, message, saved):
+    with pytest.raises(InputError, match=f"line 2: .*{message}"):
+        solve_file("p1812", saved(CASE + "\n" + json.dumps(HILL | RADIO | change)))
+
+
 def test_what_is_not_finite_is_printed_as_null(saved):
     assert radioshed_cli("loss", "p1812", saved(CASE.replace('"hill"', "NaN"))).json["id"] is None
 

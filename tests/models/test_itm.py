@@ -131,9 +131,11 @@ def test_a_map_is_warned_of_ground_on_which_obstacles_can_be_missed():
 def test_each_doubt_is_told_once_by_the_settings_or_by_the_path():
     link = LINK | {"frequency_mhz": 30}
     model, result = Itm(**link), path_loss("itm", Profile.flat(0.9), **link)
-    [of_settings], [of_path] = model.cautions(45, 0.9), model.path_cautions(result.causes)
+    [of_settings], [of_path] = model.cautions(45, 0.9), model.path_cautions(result.details)
     assert "outside 40 to 10000 MHz" in of_settings.message
     assert "shorter than 1 km" in of_path.message
+    assert result.details == {"itm_flags": 4 + 64}
+    assert sum(result.causes.values()) == pytest.approx(result.basic_loss_db)
 
 
 @pytest.mark.parametrize(

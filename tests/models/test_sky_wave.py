@@ -134,6 +134,13 @@ def test_mf_fades_by_night_and_has_only_its_ground_wave_by_day():
     assert flat["basic_loss_db"] == bands(night, 150)["basic_loss_db"]
 
 
+@pytest.mark.parametrize("number", [float, int, np.int64, np.float32])
+def test_the_band_chooses_the_defaults_whatever_the_type_of_the_frequency(number):
+    mf, hf = (SkyWave(frequency_mhz=number(mhz), **HEIGHTS) for mhz in (1, 9))
+    assert (mf.polarization, mf.ionosphere) == ("vertical", "night")
+    assert (hf.polarization, hf.ionosphere) == ("horizontal", "day")
+
+
 @settings(max_examples=6)
 @given(st.sampled_from([1.0, 7.0, 18.0]), st.sampled_from([{}, REAL]))
 def test_the_sweep_equals_single_paths(frequency_mhz, ionosphere):

@@ -51,7 +51,9 @@ class Model(BaseModel):
     user as ignored.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
+    )
 
     name: ClassVar[str]
     edition: ClassVar[str]
@@ -125,6 +127,11 @@ class Model(BaseModel):
     def needs_terrain(self) -> bool:
         """Whether a scenario must name a terrain for this model to mean anything."""
         return True
+
+    @property
+    def needs_position(self) -> bool:
+        """Whether a single path must have the coordinates of both its ends."""
+        return False
 
     @property
     def earth_radius_km(self) -> float:

@@ -70,7 +70,7 @@ class Profile:
     def flat(cls, distance_km: float) -> "Profile":
         """Level inland ground at sea level, with a point every 100 m or so."""
         if not 0.0 < distance_km <= 20_000.0:
-            raise InputError(f"distance_km = {distance_km:g}, but it must lie between 0 and 20000.")
+            raise InputError(f"distance_km = {distance_km!s:.60}, but it must lie from 0 to 20000.")
         size = max(round(distance_km * 10.0) + 1, _FEWEST_POINTS)
         return cls(np.linspace(0.0, distance_km, size), np.zeros(size))
 

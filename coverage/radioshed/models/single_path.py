@@ -1,7 +1,7 @@
-"""One path through a model: `path_loss`, and the cases of `radioshed loss`."""
+"""One profile through a model."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +9,13 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from radioshed.errors import Caution, InputError, explain_faults
-from radioshed.models.base import Model
+from radioshed.models.base import Losses, Model
 from radioshed.models.paths import Paths
 from radioshed.models.profile import Profile
 from radioshed.models.registry import model_class
 
 _ASSUMED_LAT = 45.0
-_COORDINATES = ("tx_lat", "tx_lon", "rx_lat", "rx_lon")
+COORDINATES = ("tx_lat", "tx_lon", "rx_lat", "rx_lon")
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class PathLoss:
     basic_loss_db: float
     field_strength_dbuvm: float  # for `erp_kw`, which defaults to 1
     causes: Mapping[str, float]  # such as `diffraction_loss_db`
+    details: Mapping[str, float]  # the model's other figures, such as `h1_m`
     assumptions: tuple[str, ...]
     warnings: tuple[Caution, ...]
 
@@ -32,7 +33,7 @@ class PathLoss:
 class _Link(BaseModel):
     """The conditions that belong to the path rather than to a model."""
 
-    model_config = ConfigDict(allow_inf_nan=False)
+    model_config = ConfigDict(strict=True, allow_inf_nan=False)
 
     erp_kw: float = Field(1.0, gt=0)
     tx_lat: float | None = Field(None, ge=-90, le=90)
@@ -58,41 +59,64 @@ def path_loss(model: str, profile: Profile, **conditions: Any) -> PathLoss:
     `rx_lat` and `rx_lon`. Raises `InputError` for a condition that the model does not know
     or cover.
     """
+    return profile_loss(model, profile, conditions)
+
+
+def profile_loss(name: str, profile: Profile, conditions: Mapping[str, Any]) -> PathLoss:
+    """`path_loss`, for conditions that may have any keys."""
     try:
         link = _Link.model_validate(conditions)
     except ValidationError as error:
-        raise InputError(explain_faults(error, lambda _: model, lambda _: ())) from None
+        raise InputError(explain_faults(error, lambda _: name, lambda _: ())) from None
     settings = {key: value for key, value in conditions.items() if key not in _Link.model_fields}
-    configured = model_class(model).configured(settings, lambda _: model)
-    absent = [key for key in _COORDINATES if getattr(link, key) is None]
-    if absent and getattr(configured, "ionosphere", None) == "iri":
+    model = model_class(name).configured(settings, lambda _: name)
+    absent = [key for key in COORDINATES if getattr(link, key) is None]
+    if absent and model.needs_position:
         raise InputError(
-            f"{model}: the real ionosphere depends on where the path lies. Add {', '.join(absent)}."
+            f"{name}: with these settings it matters where the path lies. Add {', '.join(absent)}."
         )
     tx_lat = _ASSUMED_LAT if link.tx_lat is None else link.tx_lat
-    paths = as_paths(profile, configured, tx_lat, link.azimuth_deg)
+    paths = as_paths(profile, model, tx_lat, link.azimuth_deg)
     paths.tx_lon = link.tx_lon or 0.0
-    losses = {name: float(values[0]) for name, values in configured.predict(paths).items()}
-    basic_loss_db = losses.pop("basic_loss_db")
 
-    length_km = float(profile.distance_km[-1])
-    assumptions = configured.assumptions()
-    if link.tx_lat is None and configured.uses_coast:
+    length_km, assumptions = float(profile.distance_km[-1]), model.assumptions()
+    if link.tx_lat is None and model.uses_coast:
         assumptions.append(f"The path lies at latitude {_ASSUMED_LAT:g}°: tx_lat is not set.")
-    if length_km < configured.distance_range_km[0]:
-        assumptions.append(free_space_assumption(configured))
-    warnings = [*configured.cautions(tx_lat, length_km), *configured.path_cautions(losses)]
-    idle = configured.idle_settings() | configured.idle_receiver_settings()
-    if ignored := sorted(settings.keys() & idle):
-        message = f"Without effect on {model}, given the other conditions: {', '.join(ignored)}."
-        warnings.append(Caution("ignored_setting", message))
+    if length_km < model.distance_range_km[0]:
+        assumptions.append(free_space_assumption(model))
+    warnings = [*model.cautions(tx_lat, length_km), *ignored_settings(model, settings)]
+    return as_path_loss(model, model.predict(paths), link.erp_kw, assumptions, warnings)
+
+
+def as_path_loss(
+    model: Model,
+    losses: Losses,
+    erp_kw: float,
+    assumptions: Iterable[str],
+    warnings: Iterable[Caution],
+) -> PathLoss:
+    """The result for the one path of `losses`, without the figures that it lacks."""
+    figures = {name: float(values[0]) for name, values in losses.items()}
+    warnings = *warnings, *model.path_cautions(figures)
+    basic_loss_db = figures.pop("basic_loss_db")
+    figures = {name: value for name, value in figures.items() if math.isfinite(value)}
     return PathLoss(
         basic_loss_db,
-        configured.field_dbuvm(basic_loss_db, link.erp_kw),
-        {name: value for name, value in losses.items() if math.isfinite(value)},
+        model.field_dbuvm(basic_loss_db, erp_kw),
+        {name: value for name, value in figures.items() if name.endswith("_loss_db")},
+        {name: value for name, value in figures.items() if not name.endswith("_loss_db")},
         tuple(assumptions),
-        tuple(warnings),
+        warnings,
     )
+
+
+def ignored_settings(model: Model, given: Iterable[str]) -> list[Caution]:
+    """A warning, if some of these keys have no effect."""
+    idle = model.idle_settings() | model.idle_receiver_settings()
+    if not (ignored := ", ".join(sorted(idle.intersection(given)))):
+        return []
+    message = f"Without effect on {model.name}, given the other conditions: {ignored}."
+    return [Caution("ignored_setting", message)]
 
 
 def as_paths(profile: Profile, model: Model, tx_lat: float, azimuth_deg: float) -> Paths:

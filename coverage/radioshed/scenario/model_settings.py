@@ -1,5 +1,6 @@
 """How the keys of a scenario become the settings of a model."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from radioshed.errors import InputError, suggestion
@@ -24,6 +25,11 @@ class Setting(NamedTuple):
     key: str
     value: Any
 
+    @property
+    def name(self) -> str:
+        """As models know it."""
+        return _PREFIXES[self.table] + self.key
+
 
 def table_of(name: str) -> tuple[str, str]:
     """The table and key under which a model's setting is at home."""
@@ -34,49 +40,46 @@ def table_of(name: str) -> tuple[str, str]:
 
 def given_settings(scenario: "Scenario") -> dict[str, Setting]:
     """The settings that the scenario spells out, by the names that models know them by."""
-    settings: dict[str, Setting] = {}
-    for name, prefix in _PREFIXES.items():
+    return {setting.name: setting for setting in _settings(scenario)}
+
+
+def _settings(scenario: "Scenario") -> Iterator[Setting]:
+    for name in _PREFIXES:
         table = getattr(scenario, name)
         for key in sorted(table.model_fields_set - _NOT_FOR_MODELS[name]):
-            if prefix + key in settings:
-                first = settings[prefix + key].table
-                raise InputError(
-                    f"{scenario.origin(name, key)}: {key} is set in [{first}] too. Keep one."
-                )
-            settings[prefix + key] = Setting(name, key, getattr(table, key))
-    return settings
+            yield Setting(name, key, getattr(table, key))
 
 
 def check_settings_are_known(scenario: "Scenario") -> None:
-    """Refuse an unknown model, and any setting that no model has."""
+    """Refuse an unknown model, and any setting that no model has or that is in the wrong table."""
     chosen = scenario.propagation.model
     if chosen is not None and chosen not in MODELS:
         raise InputError(
             f"{scenario.origin('propagation', 'model')}: there is no model {chosen!r}. "
             + suggestion(chosen, MODELS)
         )
-    unknown = {
-        name: setting
-        for name, setting in given_settings(scenario).items()
+    unknown = [
+        setting
+        for setting in _settings(scenario)
         if setting.key in (getattr(scenario, setting.table).model_extra or ())
-    }
-    known: set[str] = set()
+    ]
+    known: set[tuple[str, str]] = set()
     # The likely model comes first, so that a sound scenario imports no other.
     for model in dict.fromkeys([chosen or default_model(100.0), *MODELS]):
         if not unknown:
             return
         declared = model_class(model)
-        known |= declared.model_fields.keys() - declared.single_path_settings - OF_THE_TRANSMITTER
-        unknown = {name: setting for name, setting in unknown.items() if name not in known}
+        usable = declared.model_fields.keys() - declared.single_path_settings - OF_THE_TRANSMITTER
+        known.update(map(table_of, usable))
+        unknown = [setting for setting in unknown if (setting.table, setting.key) not in known]
     faults = []
-    for table, key, _ in unknown.values():
-        prefix = _PREFIXES[table]
-        keys = [
-            name.removeprefix(prefix) for name in known if name.startswith("rx_") == bool(prefix)
-        ]
-        keys += type(getattr(scenario, table)).model_fields
-        faults.append(
-            f"{scenario.origin(table, key)}: unknown key {key!r}. {suggestion(key, keys)}"
-        )
+    for table, key, _ in unknown:
+        if (home := table_of(key)) in known:
+            fault = f"{key} is no key of [{table}]. Write it as {home[1]} in [{home[0]}]."
+        else:
+            keys = [name for own_table, name in known if own_table == table]
+            keys += type(getattr(scenario, table)).model_fields
+            fault = f"unknown key {key!r}. {suggestion(key, keys)}"
+        faults.append(f"{scenario.origin(table, key)}: {fault}")
     if faults:
         raise InputError("\n".join(faults))

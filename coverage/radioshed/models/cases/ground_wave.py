@@ -1,23 +1,26 @@
 """Cases of `radioshed loss ground-wave`: one ground, a list of segments, or a profile."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 from pydantic import Field
 
 from radioshed.errors import InputError
-from radioshed.models.cases.profiles import profile_case
+from radioshed.models.cases.profiles import as_results, profile_case
 from radioshed.models.cases.records import Case, Positive, Results, solve_checked
 from radioshed.models.ground_wave.grounds import LEAST_CONDUCTIVITY_S_PER_M, LEAST_PERMITTIVITY
 from radioshed.models.ground_wave.model import GroundWave
 from radioshed.models.paths import Paths
+from radioshed.models.receiver_losses import with_receiver_losses
+from radioshed.models.single_path import as_path_loss, ignored_settings
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
 from radioshed.physics.ground import GroundConstants
 from radioshed.physics.ground_wave import FARTHEST_KM
 
 _MONOPOLE_GAIN_DBI = 4.77  # as the Recommendation's program rounds it
 _SEGMENT_KEYS = ("segment_km", "segment_permittivity", "segment_conductivity_s_per_m")
+_GROUND_KEYS = {"ground", "sea_conductivity_s_per_m", *GroundConstants._fields}
 
 
 def ground_wave_case(inputs: Case, _: Case) -> Results:
@@ -64,7 +67,7 @@ def _segments(
 def _mixed_path(
     settings: dict[str, Any], erp_kw: float, segment_km: list[float], grounds: list[GroundConstants]
 ) -> Results:
-    if unused := settings.keys() & {"ground", "sea_conductivity_s_per_m", *GroundConstants._fields}:
+    if unused := settings.keys() & _GROUND_KEYS:
         raise InputError(f"the segments give every ground. Remove {', '.join(sorted(unused))}.")
     model = GroundWave.configured(settings, lambda _: GroundWave.name)
     # A point on either side of each boundary puts the change of ground exactly there.
@@ -80,9 +83,11 @@ def _mixed_path(
         tx_lat=0.0,
         azimuth_deg=np.zeros(1),
     )
-    losses = model.losses_over(paths, grounds, np.arange(len(grounds), dtype=np.int64).repeat(2))
-    results = {name: float(values[0]) for name, values in losses.items()}
-    return results | {
-        "field_strength_dbuvm": model.field_dbuvm(results["basic_loss_db"], erp_kw),
-        "cautions": [caution.message for caution in model.cautions(0.0, distance_km[-1])],
-    }
+    ground = np.arange(len(grounds), dtype=np.int64).repeat(2)
+    losses = with_receiver_losses(
+        model, paths, lambda at, over: cast(GroundWave, at).losses_over(over, grounds, ground)
+    )
+    # Marked as given, the model's own grounds are not stated as assumptions.
+    stated = model.model_copy(update={key: getattr(model, key) for key in _GROUND_KEYS})
+    warnings = [*model.cautions(0.0, distance_km[-1]), *ignored_settings(model, settings)]
+    return as_results(as_path_loss(model, losses, erp_kw, stated.assumptions(), warnings))

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from radioshed.arrays import Floats
-from radioshed.errors import InputError
-from radioshed.models.cases.profiles import profile_case
+from radioshed.errors import Caution, InputError
+from radioshed.models.cases.profiles import as_results, profile_case
 from radioshed.models.cases.records import Case, Positive, Results, solve_checked
 from radioshed.models.p1546.corrections import Links
 from radioshed.models.p1546.model import P1546
@@ -17,7 +17,7 @@ from radioshed.models.paths import Paths
 from radioshed.models.profile import Profile
 from radioshed.models.receiver_losses import with_receiver_losses
 from radioshed.models.receiver_surroundings import clutter_heights_m, environments
-from radioshed.models.single_path import as_paths
+from radioshed.models.single_path import as_path_loss, as_paths, ignored_settings
 
 Height = Annotated[float, Field(ge=-9000, le=12_000)]
 Angle = Annotated[float, Field(ge=-90, le=90)]
@@ -50,7 +50,7 @@ def p1546_case(inputs: Case, record: Case) -> Results:
 
     figures = {key: given.pop(key) for key in _FIGURES if key in given}
     settings = {key: value for key, value in given.items() if value is not None}
-    kinds = figures.get("segment_type")
+    stated, kinds = list(settings), figures.get("segment_type")
     if isinstance(kinds, list) and ("warm_sea" in kinds or "cold_sea" in kinds):
         settings["sea"] = "warm" if "warm_sea" in kinds else "cold"  # warm, if there are both
     has_mast = "tx_height_m" in settings
@@ -70,7 +70,7 @@ def p1546_case(inputs: Case, record: Case) -> Results:
     for key in ("segment_km", "segment_type", "effective_height_m"):
         if figures.get(key) is None:
             raise InputError(f"{key} is missing. Add it, or leave it out and give a profile.")
-    return _solve(model, paths, has_mast, figures)
+    return _solve(model, paths, has_mast, figures, ignored_settings(model, stated))
 
 
 def _profile(columns: Any) -> Profile:
@@ -115,7 +115,9 @@ def _pair(names: str, first: float | None, second: float | None) -> tuple[float,
     return None
 
 
-def _solve(model: P1546, paths: Paths, has_mast: bool, figures: Case) -> Results:
+def _solve(
+    model: P1546, paths: Paths, has_mast: bool, figures: Case, ignored: list[Caution]
+) -> Results:
     """`paths` stands for the receiver's surroundings, where the settings do not give them."""
 
     def from_figures(
@@ -155,16 +157,11 @@ def _solve(model: P1546, paths: Paths, has_mast: bool, figures: Case) -> Results
             model.location_db(environment),
         )
         losses = with_receiver_losses(model, paths, lambda *_: model.losses_of(links))
-        results = {name: float(values[0]) for name, values in losses.items()}
-        loss_db = results.pop("basic_loss_db")
-        return {
-            "basic_loss_db": loss_db,
-            "field_strength_dbuvm": model.field_dbuvm(loss_db, erp_kw),
-            **results,
-            "h1_m": float(links.h1_m[0]),
-            "assumptions": model.setting_assumptions(),
-            "cautions": [caution.message for caution in model.cautions(0.0, distance_km[0])],
-        }
+        warnings = [*model.cautions(0.0, distance_km[0]), *ignored]
+        losses["h1_m"] = links.h1_m
+        return as_results(
+            as_path_loss(model, losses, erp_kw, model.setting_assumptions(), warnings)
+        )
 
     return solve_checked(from_figures, {k: v for k, v in figures.items() if v is not None})
 

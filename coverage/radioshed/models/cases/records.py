@@ -15,8 +15,9 @@ Positive = Annotated[float, Field(gt=0, le=1e9)]
 
 def solve_checked(function: Callable[..., Results], inputs: Case) -> Results:
     """Call a function with a case's inputs, once they fit its annotations."""
+    config = ConfigDict(strict=True, allow_inf_nan=False)
     try:
-        return validate_call(config=ConfigDict(allow_inf_nan=False))(function)(**inputs)
+        return validate_call(config=config)(function)(**inputs)
     except ValidationError as error:
         keys = function.__annotations__.keys() - {"return"}
         raise InputError(explain_faults(error, lambda _: "inputs", lambda _: keys)) from None

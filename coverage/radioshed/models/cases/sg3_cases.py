@@ -9,19 +9,14 @@ from radioshed.errors import InputError
 from radioshed.models.cases.records import Case
 from radioshed.models.cases.sg3_files import Row, Sg3File
 from radioshed.models.profile import Profile
+from radioshed.models.receiver_surroundings import COVER_OF
 from radioshed.models.registry import MODELS, model_class
-from radioshed.zones import DENSE_URBAN, INLAND, OPEN, SEA, SUBURBAN, URBAN, WATER
+from radioshed.models.single_path import COORDINATES
+from radioshed.zones import INLAND, OPEN, SEA, WATER
 
 _POLARIZATIONS = {1.0: "horizontal", 2.0: "vertical"}
-_ENVIRONMENTS: dict[float, str] = {
-    WATER: "sea",
-    OPEN: "rural",
-    SUBURBAN: "suburban",
-    URBAN: "urban",
-    DENSE_URBAN: "dense-urban",
-}
+_ENVIRONMENTS: dict[float, str] = {code: name for name, code in COVER_OF.items()}
 _OTHER_END = {"tx_": "rx_", "rx_": "tx_"}
-_COORDINATES = ("tx_lat", "tx_lon", "rx_lat", "rx_lon")
 _MOST_EVEN_POINTS = 20_000
 _SWAPPED = (
     "The profile starts at the receiver. As in the ITU's validation of P.1546, the columns "
@@ -36,7 +31,7 @@ def sg3_cases(
     """The line of each measurement, its inputs, and what its result must also say."""
     if model not in MODELS:
         raise InputError(f"{name}: {model} takes no profile. Choose from: {', '.join(MODELS)}.")
-    known = {*model_class(model).model_fields, *_COORDINATES}
+    known = {*model_class(model).model_fields, *COORDINATES}
     points = file.points[::-1] if file.starts_at_receiver else file.points
     assumed: list[str] = []
     try:

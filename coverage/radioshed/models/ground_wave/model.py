@@ -48,7 +48,7 @@ class GroundWave(Model):
 
     polarization: Literal["horizontal", "vertical"] = "vertical"
     rx_height_m: float = Field(ge=0, le=HIGHEST_ANTENNA_M)
-    raised_antenna: bool = Field(False, strict=True)
+    raised_antenna: bool = False
     ground: GroundName = default("ground", _TABLE)
     permittivity: float | None = Field(None, ge=LEAST_PERMITTIVITY, le=100)
     conductivity_s_per_m: float | None = Field(None, ge=LEAST_CONDUCTIVITY_S_PER_M, le=1e8)

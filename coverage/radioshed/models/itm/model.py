@@ -53,7 +53,7 @@ class Itm(Model):
     permittivity: float = Field(default("permittivity", _DEFAULTS), gt=1, le=100)
     conductivity_s_per_m: float = Field(default("conductivity_s_per_m", _DEFAULTS), gt=0, le=100)
     climate: str = default("climate", _DEFAULTS)
-    mdvar: int = Field(default("mdvar", _DEFAULTS), strict=True)
+    mdvar: int = default("mdvar", _DEFAULTS)
     situation_percent: float = Field(
         default("situation_percent", _DEFAULTS), ge=_PERCENT_RANGE[0], le=_PERCENT_RANGE[1]
     )

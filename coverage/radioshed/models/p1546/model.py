@@ -1,6 +1,7 @@
 """ITU-R P.1546-6 as a model: its settings, and what it takes from paths."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -58,21 +59,22 @@ class P1546(Model):
         default("location_area_width_m", _DEFAULTS), gt=0, le=10_000
     )
 
-    @field_validator("time_percent", mode="before")
+    @field_validator("time_percent", mode="wrap")
     @classmethod
-    def _check_time(cls, percent: Any) -> Any:
-        if isinstance(percent, int | float) and not (1 <= percent <= 50 or percent == 90):
-            raise ValueError(
-                f"time_percent = {percent:g}, but p1546 covers 1 to 50, and 90. "
-                "Change it, or choose another model."
-            )
-        return percent
+    def _check_time(cls, given: Any, convert: Any) -> float:
+        with suppress(ValueError):
+            if (percent := convert(given)) <= 50.0 or percent == _MIRRORED_PERCENT:
+                return percent
+        raise ValueError(
+            f"time_percent = {given!r:.60}, but p1546 covers 1 to 50, and 90. "
+            "Change it, or choose another model."
+        )
 
     @field_validator("effective_height_m", mode="wrap")
     @classmethod
     def _check_effective_heights(cls, given: Any, convert: Any) -> Any:
         try:
-            heights_m = convert(given)
+            heights_m = convert(tuple(given) if np.ndim(given) else given)
         except ValueError:
             heights_m = ()
         if heights_m is not None and not (np.size(heights_m) and np.abs(heights_m).max() <= 9000):
@@ -84,8 +86,6 @@ class P1546(Model):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if 50.0 < self.time_percent < _MIRRORED_PERCENT:
-            self._check_time(self.time_percent)  # it was given as text
         if self.location_sigma_db is not None and "location_area_width_m" in self.model_fields_set:
             raise ValueError("location_sigma_db and location_area_width_m are both set. Keep one.")
         if self.rx_environment == "sea" and self.rx_height_m < _LEAST_HEIGHT_AT_SEA_M:

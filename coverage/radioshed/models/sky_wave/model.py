@@ -54,7 +54,7 @@ class SkyWave(GroundWave):
 
     ionosphere: Literal["day", "night", "iri"] = "day"
     date: datetime.date | None = Field(
-        None, ge=datetime.date(1900, 2, 1), lt=datetime.date(2040, 1, 1)
+        None, ge=datetime.date(1900, 2, 1), lt=datetime.date(2040, 1, 1), strict=False
     )
     hour_utc: float | None = Field(None, ge=0, lt=24)
     sunspot_number: float | None = Field(None, ge=0, le=250)
@@ -70,10 +70,11 @@ class SkyWave(GroundWave):
     @classmethod
     def _fill_by_band(cls, given: Any) -> Any:
         """MF is sent from masts and heard by night; HF mostly from horizontal antennas."""
-        frequency_mhz = given.get("frequency_mhz") if isinstance(given, dict) else None
-        if not isinstance(frequency_mhz, int | float):
-            return given
-        is_mf, is_dated = frequency_mhz < TOP_OF_MF_MHZ, any(key in given for key in _OF_IRI)
+        try:
+            is_mf = float(given["frequency_mhz"]) < TOP_OF_MF_MHZ
+        except (KeyError, TypeError, ValueError, OverflowError):
+            return given  # whose fault is told next
+        is_dated = any(key in given for key in _OF_IRI)
         ionosphere = "iri" if is_dated else "night" if is_mf else "day"
         return {
             "polarization": "vertical" if is_mf else "horizontal",
@@ -103,6 +104,10 @@ class SkyWave(GroundWave):
                     "f2_half_thickness_km puts the F2 layer's base below the E layer. Reduce it."
                 )
         return self
+
+    @property
+    def needs_position(self) -> bool:
+        return self.ionosphere == "iri"
 
     @property
     def _own_state(self) -> dict[str, float]:
