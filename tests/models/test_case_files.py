@@ -44,6 +44,7 @@ HILL = {
     "clutter_m": [0, 0, 15, 0, 0, 10],
 }
 RADIO = {"frequency_mhz": 600, "tx_height_m": 40, "rx_height_m": 12, "polarization": "vertical"}
+MOBILE = {"rx_height_m": 1.5, "time_percent": 50}
 CASE = json.dumps({"id": "hill", **HILL, **RADIO})
 
 
@@ -99,6 +100,12 @@ def test_a_file_is_the_path_that_it_spells_out(model, content, saved):
     )
     (result,) = solve_file(model, saved(content))
     assert result["field_strength_dbuvm"] == approx(expected.field_strength_dbuvm, abs=1e-9)
+
+
+def test_hata_takes_the_surroundings_from_the_coverage_code(saved):
+    (result,) = solve_file("hata", saved(SG3.replace("5.5,230,3,10", "5.5,230,2,0")), MOBILE)
+    expected = path_loss("hata", Profile.flat(5.5), **RADIO | MOBILE, rx_environment="rural")
+    assert result["basic_loss_db"] == approx(expected.basic_loss_db)
 
 
 def test_itm_gets_even_steps_and_says_so(saved):

@@ -5,6 +5,7 @@ import pytest
 
 import radioshed
 from made_jobs import CHECKOUT, offset, raster, scenario, station
+from made_terrain import HOME, made_raster
 
 COVER = {"path": CHECKOUT / "data_samples" / "made_land_cover.tif", "scheme": "worldcover"}
 RATIO = {"service": {"protection_ratio_db": 20}}
@@ -61,6 +62,23 @@ def test_without_terrain_the_station_that_lacks_an_effective_height_is_named():
     job = scenario(*stations, terrain=None, propagation={"model": "p1546", "use_terrain": False})
     with pytest.raises(radioshed.InputError, match="'B' has no effective_height_m"):
         radioshed.check(job)
+
+
+def test_thin_air_is_refused_at_an_itm_station_and_flagged_on_its_paths(tmp_path):
+    """250 N-units at sea level fall to 150 at 9460 ln(250 / 150) = 4832 m."""
+    slope = made_raster(tmp_path / "slope.tif", lambda east, _: 4700 + 0.1 * east, HOME, 12e3, 200)
+
+    def job(east_m):
+        lon, lat = map(float, HOME.along(np.array(90.0), np.array(east_m)))
+        tables = {"terrain": {"path": slope}, "propagation": {"model": "itm", "n0": 250}}
+        return scenario(station(lat=lat, lon=lon), area={"resolution_m": 400}, **tables)
+
+    with pytest.raises(radioshed.InputError, match=r"'A'.*ground 4900 m high.*Raise n0"):
+        radioshed.check(job(2000.0))
+    flags = raster(radioshed.run(job(0.0), tmp_path / "out"), "itm_flags")
+    row = flags[len(flags) // 2]
+    is_flagged = row[~np.isnan(row)] >= 65536
+    assert is_flagged[-2:].all() and not is_flagged[:-5].any()  # from 2.64 km east of the mast
 
 
 def test_over_one_ground_wide_pixels_take_long_steps_and_keep_their_field(tmp_path):

@@ -66,7 +66,7 @@ def _describe_path(link: Link) -> Rows:
         "To": place.format_map(link["receiver"]),
         "Path": "{distance_km:.3f} km at azimuth {azimuth_deg:.1f}°".format_map(link),
     }
-    if link["model"] == "sky-wave":
+    if link["rays"] is not None:
         ray = "{name}: leaves at {elevation_deg:.1f}°, loss {loss_db:.1f} dB"
         rows["Rays"] = [ray.format_map(each) for each in link["rays"]] or "none arrives"
     if not (worst := link["clearance"]):

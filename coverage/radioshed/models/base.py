@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import (
@@ -32,6 +32,7 @@ from radioshed.physics.refraction import effective_earth_radius_km
 from radioshed.tables import default, describe_default, toml_table
 
 Losses = dict[str, Floats]
+Causes = dict[str, float]
 
 _HEIGHT_CURE = "It is the antenna's height over the terrain, in metres."
 _RANGES = {
@@ -43,12 +44,24 @@ _RANGES = {
 }
 
 
+class Ray(NamedTuple):
+    """The course of one of several rays."""
+
+    name: str  # such as "2F2"
+    hops: int
+    elevation_deg: float
+    loss_db: float  # with the antenna's pattern
+    distance_km: Floats  # along the ground
+    height_km: Floats
+
+
 class Model(BaseModel):
     """A propagation model together with its conditions.
 
     A subclass declares each setting that it uses as a field, named as in scenarios, and
     computes `losses` for any `Paths`. A setting that it does not declare is reported to the
-    user as ignored.
+    user as ignored. Whatever else sets a model apart is declared here too: no other module
+    asks for its name.
     """
 
     model_config = ConfigDict(
@@ -65,10 +78,16 @@ class Model(BaseModel):
     field_constant_db: ClassVar[float] = FIELD_CONSTANT_DB
     defaults_tables: ClassVar[tuple[str, ...]] = ("defaults",)
     single_path_settings: ClassVar[frozenset[str]] = frozenset()  # without meaning on a map
+    reads_land_cover: ClassVar[bool] = True  # its clutter, categories or grounds
     uses_coast: ClassVar[bool] = False  # tells coastal land from inland
     uses_ground_constants: ClassVar[bool] = False  # reads those of `Paths`
     applies_pattern: ClassVar[bool] = False  # its losses include `Paths.pattern_db`
     has_own_clutter_loss: ClassVar[bool] = False  # corrects for the receiver's surroundings
+    has_direct_ray: ClassVar[bool] = True  # so that horizons and clearance mean something
+    has_skip_zone: ClassVar[bool] = False  # its field can rise again far away
+    needs_even_steps: ClassVar[bool] = False
+    # Causes that are each the whole loss by one mechanism, and not a part of a sum.
+    alternative_causes: ClassVar[tuple[str, ...]] = ("troposcatter_loss_db", "ducting_loss_db")
     default_step_m: ClassVar[float | None] = None  # for a model that sees no fine relief
     own_layers: ClassVar[Mapping[str, tuple[str, str]]] = {}  # band: description and unit
 
@@ -129,6 +148,11 @@ class Model(BaseModel):
         return True
 
     @property
+    def key_in_place_of_terrain(self) -> str | None:
+        """The key of a station with which these settings would need no terrain."""
+        return None
+
+    @property
     def needs_position(self) -> bool:
         """Whether a single path must have the coordinates of both its ends."""
         return False
@@ -180,6 +204,22 @@ class Model(BaseModel):
     def path_cautions(self, losses: Mapping[str, float]) -> list[Caution]:
         """What the result of one path, its `own_layers` included, adds to `cautions`."""
         return []
+
+    def check_ground(self, height_m: Floats) -> None:
+        """Raise `InputError` for the heights of a profile, or of a site, that it does not cover."""
+
+    def edge_samples(self, paths: Paths) -> list[int]:
+        """The samples of the first path, counted from the mast, at which the wave is diffracted."""
+        return []
+
+    def rays(self, paths: Paths) -> list[Ray] | None:
+        """For a model that traces rays, those that arrive over the first path, strongest first."""
+        return None
+
+    def sorted_causes(self, causes: Mapping[str, float]) -> tuple[Causes, Causes]:
+        """One path's causes that are parts of its loss, and its `alternative_causes`."""
+        others = {name: causes[name] for name in self.alternative_causes if name in causes}
+        return {name: db for name, db in causes.items() if name not in others}, others
 
     def predict(self, paths: Paths) -> Losses:
         """The losses of the path, and those of the receiver options."""

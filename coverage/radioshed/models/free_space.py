@@ -11,6 +11,7 @@ class FreeSpace(Model):
     edition = "Friis"
     frequency_range_mhz = (0.01, 1e6)
     distance_range_km = (0.0, 3000.0)
+    reads_land_cover = False
 
     @property
     def needs_terrain(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from radioshed.arrays import Floats
 from radioshed.errors import Caution, InputError, explain_faults
 from radioshed.models.base import Losses, Model
 from radioshed.models.paths import Paths
@@ -15,6 +16,7 @@ from radioshed.models.profile import Profile
 from radioshed.models.registry import model_class
 
 _ASSUMED_LAT = 45.0
+_UNEVENNESS_STEPS = 0.05  # lets distances through that were only rounded
 COORDINATES = ("tx_lat", "tx_lon", "rx_lat", "rx_lon")
 
 
@@ -120,13 +122,19 @@ def ignored_settings(model: Model, given: Iterable[str]) -> list[Caution]:
 
 
 def as_paths(profile: Profile, model: Model, tx_lat: float, azimuth_deg: float) -> Paths:
-    """One profile in the form that models take; refuses one beyond the model's range."""
+    """One profile in the form that models take; refuses one that the model does not cover."""
     length_km, greatest_km = profile.distance_km[-1], model.distance_range_km[1]
     if length_km > greatest_km:
         raise InputError(
             f"the path is {length_km:g} km long, but {model.name} covers up to {greatest_km:g} km. "
             "Check that distances are in km, or choose another model."
         )
+    if model.needs_even_steps and not _is_even(profile.distance_km):
+        raise InputError(
+            f"distance_km has uneven steps, but {model.name} needs even ones. Resample the "
+            "profile, or give step_m in place of distance_km."
+        )
+    model.check_ground(profile.height_m)
     return Paths.profiles(
         profile.distance_km,
         profile.height_m,
@@ -138,6 +146,11 @@ def as_paths(profile: Profile, model: Model, tx_lat: float, azimuth_deg: float) 
         tx_lat=tx_lat,
         azimuth_deg=np.array([azimuth_deg]),
     )
+
+
+def _is_even(distance_km: Floats) -> bool:
+    steps = distance_km * ((len(distance_km) - 1) / distance_km[-1])
+    return bool(np.abs(steps - np.arange(len(steps))).max() <= _UNEVENNESS_STEPS)
 
 
 def free_space_assumption(model: Model) -> str:

@@ -193,6 +193,7 @@ class Siting:
                     station.model = model = study.conditions.model_of(
                         station.transmitter, station.origin, self._height_m(station)
                     )
+                    study.conditions.check_site(model, station.origin, station.ground_m)
                     prediction = study.conditions.prediction(
                         model, station.antenna, self._extras(model)
                     )
@@ -259,7 +260,7 @@ class Siting:
                 f"{origin}: without service.threshold_dbuvm or service.system, the end of the "
                 "service is unknown. Give one, or a number for area.radius_km."
             )
-        if hopping := [s.configured.name for s in stations if s.configured.applies_pattern]:
+        if hopping := [s.configured.name for s in stations if s.configured.has_skip_zone]:
             raise InputError(
                 f"{origin}: the service of {hopping[0]} can begin again beyond a gap, so its end "
                 "cannot be found. Give a number for area.radius_km."

@@ -4,7 +4,7 @@ from typing import Any
 
 from radioshed.models.cases.profiles import profile_case
 from radioshed.models.cases.records import Case
-from radioshed.models.itm.flags import NO_DIFFRACTION, in_words
+from radioshed.models.itm.flags import OF_NTIA, in_words
 from radioshed.models.itm.model import FLAGS_BAND
 
 
@@ -13,4 +13,4 @@ def itm_case(inputs: Case, record: Case) -> dict[str, Any]:
     result = profile_case("itm", inputs)
     flags = int(result.pop(FLAGS_BAND))
     cautions = list(dict.fromkeys([*result["cautions"], *in_words(flags)]))
-    return result | {"warnings": flags & ~NO_DIFFRACTION, "cautions": cautions}
+    return result | {"warnings": flags & OF_NTIA, "cautions": cautions}

@@ -31,18 +31,21 @@ def sg3_cases(
     """The line of each measurement, its inputs, and what its result must also say."""
     if model not in MODELS:
         raise InputError(f"{name}: {model} takes no profile. Choose from: {', '.join(MODELS)}.")
-    known = {*model_class(model).model_fields, *COORDINATES}
+    kind = model_class(model)
+    known = {*kind.model_fields, *COORDINATES}
     points = file.points[::-1] if file.starts_at_receiver else file.points
     assumed: list[str] = []
     try:
         profile = _profile(points, file.starts_at_receiver, assumed)
     except InputError as error:
         raise InputError(f"{name}, profile: {error}") from None
-    if model == "itm":
-        profile = _evenly_spaced(profile, assumed)
+    if kind.needs_even_steps:
+        profile = _evenly_spaced(profile, model, assumed)
     common = {key: values.tolist() for key, values in vars(profile).items()}
-    if model == "p1546":
-        common |= _surroundings(points[0], points[-1])
+    if kind.has_own_clutter_loss:
+        common["rx_environment"] = _ENVIRONMENTS.get(points[-1].get("cover_code", 0.0))
+    if "tx_clutter_m" in known:
+        common |= _clutter_at_the_ends(points[0], points[-1])
     cautions = [_SWAPPED] if file.starts_at_receiver else []
     length_km = profile.distance_km[-1]
     if abs((stated_km := file.header.get("length_km", length_km)) - length_km) > 0.01 * length_km:
@@ -76,22 +79,21 @@ def _profile(points: list[Row], is_reversed: bool, assumed: list[str]) -> Profil
     )
 
 
-def _evenly_spaced(profile: Profile, assumed: list[str]) -> Profile:
+def _evenly_spaced(profile: Profile, model: str, assumed: list[str]) -> Profile:
     steps_km, length_km = np.diff(profile.distance_km), profile.distance_km[-1]
     if np.ptp(steps_km) <= 1e-6 * steps_km.min():
         return profile
     count = round(min(length_km / steps_km.min() + 1.0, _MOST_EVEN_POINTS))
     even_km = np.linspace(0.0, length_km, count)
-    assumed.append(f"itm needs even steps: heights were interpolated every {even_km[1]:.3g} km.")
+    assumed.append(f"{model} needs even steps: heights are interpolated every {even_km[1]:.3g} km.")
     return Profile(even_km, np.interp(even_km, profile.distance_km, profile.height_m))
 
 
-def _surroundings(at_tx: Row, at_rx: Row) -> dict[str, Any]:
+def _clutter_at_the_ends(at_tx: Row, at_rx: Row) -> dict[str, Any]:
     is_open = at_rx.get("cover_code") in (WATER, OPEN)  # where P.1546 has a fixed 10 m
     return {
         "tx_clutter_m": at_tx.get("clutter_m"),
         "rx_clutter_m": None if is_open else at_rx.get("clutter_m"),
-        "rx_environment": _ENVIRONMENTS.get(at_rx.get("cover_code", 0.0)),
     }
 
 

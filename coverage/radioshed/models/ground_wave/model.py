@@ -45,6 +45,7 @@ class GroundWave(Model):
     distance_range_km = (0.0, FARTHEST_KM)
     defaults_tables: ClassVar[tuple[str, ...]] = (_TABLE,)
     uses_ground_constants = True
+    has_direct_ray = False
 
     polarization: Literal["horizontal", "vertical"] = "vertical"
     rx_height_m: float = Field(ge=0, le=HIGHEST_ANTENNA_M)

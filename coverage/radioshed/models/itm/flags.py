@@ -1,4 +1,4 @@
-"""The model's warnings: a bit for each reason to doubt a result. All but the last are NTIA's."""
+"""The model's warnings: a bit for each reason to doubt a result. The lowest 15 are NTIA's."""
 
 import math
 
@@ -7,6 +7,7 @@ import numpy as np
 from radioshed.arrays import Floats, Records
 from radioshed.compiled import kernel
 from radioshed.models.itm.diffraction import smooth_horizon_m
+from radioshed.models.itm.terrain import REFRACTIVITY_RANGE
 
 TX_HEIGHT, RX_HEIGHT, FREQUENCY = 1, 2, 4
 LONG_PATH, VERY_LONG_PATH, STEEP_PATH, SHORT_PATH = 8, 16, 32, 64
@@ -14,7 +15,9 @@ TX_STEEP_HORIZON, RX_STEEP_HORIZON = 128, 256
 TX_NEAR_HORIZON, RX_NEAR_HORIZON = 512, 1024
 TX_FAR_HORIZON, RX_FAR_HORIZON = 2048, 4096
 EXTREME_PERCENTAGE, THIN_AIR = 8192, 16384
-NO_DIFFRACTION = 32768
+NO_DIFFRACTION, EXTREME_AIR = 32768, 65536
+OF_NTIA = NO_DIFFRACTION - 1
+_THINNEST_AIR, _DENSEST_AIR = REFRACTIVITY_RANGE
 
 _WORDS = {
     TX_HEIGHT: "the transmitting antenna is not 1 to 1000 m high",
@@ -36,6 +39,7 @@ _WORDS = {
         "its diffraction formula has no value for so sharp an obstacle on this ground, so the "
         "terrain adds no loss and the field is too strong"
     ),
+    EXTREME_AIR: "the refractivity at the path's height is outside its 150 to 400 N-units",
 }
 
 
@@ -66,5 +70,7 @@ def path_flags(terrain: Records, diffraction_db: Floats, common: int) -> Floats:
             | RX_FAR_HORIZON * (path.rx_horizon_m > 3.0 * rx_smooth_m)
             | THIN_AIR * (path.refractivity < 250.0)
             | NO_DIFFRACTION * math.isnan(diffraction_db[p])
+            | EXTREME_AIR
+            * ((path.refractivity < _THINNEST_AIR) | (path.refractivity > _DENSEST_AIR))
         )
     return flags

@@ -8,15 +8,20 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field, field_validator
 
-from radioshed.arrays import Floats, Records
-from radioshed.compiled import kernel
+from radioshed.arrays import Floats
 from radioshed.errors import Caution, InputError, suggestion
 from radioshed.models.base import Losses, Model
+from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.itm import flags
 from radioshed.models.itm.diffraction import Radio, diffraction_line, ground_admittance
 from radioshed.models.itm.scatter import apply_scatter
 from radioshed.models.itm.sight import sight_or_diffraction_db
-from radioshed.models.itm.terrain import curvature_per_m, terrain
+from radioshed.models.itm.terrain import (
+    REFRACTIVITY_RANGE,
+    curvature_per_m,
+    refractivity_at,
+    terrain,
+)
 from radioshed.models.itm.variability import (
     BROADCAST,
     SINGLE_MESSAGE,
@@ -24,13 +29,12 @@ from radioshed.models.itm.variability import (
     Mode,
     attenuation_db,
 )
-from radioshed.models.paths import Paths, Samples
+from radioshed.models.paths import Paths
 from radioshed.tables import default, toml_table
 
 FLAGS_BAND = "itm_flags"
 _DEFAULTS = "itm_defaults"
 _PERCENT_RANGE = (0.0001, 99.9999)
-_UNEVENNESS_STEPS = 0.05  # lets distances through that were only rounded
 _SOUND_ADMITTANCE = 0.07  # up to here, no path in the Maritime Alps met `NO_DIFFRACTION`
 
 
@@ -45,6 +49,8 @@ class Itm(Model):
     time_range_percent = _PERCENT_RANGE
     location_range_percent = _PERCENT_RANGE
     defaults_tables = ("defaults", _DEFAULTS)
+    reads_land_cover = False
+    needs_even_steps = True
     own_layers: ClassVar[Mapping[str, tuple[str, str]]] = {
         FLAGS_BAND: ("Warnings of the Irregular Terrain Model, as a sum of bits", "")
     }
@@ -111,16 +117,29 @@ class Itm(Model):
         if ground_admittance(self._radio) > _SOUND_ADMITTANCE:
             message = (
                 "With vertical polarization over so good a conductor, itm can miss all the loss "
-                f"behind steep ground ({FLAGS_BAND} is then {flags.NO_DIFFRACTION} or more). "
+                f"behind steep ground ({FLAGS_BAND} then has the bit {flags.NO_DIFFRACTION}). "
                 "Unless the paths are over water, give the land's conductivity_s_per_m."
             )
             found.append(Caution("model_range", message))
         return found
 
     def path_cautions(self, losses: Mapping[str, float]) -> list[Caution]:
-        """What one path's result adds to `cautions`."""
         told = self._setting_flags | flags.LONG_PATH | flags.VERY_LONG_PATH
         return _as_cautions(int(losses[FLAGS_BAND]) & ~told)
+
+    def check_ground(self, height_m: Floats) -> None:
+        tenth, (least, greatest) = (len(height_m) - 1) // 10, REFRACTIVITY_RANGE
+        mean_m = height_m[tenth : len(height_m) - tenth].mean()
+        refractivity = refractivity_at(self.n0, mean_m)
+        if not least <= refractivity <= greatest:
+            raise InputError(
+                f"n0 = {self.n0:g} gives {refractivity:.1f} N-units on ground {mean_m:.0f} m high, "
+                f"but itm covers {least:g} to {greatest:g}. "
+                f"{'Raise' if refractivity < least else 'Lower'} n0, the refractivity at sea level."
+            )
+
+    def edge_samples(self, paths: Paths) -> list[int]:
+        return horizon_edges(paths, self, None, least_nu=0.0)
 
     def predict(self, paths: Paths) -> Losses:
         losses = super().predict(paths)
@@ -129,13 +148,7 @@ class Itm(Model):
         return losses
 
     def losses(self, paths: Paths) -> Losses:
-        if not paths.samples.per_radial and _unevenness_steps(paths.samples) > _UNEVENNESS_STEPS:
-            raise InputError(
-                "distance_km has uneven steps, but itm needs even ones. Resample the profile, "
-                "or give step_m in place of distance_km."
-            )
         ground, radio = terrain(paths, self.n0), self._radio
-        self._check_refractivity(ground)
         line = diffraction_line(ground, radio)
         reference_db = sight_or_diffraction_db(ground, radio, *line)
         apply_scatter(reference_db, ground, self.frequency_mhz, *line)
@@ -178,28 +191,6 @@ class Itm(Model):
             | flags.EXTREME_PERCENTAGE * (max(map(math.fabs, self._deviates)) > 3.1)
         )
 
-    def _check_refractivity(self, ground: Records) -> None:
-        refractivity: Floats = ground["refractivity"]
-        for extreme in refractivity.min(), refractivity.max():
-            if not 150.0 <= extreme <= 400.0:
-                cure = "Raise" if extreme < 150.0 else "Lower"
-                raise InputError(
-                    f"n0 = {self.n0:g} gives {extreme:.1f} N-units at the path's mean height, but "
-                    f"itm covers 150 to 400. {cure} n0, which is the refractivity at sea level."
-                )
-
 
 def _as_cautions(bits: int) -> list[Caution]:
     return [Caution("model_range", sentence) for sentence in flags.in_words(bits)]
-
-
-@kernel
-def _unevenness_steps(samples: Samples) -> float:
-    """How far any point lies from its place among even steps."""
-    worst = 0.0
-    for p in range(len(samples.first)):
-        first, last = samples.first[p], samples.last[p]
-        steps_per_km = (last - first) / samples.distance_km[last]
-        for i in range(first, last):
-            worst = max(worst, abs(samples.distance_km[i] * steps_per_km - (i - first)))
-    return worst

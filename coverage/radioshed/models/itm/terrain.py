@@ -12,6 +12,7 @@ from radioshed.models.itm.horizons import horizon_steps
 from radioshed.models.itm.irregularity import INDEX_ROUNDING, interdecile_ranges_m
 from radioshed.models.paths import Paths, Samples
 
+REFRACTIVITY_RANGE = (150.0, 400.0)  # in N-units, at the height of a path
 TERRAIN = np.dtype(
     [
         ("distance_m", "f8"),
@@ -34,6 +35,11 @@ def terrain(paths: Paths, n0: float) -> Records:
     return paths.measure(TERRAIN, _measure, None, float(n0))
 
 
+def refractivity_at(n0: float, height_m: Any) -> Any:
+    """Of a number or an array (NBS Technical Note 101, equation 4.3)."""
+    return n0 * np.exp(height_m / -9460.0)
+
+
 def curvature_per_m(refractivity: Any) -> Any:
     """Of the effective earth, for a number or an array (NBS Technical Note 101, equation 4.4)."""
     return 157e-9 * (1.0 - 0.04665 * np.exp(refractivity / 179.3))
@@ -50,8 +56,8 @@ def _measure(samples: Samples, n0: float, found: Records) -> None:
     distance_m = 1000.0 * samples.distance_km[samples.last]
     step_m = distance_m / steps
     sums_m, moments_m, mean_m = _running_sums(samples)
-    refractivity = n0 * np.exp(mean_m / -9460.0)  # Technical Note 101, eq. 4.3
-    curvature = curvature_per_m(refractivity)
+    refractivity = refractivity_at(n0, mean_m)
+    curvature = curvature_per_m(refractivity.clip(*REFRACTIVITY_RANGE))
     found["distance_m"], found["radius_m"] = distance_m, 1.0 / curvature
     found["refractivity"] = refractivity
 

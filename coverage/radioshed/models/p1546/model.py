@@ -99,6 +99,10 @@ class P1546(Model):
     def needs_terrain(self) -> bool:
         return self.use_terrain or self.effective_height_m is None
 
+    @property
+    def key_in_place_of_terrain(self) -> str | None:
+        return None if self.use_terrain else "effective_height_m"
+
     def idle_settings(self) -> set[str]:
         idle = set()
         if self.location_percent == 50.0 or self.rx_environment == "sea":

@@ -7,6 +7,7 @@ from radioshed.errors import Caution
 from radioshed.models.base import Losses, slant_free_space_loss_db
 from radioshed.models.delta_bullington import delta_bullington_loss_db
 from radioshed.models.geometry.horizons import horizons
+from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
 from radioshed.models.physical.air import duct_loss_db, rain_db, scatter_loss_db
 from radioshed.models.physical.edge_chains import chain_samples, edge_chains
@@ -27,7 +28,6 @@ from radioshed.physics.textbook_rain import rain_cell_loss_db
 from radioshed.physics.weather import duct_cutoff, refraction_class
 from radioshed.tables import default, toml_table
 
-_CLEAR_NU = -0.78  # an edge further under the ray takes nothing from it
 _BLIND_SPOTS = {
     "knife-edge": "sees only the main edge, so it gives too little loss behind several hills or "
     "beyond the horizon of a plain or sea",
@@ -45,6 +45,7 @@ class Physical(PhysicalSettings):
     frequency_range_mhz = (30.0, 100_000.0)
     distance_range_km = (0.01, 1000.0)
     height_range_m = (0.1, 10_000.0)
+    alternative_causes = ()  # scatter and ducts are given as what they change
 
     def losses(self, paths: Paths) -> Losses:
         """The causes add up to the basic loss, so one that helps the wave is negative."""
@@ -64,14 +65,11 @@ class Physical(PhysicalSettings):
         return {"basic_loss_db": sum(causes.values(), np.zeros(len(paths))), **causes}
 
     def edge_samples(self, paths: Paths) -> list[int]:
-        """The samples of the first path, counted from the mast, that diffraction uses as edges."""
         if self.diffraction == "fock":
             return []
-        seen = horizons(paths, self.earth_radius_km, 0.0)[0]
-        if seen["edge_nu"] <= _CLEAR_NU * self.wavelength_m**0.5:
-            return []
-        if self.diffraction == "delta-bullington" or seen["edge_nu"] <= 0.0:
-            return sorted({int(seen["tx_horizon_sample"]), int(seen["rx_horizon_sample"])})
+        is_open = horizons(paths, self.earth_radius_km, 0.0)[0]["edge_nu"] <= 0.0
+        if is_open or self.diffraction == "delta-bullington":
+            return horizon_edges(paths, self, 0.0)
         method = "knife-edge" if self.diffraction == "rounded" else self.diffraction
         return chain_samples(paths, self.earth_radius_km, self.wavelength_m, method)
 

@@ -3,6 +3,7 @@
 import datetime
 import importlib.util
 import math
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -10,12 +11,12 @@ from pydantic import Field, model_validator
 
 from radioshed.arrays import Floats, Records
 from radioshed.errors import Caution
-from radioshed.models.base import Losses
+from radioshed.models.base import Causes, Losses, Ray
 from radioshed.models.ground_wave.model import TOP_OF_MF_MHZ, GroundWave
 from radioshed.models.paths import Paths
 from radioshed.models.sky_wave.ionosphere import State, iri_map, textbook_state
 from radioshed.models.sky_wave.modes import LAYER_NAMES, Medium, find_modes
-from radioshed.models.sky_wave.rays import Ray, ray_of
+from radioshed.models.sky_wave.rays import ray_of
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.free_space import free_space_loss_db
 from radioshed.physics.ground import complex_permittivity, fresnel_coefficient
@@ -25,6 +26,12 @@ from radioshed.tables import default, toml_table
 _POWER_DB = DB_PER_NEPER / 2.0
 _WIDEST_RATIO_DB = 100.0
 _OF_IRI = ("date", "hour_utc", "sunspot_number")
+_OF_A_MODE = (
+    "spreading_loss_db",
+    "absorption_loss_db",
+    "ground_reflection_loss_db",
+    "excess_loss_db",
+)
 _LAYERS = toml_table("ionosphere")["layers"]
 
 
@@ -46,6 +53,8 @@ class SkyWave(GroundWave):
     frequency_range_mhz = (0.15, 30.0)
     defaults_tables = (*GroundWave.defaults_tables, "sky_wave")
     applies_pattern = True
+    has_skip_zone = True
+    alternative_causes = ("ground_wave_loss_db", "sky_wave_loss_db")
     default_step_m = 5000.0
     own_layers = {  # noqa: RUF012 - a class variable of `Model`
         "muf_mhz": ("Maximum usable frequency", "MHz"),
@@ -200,7 +209,6 @@ class SkyWave(GroundWave):
         }
 
     def rays(self, paths: Paths) -> list[Ray]:
-        """The modes that arrive over the first path, the strongest first."""
         arrivals = self._arrivals(paths)
         modes, loss_db = arrivals.modes[0], arrivals.loss_db[0]
         names = np.repeat(LAYER_NAMES, len(modes) // len(LAYER_NAMES))
@@ -209,6 +217,14 @@ class SkyWave(GroundWave):
             for m in np.argsort(loss_db)
             if math.isfinite(loss_db[m])
         ]
+
+    def sorted_causes(self, causes: Mapping[str, float]) -> tuple[Causes, Causes]:
+        """Where the ground wave is the stronger, it takes the place of the best mode's losses."""
+        parts, others = super().sorted_causes(causes)
+        if others.get("ground_wave_loss_db", math.inf) < others.get("sky_wave_loss_db", math.inf):
+            parts = {name: db for name, db in parts.items() if name not in _OF_A_MODE}
+            parts = {"ground_wave_loss_db": others.pop("ground_wave_loss_db"), **parts}
+        return parts, others
 
     def _arrivals(self, paths: Paths) -> _Arrivals:
         place = paths.tx_lat, float(paths.tx_lon), paths.azimuth_deg, paths.distance_km

@@ -1,23 +1,14 @@
 """The course of a mode, for drawing."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Floats, Record
+from radioshed.arrays import Record
+from radioshed.models.base import Ray
 from radioshed.models.sky_wave.hops import Layer, apex_km, run_to_apex_km
 
 _POINTS_PER_PART = 16
-
-
-class Ray(NamedTuple):
-    name: str  # such as "2F2"
-    hops: int
-    elevation_deg: float
-    loss_db: float  # with the antenna's pattern
-    distance_km: Floats  # along the ground
-    height_km: Floats
 
 
 def ray_of(

@@ -212,7 +212,7 @@ def _scouted(study: Study, station: Station, zone: int = INLAND) -> tuple[float,
 @functools.lru_cache(maxsize=4096)
 def _level_losses(scout: Model, rare: Model, site: Site, zone: int) -> tuple[float, Floats, Floats]:
     greatest_m = 1000.0 * scout.distance_range_km[1]
-    if not scout.applies_pattern:
+    if not scout.has_skip_zone:
         greatest_m = min(greatest_m, FARTHEST_M)
     step_m = greatest_m / _SCOUT_SAMPLES
     shape = (1, _SCOUT_SAMPLES + 1)

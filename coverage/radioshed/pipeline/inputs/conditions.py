@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
 from radioshed.models.base import Model
@@ -19,7 +21,6 @@ from radioshed.stations.transmitter import Transmitter
 
 _FROM_THE_MAPS = ("delta_n", "n0")
 _SAMPLES_PER_PIXEL = 4.0
-_BLIND_TO_CLUTTER = ("free-space", "itm")
 
 
 class Conditions:
@@ -77,16 +78,21 @@ class Conditions:
 
         model = kind.configured(settings, origin_of)
         if model.needs_terrain and not (scenario.terrain and scenario.terrain.path):
-            if not getattr(model, "use_terrain", True):
-                raise InputError(
-                    f"{origin} has no effective_height_m. Give it one, or add a [terrain] table."
-                )
+            if key := model.key_in_place_of_terrain:
+                raise InputError(f"{origin} has no {key}. Give it one, or add a [terrain] table.")
             raise InputError(
                 f"{scenario.origin()}: {model.name} needs terrain. Add a [terrain] table with path."
             )
         self._used |= usable - model.idle_settings() - model.idle_receiver_settings()
         self._names.add(model.name)
         return model
+
+    def check_site(self, model: Model, origin: str, ground_m: float) -> None:
+        """Refuse a station on ground that its model does not cover."""
+        try:
+            model.check_ground(np.array([ground_m]))
+        except InputError as error:
+            raise InputError(f"{origin}: {error}") from None
 
     def prediction(
         self,
@@ -183,8 +189,7 @@ class Conditions:
             )
 
     def reads_clutter(self, model: Model) -> bool:
-        is_added = model.rx_clutter_loss or self.calibration
-        return bool(is_added) or model.name not in _BLIND_TO_CLUTTER
+        return bool(model.reads_land_cover or model.rx_clutter_loss or self.calibration)
 
     def _ignored_of_station(self, model: Model, transmitter: Transmitter) -> Iterator[str]:
         """What a station's own keys ask for in vain."""

@@ -7,23 +7,25 @@ import numpy as np
 
 from radioshed.models.base import Model
 from radioshed.models.geometry.horizons import horizons
+from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
 
 _CLEARED_SHARES = (0.0, 0.6, 1.0)  # of the first Fresnel zone's radius
 # The models that diffract at the two horizons, and how near an antenna they count clutter.
-_CLUTTER_GAPS_KM = {"p1812": 0.0, "p452": 0.05, "itm": None}
+_CLUTTER_GAPS_KM = {"p1812": 0.0, "p452": 0.05}
 
 
 def describe_geometry(model: Model, paths: Paths) -> dict[str, Any]:
     """Of a single path. A wave along the ground or by the sky has no horizons or clearance."""
-    samples, is_direct = paths.samples, not model.uses_ground_constants
-    rays = model.rays(paths) if hasattr(model, "rays") else []
+    samples, is_direct = paths.samples, model.has_direct_ray
+    rays = model.rays(paths)
     return {
         "effective_earth_radius_km": model.earth_radius_km,
         "horizons": _horizons(model, paths) if is_direct else None,
         "clearance": _clearance(model, paths) if is_direct else None,
         "edges_km": samples.distance_km[_edge_samples(model, paths)].tolist(),
-        "rays": [
+        "rays": rays
+        and [
             ray._asdict()
             | {"distance_km": ray.distance_km.tolist(), "height_km": ray.height_km.tolist()}
             for ray in rays
@@ -84,14 +86,6 @@ def _clearance(model: Model, paths: Paths) -> dict[str, Any]:
 def _edge_samples(model: Model, paths: Paths) -> list[int]:
     if paths.distance_km[0] < model.distance_range_km[0]:
         return []
-    if hasattr(model, "edge_samples"):
-        return model.edge_samples(paths)
-    if model.name not in _CLUTTER_GAPS_KM:
-        return []
-    gap_km = _CLUTTER_GAPS_KM[model.name]
-    seen = horizons(paths, model.earth_radius_km, gap_km)[0]
-    # Bullington's edge takes something from a ray that passes it closely; ITM's does not.
-    least_nu = 0.0 if gap_km is None else -0.78
-    if seen["edge_nu"] <= least_nu * math.sqrt(model.wavelength_m):
-        return []
-    return sorted({int(seen["tx_horizon_sample"]), int(seen["rx_horizon_sample"])})
+    if model.name in _CLUTTER_GAPS_KM:
+        return horizon_edges(paths, model, _CLUTTER_GAPS_KM[model.name])
+    return model.edge_samples(paths)

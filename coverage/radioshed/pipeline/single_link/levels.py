@@ -6,17 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from radioshed.models.base import Model
 from radioshed.physics.levels import power_from_field_dbm
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study
 
-# Causes that are each the whole loss by another way, not a part of a sum.
-_ALTERNATIVES = {
-    "p1812": ("troposcatter_loss_db", "ducting_loss_db"),
-    "p452": ("troposcatter_loss_db", "ducting_loss_db"),
-    "p1546": ("troposcatter_loss_db",),
-    "sky-wave": ("ground_wave_loss_db", "sky_wave_loss_db"),
-}
 _ROUNDING_DB = 1e-6
 
 
@@ -38,7 +32,7 @@ def describe_levels(
         "time_percent": model.exceeded_percent,
         "location_percent": model.location_percent,
         "basic_loss_db": loss_db,
-        **_sorted_causes(model.name, bands),
+        **_sorted_causes(model, bands),
         "elevation_deg": bands["elevation_deg"],
         "antenna_gain_db": float(station.antenna.gain_db(*toward)[0]) if station.antenna else 0.0,
         "field_strength_dbuvm": field_dbuvm,
@@ -50,18 +44,14 @@ def describe_levels(
     }
 
 
-def _sorted_causes(model_name: str, bands: Mapping[str, float]) -> dict[str, dict[str, float]]:
+def _sorted_causes(model: Model, bands: Mapping[str, float]) -> dict[str, dict[str, float]]:
     """`losses` add up to the basic loss; what the model does beyond adding is the last of them."""
     causes = {
         name: value
         for name, value in bands.items()
         if name.endswith("_loss_db") and name != "basic_loss_db" and math.isfinite(value)
     }
-    others = {
-        name: causes.pop(name) for name in _ALTERNATIVES.get(model_name, ()) if name in causes
-    }
-    if others.get("ground_wave_loss_db", math.inf) < others.get("sky_wave_loss_db", math.inf):
-        causes = {"ground_wave_loss_db": others.pop("ground_wave_loss_db")}
+    causes, others = model.sorted_causes(causes)
     rest_db = bands["basic_loss_db"] - sum(causes.values())
     if abs(rest_db) > _ROUNDING_DB:
         causes["blending_loss_db"] = rest_db
