@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from radioshed.planning.interference import Arrival, Emission, assess
+from radioshed.planning.arrivals import Arrival, Emission
+from radioshed.planning.interference import assess
 from radioshed.planning.service import service_rules
 from radioshed.scenario.scenario import Scenario
 

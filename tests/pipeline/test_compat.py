@@ -23,9 +23,9 @@ from made_jobs import (
     scenario,
     station,
 )
+from radioshed import channels, compat
 from radioshed.errors import InputError
 from radioshed.geodesy import Site
-from radioshed.pipeline.compatibility import channels, compat
 from radioshed.pipeline.compatibility.signals import Places
 from radioshed.tables import csv_columns
 

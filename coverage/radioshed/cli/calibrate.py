@@ -1,9 +1,8 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from radioshed.cli import point_options as shared
 from radioshed.cli.options import (
     AsJson,
     Overrides,
@@ -13,14 +12,20 @@ from radioshed.cli.options import (
     computing,
     load_scenario,
 )
+from radioshed.cli.point_options import (
+    TableFile,
+    statistics_lines,
+    table_options,
+    with_table_options,
+)
 from radioshed.cli.terminal import print_json, print_table, say_warnings
 
 
+@with_table_options
 def calibrate(
     scenario: ScenarioFile,
-    table: shared.TableFile,
+    table: TableFile,
     out: Annotated[Path, typer.Option(metavar="FILE.toml", help="The calibration, if it helps.")],
-    station: shared.StationName = None,
     group: Annotated[
         str | None, typer.Option(metavar="HEADER", help="Leave out the groups of this column.")
     ] = None,
@@ -28,45 +33,19 @@ def calibrate(
         float | None,
         typer.Option(metavar="KM", help="Or squares this wide. Default: five or more across."),
     ] = None,
-    measured: shared.MeasuredColumn = None,
-    unit: shared.MeasuredUnit = None,
-    noise_floor: shared.NoiseFloor = None,
-    average_m: shared.AverageM = None,
-    columns: shared.Columns = None,
-    crs: shared.Crs = None,
-    encoding: shared.Encoding = None,
-    sheet: shared.Sheet = None,
-    decimal: shared.Decimal = None,
     workers: Workers = None,
     where: Where = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    **options: Any,
 ) -> None:
     """Fit a correction of the model to measurements, and judge it on places left out."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.measurements.calibrate import calibrate as compute
+    from radioshed.pipeline.measurements.calibrate import calibrate_with
 
+    given = table_options(**options)
     with computing(described, workers, where) as scheduler:
-        summary = compute(
-            described,
-            table,
-            out,
-            station=station,
-            group=group,
-            block_km=block_km,
-            noise_floor=noise_floor,
-            average_m=average_m,
-            client=scheduler,
-            **shared.reading_of(
-                columns,
-                sheet,
-                measured=measured,
-                unit=unit,
-                crs=crs,
-                encoding=encoding,
-                decimal=decimal,
-            ),
-        )
+        summary = calibrate_with(scheduler, described, table, out, given, group, block_km)
     say_warnings(summary["warnings"])
     if as_json:
         print_json(summary)
@@ -85,7 +64,7 @@ def calibrate(
             "Model": summary["model"],
             "Added loss": summary["formula"],
             "Judged on": left_out["method"],
-            "Errors": shared.statistics_lines(rows),
+            "Errors": statistics_lines(rows),
             "Assumptions": summary["assumptions"],
         }
     )

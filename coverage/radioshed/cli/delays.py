@@ -1,5 +1,4 @@
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -8,6 +7,7 @@ from radioshed.cli.options import (
     AsJson,
     Overrides,
     ScenarioFile,
+    StoreFolder,
     Where,
     Workers,
     computing,
@@ -23,12 +23,7 @@ def delays(
     ] = None,
     workers: Workers = None,
     where: Where = None,
-    store: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="PATH", help="Reuse and keep losses here, such as a run's DIR/.store."
-        ),
-    ] = None,
+    store: StoreFolder = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:

@@ -1,44 +1,75 @@
 """The options with which `points` and `calibrate` read a table, and how they print errors."""
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from radioshed.errors import InputError
 
+if TYPE_CHECKING:
+    from radioshed.pipeline.measurements.point_table import Options
+
 TableFile = Annotated[Path, typer.Argument(help="A table, a GPX file or a layer of points.")]
-StationName = Annotated[
-    str | None, typer.Option("--from", metavar="NAME", help="One station. Default: the strongest.")
-]
-MeasuredColumn = Annotated[
-    str | None,
-    typer.Option(metavar="HEADER", help="The column of measurements. Default: found by its unit."),
-]
-MeasuredUnit = Annotated[
-    str | None, typer.Option(metavar="dbuvm|dbm|loss-db", help="If their header names no unit.")
-]
-NoiseFloor = Annotated[
-    float | None,
-    typer.Option(metavar="LEVEL", help="Set apart measurements this weak or weaker; their unit."),
-]
-AverageM = Annotated[
-    float | None, typer.Option(metavar="METRES", help="Compare local means in squares this wide.")
-]
-Columns = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--column",
-        metavar="KEY=HEADER",
-        help="The column of lat, lon, easting, northing, position, grid_reference or height. "
-        "Repeatable.",
-    ),
-]
 Crs = Annotated[str | None, typer.Option(help="Of eastings and northings, such as EPSG:27700.")]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp1250; default: guessed.")]
 Sheet = Annotated[str | None, typer.Option(help="A sheet or layer, by name or number from 1.")]
 Decimal = Annotated[str | None, typer.Option(help="The decimal mark, where it is in doubt.")]
+
+
+def table_options(
+    *,
+    station: Annotated[
+        str | None,
+        typer.Option("--from", metavar="NAME", help="One station. Default: the strongest."),
+    ] = None,
+    measured: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HEADER", help="The column of measurements. Default: found by its unit."
+        ),
+    ] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="dbuvm|dbm|loss-db", help="If their header names no unit.")
+    ] = None,
+    noise_floor: Annotated[
+        float | None,
+        typer.Option(
+            metavar="LEVEL", help="Set apart measurements this weak or weaker; their unit."
+        ),
+    ] = None,
+    average_m: Annotated[
+        float | None,
+        typer.Option(metavar="METRES", help="Compare local means in squares this wide."),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column",
+            metavar="KEY=HEADER",
+            help="The column of lat, lon, easting, northing, position, grid_reference or height. "
+            "Repeatable.",
+        ),
+    ] = None,
+    crs: Crs = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+) -> "Options":
+    from radioshed.pipeline.measurements.point_table import Options
+
+    reading = reading_of(columns, sheet, crs=crs, encoding=encoding, decimal=decimal)
+    return Options(station, noise_floor, average_m, measured, unit, **reading)
+
+
+def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer reads a signature, so that of `table_options` takes the place of the `**` in it."""
+    *own, _ = inspect.signature(command).parameters.values()
+    shared = inspect.signature(table_options).parameters.values()
+    command.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+    return command
 
 
 def reading_of(columns: list[str] | None, sheet: str | None, **others: Any) -> dict[str, Any]:

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Floats, Integers
+from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.compiled import kernel
 from radioshed.errors import InputError
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.ofdm import useful_share
-from radioshed.planning.arrivals import channel_of, member_ratios_db, polarization_code
-from radioshed.planning.interference import discriminations_db
-from radioshed.planning.reception import Channel, power_of
+from radioshed.planning.arrivals import Emission, channel_of, member_ratios_db, polarization_code
+from radioshed.planning.reception import Channel, discrimination_db, power_of
 from radioshed.planning.rules import ServiceRules
 from radioshed.planning.symbols import Timing
 
@@ -21,11 +20,15 @@ _MOST_ROUNDS = 8
 _FINEST_US = 1.0
 
 
-class DelayPlan(NamedTuple):
-    delays_us: tuple[float, ...]
-    served_weight: float
-    served_weight_before: float
-    attainable_weight: float  # if every signal fell inside the guard interval
+class Sample(NamedTuple):
+    """Arrays [member, receiver], with NaN where a member does not arrive; then [receiver]."""
+
+    fields_dbuvm: Floats
+    rare_dbuvm: Floats
+    distance_m: Floats
+    bearing_deg: Floats
+    floor_dbuvm: Floats  # the usable field without self-interference
+    weights: Floats
 
 
 class _Network(NamedTuple):
@@ -39,63 +42,54 @@ class _Network(NamedTuple):
     weights: Floats
 
 
-def search_delays(
-    rules: ServiceRules,
-    frequency_mhz: float,
-    fields_dbuvm: Floats,
-    distance_m: Floats,
-    weights: Floats,
-    delays_us: Sequence[float] | None = None,
-    *,
-    bearing_deg: Floats | None = None,
-    polarizations: Sequence[str] | None = None,
-    rare_dbuvm: Floats | None = None,
-    floor_dbuvm: Floats | None = None,
-) -> DelayPlan:
-    """Move one station's delay at a time, from coarse steps to fine, while that serves more.
+def search_delays(rules: ServiceRules, members: Sequence[Emission], sample: Sample) -> list[float]:
+    """Move one member's delay at a time, from coarse steps to fine, while that serves more.
 
-    Arrays are [station, receiver]; a field is NaN or -inf where it does not arrive. Without
-    bearings the antenna does not discriminate. `floor_dbuvm` is each receiver's usable field
-    from noise and other networks, by default the threshold. Powers are summed. The result is a
-    local optimum; the given delays come back unless it serves more than they do.
+    Powers are summed. The result is a local optimum; the members' own delays come back unless it
+    serves more than they do.
     """
+    frequency_mhz = members[0].frequency_mhz
     channel, timing = channel_of(rules, frequency_mhz), timing_for_search(rules, frequency_mhz)
-    steady = np.where(np.isnan(fields_dbuvm), -np.inf, fields_dbuvm).astype(float)
+    network = _network(rules, members, sample, timing.synchronization)
+    climber = _Climber(network, channel, timing.synchronization)
+    given_us = np.array([member.delay_us for member in members], float)
+    starts = [given_us, np.zeros(len(members))] if np.ptp(given_us) else [given_us]
+    best_us = max(map(climber.climb, starts), key=climber.score)
+    is_better = climber.score(best_us)[0] > climber.score(given_us)[0]
+    return (best_us - best_us.min() if is_better else given_us).tolist()
+
+
+def _network(
+    rules: ServiceRules, members: Sequence[Emission], sample: Sample, synchronization: str
+) -> _Network:
+    frequency_mhz, bearing_deg = members[0].frequency_mhz, sample.bearing_deg.astype(float)
+    steady = np.where(np.isnan(sample.fields_dbuvm), -np.inf, sample.fields_dbuvm).astype(float)
     server, receivers = steady.argmax(axis=0), np.arange(steady.shape[1])
     steady_db, rare_db = member_ratios_db(rules, frequency_mhz)
-    nuisance = np.fmax(steady + steady_db, (steady if rare_dbuvm is None else rare_dbuvm) + rare_db)
-    if bearing_deg is not None:
-        codes = np.array([polarization_code(each) for each in polarizations or [""] * len(steady)])
-        for station, code in enumerate(codes):
-            off_deg = (bearing_deg[station] - bearing_deg[server, receivers]).astype(float)
-            co_db, cross_db = (discriminations_db(channel, off_deg, x) for x in (False, True))
-            unheard_db = np.nan_to_num(np.where(code * codes[server] < 0, cross_db, co_db))
-            steady[station] -= unheard_db
-            nuisance[station] -= unheard_db
-    floor_dbuvm = (
-        np.full(len(server), channel.threshold_dbuvm) if floor_dbuvm is None else floor_dbuvm
-    )
+    nuisance = np.fmax(steady + steady_db, sample.rare_dbuvm + rare_db)
+    codes = np.array([polarization_code(member.polarization) for member in members])
+    off_axis_deg = np.nan_to_num(bearing_deg - bearing_deg[server, receivers])
+    is_cross_polar = np.outer(codes, codes[server]) < 0
+    unheard_db = _unheard_db(channel_of(rules, frequency_mhz), off_axis_deg, is_cross_polar)
     heard, nuisance, floor = (
-        10.0 ** (a.T.astype(float) / 10.0) for a in (steady, nuisance, floor_dbuvm)
+        10.0 ** (dbuvm.T.astype(float) / 10.0)
+        for dbuvm in (steady - unheard_db, nuisance - unheard_db, sample.floor_dbuvm)
     )
-    is_possible = (heard.sum(axis=1) >= floor) & (weights > 0)
-    is_certain = np.zeros(len(server), bool)
-    if timing.synchronization != "mean":  # then the server is always inside the guard interval
+    is_open = (heard.sum(axis=1) >= floor) & (sample.weights > 0)
+    if synchronization != "mean":  # then the server is always inside the guard interval
         others = nuisance.sum(axis=1) - nuisance[receivers, server]
-        is_certain = is_possible & (heard[receivers, server] >= floor + others)
-    path_us = np.nan_to_num(distance_m.T.astype(float)) / SPEED_OF_LIGHT_M_PER_US
-    whole = heard, nuisance, path_us, server, floor, np.asarray(weights, float)
-    network = _Network._make(np.ascontiguousarray(a[is_possible & ~is_certain]) for a in whole)
+        is_open &= heard[receivers, server] < floor + others
+    path_us = np.nan_to_num(sample.distance_m.T.astype(float)) / SPEED_OF_LIGHT_M_PER_US
+    whole = heard, nuisance, path_us, server, floor, sample.weights.astype(float)
+    return _Network._make(np.ascontiguousarray(values[is_open]) for values in whole)
 
-    climber = _Climber(network, channel, timing.synchronization)
-    given_us = np.zeros(len(steady)) if delays_us is None else np.array(delays_us, float)
-    starts = [given_us, np.zeros(len(steady))] if np.ptp(given_us) else [given_us]
-    best_us = max(map(climber.climb, starts), key=climber.score)
-    before, after = climber.score(given_us)[0], climber.score(best_us)[0]
-    chosen_us = best_us - best_us.min() if after > before else given_us
-    certain = float(np.sum(weights[is_certain], dtype=float))
-    attainable = certain + float(network.weights.sum())
-    return DelayPlan(tuple(chosen_us.tolist()), certain + after, certain + before, attainable)
+
+@kernel
+def _unheard_db(channel: Channel, off_axis_deg: Floats, is_cross_polar: Booleans) -> Floats:
+    unheard_db = np.empty(off_axis_deg.shape)
+    for i, j in np.ndindex(unheard_db.shape):
+        unheard_db[i, j] = discrimination_db(channel, off_axis_deg[i, j], is_cross_polar[i, j])
+    return unheard_db
 
 
 def timing_for_search(rules: ServiceRules, frequency_mhz: float) -> Timing:

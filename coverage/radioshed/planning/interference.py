@@ -6,12 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from radioshed.arrays import Floats, Integers, Records
-from radioshed.compiled import kernel
+from radioshed.arrays import Integers, Records
 from radioshed.planning.arrivals import (
     Arrival,
     Arrivals,
-    Emission,
     channel_of,
     member_ratios_db,
     other_gains_db,
@@ -21,7 +19,7 @@ from radioshed.planning.arrivals import (
     wanted_columns,
 )
 from radioshed.planning.margins import Assessment, judge
-from radioshed.planning.reception import STRONGEST_KEPT, Channel, discrimination_db
+from radioshed.planning.reception import STRONGEST_KEPT, Channel
 from radioshed.planning.rules import ServiceRules
 from radioshed.planning.tuning import (
     NO_NETWORK,
@@ -33,8 +31,6 @@ from radioshed.planning.tuning import (
     synchronise,
     tune,
 )
-
-__all__ = ["Arrival", "Assessment", "Emission", "Receivers", "assess"]
 
 _Reader = Callable[[], Iterable[Arrival]]
 
@@ -188,11 +184,3 @@ class Receivers:
 
     def _state(self, arrival: Arrival) -> tuple[Records, Integers, Channel, Station]:
         return self._tuned, self._slot_of, self._channel, self._station(arrival)
-
-
-@kernel
-def discriminations_db(channel: Channel, off_axis_deg: Floats, is_cross_polar: bool) -> Floats:
-    unheard_db = np.empty(len(off_axis_deg))
-    for i, angle_deg in enumerate(off_axis_deg):
-        unheard_db[i] = discrimination_db(channel, angle_deg, is_cross_polar)
-    return unheard_db

@@ -19,7 +19,7 @@ from radioshed.planning.interference import assess
 from radioshed.planning.service import ServiceRules
 from radioshed.planning.strongest import SERVED, StrongestField, class_codes
 
-_RIM_PX = 1.5  # the rim is wide enough to be an unbroken ring of pixels
+RIM_PX = 1.5  # the rim is wide enough to be an unbroken ring of pixels
 _BAND_OF_LAYER = {
     "basic_loss": "basic_loss_db",
     "line_of_sight": CLEARANCE,
@@ -150,7 +150,7 @@ def _of_the_strongest(
 def _on_the_rim(
     piece: Piece, chosen: Booleans, resolution_m: float, arrivals: TileArrivals
 ) -> Integers:
-    rim_m = piece.source.radius_m - _RIM_PX * resolution_m
+    rim_m = piece.source.radius_m - RIM_PX * resolution_m
     is_outer = np.linalg.norm(piece.patches.corners_m, axis=-1).max(axis=(1, 2)) >= rim_m
     _, distance_m = piece.patches.chosen(is_outer).polar()
     at = piece.at[is_outer]

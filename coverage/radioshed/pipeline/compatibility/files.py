@@ -13,7 +13,7 @@ from radioshed.outputs.report import write_report
 from radioshed.pipeline.compatibility.examination import Examination, Row, rounded
 from radioshed.pipeline.compatibility.point_file import written_reference_dbuvm
 from radioshed.pipeline.compatibility.reports import channels_report, compat_report
-from radioshed.pipeline.compatibility.session import Summary
+from radioshed.pipeline.describing.summaries import Summary
 from radioshed.tabular.writing import write_csv
 
 _REPORT = "report.html"

@@ -17,10 +17,11 @@ from radioshed.pipeline.compatibility.examination import (
 )
 from radioshed.pipeline.compatibility.files import CHANNELS_FILES, write_channels
 from radioshed.pipeline.compatibility.points import signals_of
-from radioshed.pipeline.compatibility.session import Summary, Writer, carry_out
+from radioshed.pipeline.compatibility.session import Writer, carry_out
 from radioshed.pipeline.compatibility.signals import Places, signal_between
 from radioshed.pipeline.compatibility.tiles import AZIMUTHS_DEG, Tally
 from radioshed.pipeline.describing.findings import LEFT_OUT
+from radioshed.pipeline.describing.summaries import Summary
 from radioshed.pipeline.job import PathLike, as_scenario
 from radioshed.pipeline.running.clusters import scheduler_for
 from radioshed.pipeline.running.scheduling import Scheduler

@@ -19,7 +19,7 @@ from radioshed.outputs.report import (
 )
 from radioshed.pipeline.compatibility import wording
 from radioshed.pipeline.compatibility.examination import Examination, Row
-from radioshed.pipeline.compatibility.session import Summary
+from radioshed.pipeline.describing.summaries import Summary
 
 _LOST, _LOST_TO_THE_NEW, _BORDER = "#b2182b", "#2171b5", "#555555"
 _MAP_MARGIN = 1.5  # the relief must fill the corners

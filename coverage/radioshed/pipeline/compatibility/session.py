@@ -3,19 +3,17 @@
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 from radioshed.caches import cache_folder
 from radioshed.compiled import announce_compiling
-from radioshed.outputs.folder import SUMMARY, ResultFolder, summary_head
+from radioshed.outputs.folder import SUMMARY, ResultFolder
 from radioshed.outputs.qgis import style_files, style_folder
-from radioshed.pipeline.describing.plans import versions
+from radioshed.pipeline.describing.summaries import Summary, summary_of
 from radioshed.pipeline.job import PathLike, shared_store
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.study import Study
 from radioshed.scenario.scenario import Scenario
 
-Summary = dict[str, Any]
 Writer = Callable[[Path, Summary], None]
 
 
@@ -39,15 +37,8 @@ def carry_out(
             folder.check_free_to_write(names)
         store = stack.enter_context(shared_store(scheduler, scenario, store_folder or usual))
         found, write = work(Study(scenario, scheduler, store))
-        summary = {
-            **summary_head(command),
-            "name": scenario.name,
-            **found,
-            "store": str(store.folder),
-            "files": names,
-            "scenario": scenario.model_dump(mode="json", exclude_none=True),
-            "versions": versions(),
-        }
+        found |= {"store": str(store.folder), "files": names}
+        summary = summary_of(command, scenario, found)
         if folder:
             write(folder.staging, summary)
             style_folder(folder.staging, scenario.name)

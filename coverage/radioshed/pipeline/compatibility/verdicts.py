@@ -24,8 +24,9 @@ from radioshed.pipeline.compatibility.examination import (
 from radioshed.pipeline.compatibility.files import COMPAT_FILES, write_compat
 from radioshed.pipeline.compatibility.point_file import written_reference_dbuvm
 from radioshed.pipeline.compatibility.points import Trial, new_signal
-from radioshed.pipeline.compatibility.session import Summary, Writer, carry_out
+from radioshed.pipeline.compatibility.session import Writer, carry_out
 from radioshed.pipeline.compatibility.tiles import AZIMUTHS_DEG
+from radioshed.pipeline.describing.summaries import Summary
 from radioshed.pipeline.job import PathLike, as_scenario
 from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.running.clusters import scheduler_for

@@ -3,60 +3,69 @@
 from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from radioshed.caches import cache_folder
 from radioshed.compiled import announce_compiling
 from radioshed.errors import InputError, suggestion
 from radioshed.outputs.geotiff import TileFolder, write_geotiff
 from radioshed.outputs.layers import RASTER_LAYERS
-from radioshed.pipeline.delays.tiles import Count, Network, Sample, count_tile, sample_tile
-from radioshed.pipeline.describing.findings import LEFT_OUT
+from radioshed.pipeline.delays.tiles import Count, Network, count_tile, sample_tile
+from radioshed.pipeline.describing.findings import LEFT_OUT, TRUNCATED, WITHOUT_TERRAIN
+from radioshed.pipeline.describing.summaries import Summary, summary_of
 from radioshed.pipeline.graph import sector_tasks, tiles_of
-from radioshed.pipeline.job import PathLike, as_scenario
+from radioshed.pipeline.job import PathLike, as_scenario, shared_store
 from radioshed.pipeline.people.population import Population, open_population
 from radioshed.pipeline.people.tallies import ServiceMap, outline_of, tally_outline
 from radioshed.pipeline.plan import Plan, plan_job
+from radioshed.pipeline.running.clusters import scheduler_for
 from radioshed.pipeline.running.scheduling import Scheduler
-from radioshed.pipeline.running.store import Store
-from radioshed.pipeline.running.store_keeping import store_in
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study
 from radioshed.planning.arrivals import channel_of
-from radioshed.planning.delays import search_delays, timing_for_search
+from radioshed.planning.delays import Sample, search_delays, timing_for_search
 from radioshed.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _MOST_SAMPLES, _LEAST_SAMPLES = 50_000, 5_000
 _SAMPLE_BUDGET = 2_000_000  # the search costs samples × stations²
 
 
 def delays(
-    scenario: Scenario | PathLike, sfn: str | None = None, *, store: PathLike | None = None
-) -> dict[str, Any]:
+    scenario: Scenario | PathLike,
+    sfn: str | None = None,
+    client: "Client | None" = None,
+    *,
+    workers: int | None = None,
+    store: PathLike | None = None,
+) -> Summary:
     """Search each SFN, or the one named, for the delays that serve most people.
 
-    Without `[population]` it is area that counts. Losses in `store` are reused, and new ones
-    are kept there. Raises `InputError`.
+    Without `[population]` it is area that counts. Losses are kept in `store`, by default in the
+    user's cache folder. Raises `InputError`.
     """
-    return delays_with(Scheduler(), as_scenario(scenario), sfn, store)
+    scenario = as_scenario(scenario)
+    with scheduler_for(scenario, workers, client) as scheduler:
+        return delays_with(scheduler, scenario, sfn, store)
 
 
 def delays_with(
     scheduler: Scheduler, scenario: Scenario, sfn: str | None, store_folder: PathLike | None
-) -> dict[str, Any]:
-    with TemporaryDirectory() as scratch, announce_compiling():
-        store = Store(store_in(Path(store_folder or Path(scratch, "store"))).absolute())
-        try:
-            store.folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"{store.folder}: cannot be a store ({error.strerror}). Name another folder."
-            ) from None
+) -> Summary:
+    with (
+        shared_store(scheduler, scenario, store_folder or cache_folder() / "store") as store,
+        TemporaryDirectory(dir=store.folder) as scratch,  # where the workers see it too
+        announce_compiling(),
+    ):
         study = Study(scenario, scheduler, store)
         networks, population = _networks(study, sfn), open_population(study)
         plan = plan_job(study)
-        reports = scheduler.run("Computing", list(sector_tasks(plan, store).values()))
+        tasks = sector_tasks(plan, store)
+        reports = scheduler.run("Computing", list(tasks.values()))
         if wholly := [each.station.name for each in plan.interferers if each.is_left_out]:
             plan.notes.warn("interferers_left_out", LEFT_OUT, *wholly)
         found = [_Search(plan, members, population, Path(scratch)).result() for members in networks]
@@ -64,14 +73,20 @@ def delays_with(
         "The search finds a local optimum on a sample of pixels, drawn in proportion to their "
         f"{'people' if population else 'area'}. Before and after are counted on every pixel."
     )
-    return {
-        "name": scenario.name,
+    are_computed = [
+        any(reports[tasks[sector.key].key].was_computed for sector in plan.sectors_of(id))
+        for id in plan.sectors.keys() | plan.interfering_sectors.keys()
+    ]
+    findings = {
         "objective": "population" if population else "area",
         "networks": found,
-        "sectors_computed": sum(report.was_computed for report in reports.values()),
-        "sectors_reused": sum(not report.was_computed for report in reports.values()),
+        "stations_computed": are_computed.count(True),
+        "stations_reused": are_computed.count(False),
         **plan.notes.as_json(),
+        "input_hashes": study.input_hashes,
+        "store": str(store.folder),
     }
+    return summary_of("delays", scenario, findings)
 
 
 def _networks(study: Study, asked: str | None) -> list[list[Station]]:
@@ -161,6 +176,7 @@ class _Search:
         study, grid, population = self._plan.study, self._plan.grid, network.population
         calls = [(tile, network, self._scratch) for tile in self._tiles]
         counts = study.scheduler.map("Counting", count_tile, calls)
+        self._note(counts)
         people = sum(count.served_people for count in counts)
         if population and (outline := outline_of(study)):
             path = self._scratch.folder / "map" / "service_area.tif"
@@ -173,6 +189,17 @@ class _Search:
             "population_served": round(people, 2) if population else None,
         }, counts
 
+    def _note(self, counts: list[Count]) -> None:
+        notes, stations = self._plan.notes, self._plan.study.stations
+        for code, message, ids in (
+            ("truncated_by_radius", TRUNCATED, {id for c in counts for id in c.truncated}),
+            ("interferers_left_out", LEFT_OUT, {id for c in counts for id in c.left_out}),
+        ):
+            if ids:
+                notes.warn(code, message, *(s.name for s in stations if s.id in ids))
+        if any(count.without_terrain for count in counts):
+            notes.assume(WITHOUT_TERRAIN)
+
     def _sample(self, counts: list[Count]) -> Sample:
         size = np.clip(_SAMPLE_BUDGET // len(self._emissions) ** 2, _LEAST_SAMPLES, _MOST_SAMPLES)
         *starts, total = np.cumsum([0.0, *(count.weight for count in counts)]).tolist()
@@ -183,18 +210,6 @@ class _Search:
         return Sample._make(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
 
     def _best_for(self, sample: Sample) -> Network:
-        given = self._given
-        found = search_delays(
-            self._rules,
-            given.frequency_mhz,
-            sample.fields_dbuvm,
-            sample.distance_m,
-            sample.weights,
-            list(given.delays_us.values()),
-            bearing_deg=sample.bearing_deg,
-            polarizations=[emission.polarization for emission in self._emissions],
-            rare_dbuvm=sample.rare_dbuvm,
-            floor_dbuvm=sample.floor_dbuvm,
-        )
-        pairs = zip(given.delays_us, found.delays_us, strict=True)
-        return given._replace(delays_us={id: round(delay_us, 3) for id, delay_us in pairs})
+        found_us = search_delays(self._rules, self._emissions, sample)
+        pairs = zip(self._given.delays_us, found_us, strict=True)
+        return self._given._replace(delays_us={id: round(delay_us, 3) for id, delay_us in pairs})

@@ -10,10 +10,12 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.outputs.geotiff import TileFolder
 from radioshed.pipeline.combining.arrivals import Source, TileArrivals
-from radioshed.pipeline.combining.tiles import Tile
+from radioshed.pipeline.combining.tiles import RIM_PX, Tile
 from radioshed.pipeline.people.population import Population
 from radioshed.pipeline.running.store import Store
-from radioshed.planning.interference import Assessment, assess
+from radioshed.planning.delays import Sample
+from radioshed.planning.interference import assess
+from radioshed.planning.margins import Assessment
 from radioshed.planning.rules import ServiceRules
 from radioshed.planning.strongest import class_codes
 
@@ -25,22 +27,14 @@ class Network(NamedTuple):
     population: Population | None
 
 
-class Sample(NamedTuple):
-    """Arrays [member, pixel], with NaN where a member does not arrive; then arrays [pixel]."""
-
-    fields_dbuvm: Floats
-    rare_dbuvm: Floats
-    distance_m: Floats
-    bearing_deg: Floats
-    floor_dbuvm: Floats  # the usable field without self-interference
-    weights: Floats
-
-
 class Count(NamedTuple):
     served_km2: float
     served_people: float
     weight: float  # of the pixels on which a member is the strongest
     weighted_pixels: int
+    truncated: set[int]  # members that serve a pixel on their rim
+    left_out: set[int]
+    without_terrain: set[int]
 
 
 def count_tile(tile: Tile, network: Network, folder: TileFolder) -> Count:
@@ -50,7 +44,18 @@ def count_tile(tile: Tile, network: Network, folder: TileFolder) -> Count:
     codes = class_codes(is_served, ~np.isnan(state.found.margin_db))
     folder.save("service_area", tile.grid.window, state.arrivals.layout.image(codes))
     km2, people = (float(amount.sum(where=is_served)) for amount in (state.area_km2, state.people))
-    return Count(km2, people, float(state.weights.sum()), int(np.count_nonzero(state.weights)))
+    rim_m = {
+        s.radiation.emission.id: s.radius_m - RIM_PX * tile.grid.resolution_m for s in tile.wanted
+    }
+    truncated = set()
+    for arrival in state.arrivals.wanted[network.frequency_mhz]():
+        id = arrival.emission.id
+        rim = arrival.at[arrival.distance_m >= rim_m[id]]
+        if (is_served[rim] & (state.found.server[rim] == id)).any():
+            truncated.add(id)
+    weight = float(state.weights.sum()), int(np.count_nonzero(state.weights))
+    lacking = state.arrivals.left_out, state.arrivals.without_terrain
+    return Count(km2, people, *weight, truncated, *lacking)
 
 
 def sample_tile(tile: Tile, network: Network, spacing: float, start: float) -> Sample:

@@ -10,6 +10,7 @@ LEFT_OUT = (
     "Interference is understated: paths from these stations lack terrain, and they have no "
     "effective height for p1546. Add terrain, or give effective_height_m."
 )
+TRUNCATED = "The service goes on beyond the radius, so the served area is a lower bound."
 FAILED = "These stations failed and were left out, so the map lacks their service"
 WITHOUT_TERRAIN = (
     "Where an interferer's path lacks terrain, its field is that of p1546 over land, from its "
@@ -36,8 +37,7 @@ def findings(
         return [station.name for station in plan.study.stations if station.id in ids]
 
     if truncated := names_of(tile.truncated for tile in tiles):
-        message = "The service goes on beyond the radius, so the served area is a lower bound."
-        plan.notes.warn("truncated_by_radius", message, *truncated)
+        plan.notes.warn("truncated_by_radius", TRUNCATED, *truncated)
     for station in plan.mapped:
         if any(results[graph.sector_keys[s.key]].skipped_pixels for s in plan.sectors[station.id]):
             message = "Pixels whose path crosses missing terrain were not computed."

@@ -14,12 +14,12 @@ from radioshed.models.calibration_file import Calibration, FittedOn, LeftOut
 from radioshed.models.prediction import CALIBRATION_TERMS, RX_COVER
 from radioshed.notes import Notes
 from radioshed.outputs.palettes import round_down
+from radioshed.pipeline.describing.summaries import Summary, summary_of
 from radioshed.pipeline.job import PathLike, as_scenario
 from radioshed.pipeline.measurements.comparison import (
     Comparison,
     check_writable,
     compare,
-    scheduler_of,
     with_propagation,
 )
 from radioshed.pipeline.measurements.fitting import (
@@ -29,16 +29,17 @@ from radioshed.pipeline.measurements.fitting import (
     left_out_errors_db,
     span_of,
 )
-from radioshed.pipeline.measurements.point_table import Reading, read_points
+from radioshed.pipeline.measurements.point_table import Options, read_points
 from radioshed.pipeline.measurements.samples import (
     Samples,
-    Treatment,
+    check_treatment,
     error_statistics,
     numbered,
     on_a_plane,
     samples_of,
     squares,
 )
+from radioshed.pipeline.running.clusters import scheduler_for
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.study import Study
 from radioshed.scenario.scenario import Scenario
@@ -57,40 +58,55 @@ def calibrate(
     scenario: Scenario | PathLike,
     table: PathLike,
     out: PathLike,
+    client: "Client | None" = None,
     *,
     station: str | None = None,
     group: str | None = None,
     block_km: float | None = None,
     noise_floor: float | None = None,
     average_m: float | None = None,
-    client: "Client | Scheduler | None" = None,
     workers: int | None = None,
     **reading: Any,
-) -> dict[str, Any]:
+) -> Summary:
     """Fit a correction of the scenario's model to measurements, and write it as the file `out`.
 
     It is judged on left-out squares of `block_km`, or on the groups that the column `group`
     names. If it does not help there, `is_accepted` is false in the summary that is returned,
     and nothing is written. The other arguments are those of `points`. Raises `InputError`.
     """
-    scenario, out, notes = as_scenario(scenario), Path(out), Notes()
+    scenario = as_scenario(scenario)
+    options = Options(station=station, noise_floor=noise_floor, average_m=average_m, **reading)
+    with scheduler_for(scenario, workers, client) as scheduler:
+        return calibrate_with(scheduler, scenario, table, Path(out), options, group, block_km)
+
+
+def calibrate_with(
+    scheduler: Scheduler,
+    scenario: Scenario,
+    table: PathLike,
+    out: Path,
+    options: Options,
+    group: str | None,
+    block_km: float | None,
+) -> Summary:
+    notes = Notes()
     _check_options(scenario, group, block_km)
     if scenario.propagation.calibration:
         notes.assume("The scenario's own calibration is set aside: the bare model is fitted.")
-    study = Study(with_propagation(scenario, calibration=None), scheduler_of(client, workers))
-    places = read_points(table, Reading(**reading), notes)
+    study = Study(with_propagation(scenario, calibration=None), scheduler)
+    places = read_points(table, options, notes)
     if places.measured is None:
         raise InputError(
             f"{places.table.name}: no column of measurements was found. Head one like level_dbm, "
             "field_dbuvm or path_loss_db, or give --measured and --unit."
         )
-    treatment, groups = Treatment(noise_floor, average_m), places.groups(group) if group else None
-    treatment.check(places, notes)
+    groups = places.groups(group) if group else None
+    check_treatment(places, options, notes)
     _check_out(out, [*places.table.files, *study.input_hashes])
 
     with announce_compiling():
-        found = compare([study], places, notes, station, (RX_COVER, *CALIBRATION_TERMS))
-    samples = _samples(found, treatment)
+        found = compare([study], places, notes, options.station, (RX_COVER, *CALIBRATION_TERMS))
+    samples = _samples(found, options)
     if groups is None:
         block_m = 1000.0 * block_km if block_km else round_down(_extent_m(samples) / _BLOCKS_ACROSS)
         blocks, kind = (
@@ -106,7 +122,7 @@ def calibrate(
     correction = fit(evidence.only(is_fitted))
     after_db = left_out_errors_db(evidence, is_fitted)
     left_out = {"method": method, **_errors(evidence.error_db[is_fitted], after_db[is_fitted])}
-    if noise_floor is not None:
+    if options.noise_floor is not None:
         left_out["with_noise_floor"] = _errors(evidence.error_db, after_db)
     objection = _objection(evidence.only(is_fitted), after_db[is_fitted])
     if objection is None:
@@ -116,9 +132,9 @@ def calibrate(
         notes.warn("older_file", f"{out} is an earlier calibration, and was left as it was.")
     found.gather_notes()
     fitted_db = evidence.error_db - correction.loss_db(evidence.terms)
-    return {
-        "format_version": 1,
+    findings = {
         "model": found.fields[0].model_name,
+        "model_edition": found.fields[0].edition,
         "is_accepted": objection is None,
         "objection": objection,
         "correction": correction.model_dump(mode="json"),
@@ -129,6 +145,7 @@ def calibrate(
         **notes.as_json(),
         "input_hashes": found.input_hashes,
     }
+    return summary_of("calibrate", scenario, findings)
 
 
 def _check_options(scenario: Scenario, group: str | None, block_km: float | None) -> None:
@@ -153,7 +170,7 @@ def _check_out(out: Path, inputs: list[str]) -> None:
             raise InputError(f"{out}: exists, and is no calibration. Name another file.") from None
 
 
-def _samples(found: Comparison, treatment: Treatment) -> Samples:
+def _samples(found: Comparison, options: Options) -> Samples:
     fields, rows = found.fields[0], found.compared_rows()
     if len({station.configured.name for station in fields.stations}) > 1:
         raise InputError(
@@ -172,7 +189,7 @@ def _samples(found: Comparison, treatment: Treatment) -> Samples:
             f"{found.points.table.name}: no measurement lies within the range of "
             f"{fields.model_name}. Check the positions."
         )
-    return samples_of(found.points, fields, rows[~is_near], treatment)
+    return samples_of(found.points, fields, rows[~is_near], options)
 
 
 def _extent_m(samples: Samples) -> float:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from radioshed.pipeline.measurements.point_table import PointTable, some_faults
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.study import Study
 from radioshed.scenario.scenario import Scenario
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 
 @dataclass
@@ -76,11 +73,6 @@ def compare(
             notes.warn("not_computed", f"Not computed by {fields.model_name}: {count}. {faults}")
         found.append(fields)
     return Comparison(points, notes, found)
-
-
-def scheduler_of(client: "Client | Scheduler | None", workers: int | None) -> Scheduler:
-    """The command line brings its own, which shows the progress."""
-    return client if isinstance(client, Scheduler) else Scheduler(workers, client)
 
 
 def studies_of(scenario: Scenario, models: Sequence[str], scheduler: Scheduler) -> list[Study]:

@@ -9,6 +9,7 @@ import numpy as np
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.errors import InputError
 from radioshed.models.base import Losses
+from radioshed.physics.refraction import EARTH_RADIUS_KM
 from radioshed.pipeline.inputs.conditions import varied
 from radioshed.pipeline.losses.places import Polar, site_for_places
 from radioshed.pipeline.losses.tracing import Surroundings, Tracer
@@ -17,13 +18,12 @@ from radioshed.pipeline.siting import Siting
 from radioshed.pipeline.station import Radiation, Station
 from radioshed.pipeline.study import Study
 
-_MEAN_RADIUS_M = 6_371_000.0
 _AUTO_RADIUS_M = 200_000.0
 _NEAREST_STATIONS = 3
 _MOST_SAMPLES_PER_PATH = 99_000
 _MOST_EXACT_HEIGHTS = 1000
 _POINTS_PER_TASK = 5000
-_TASKS_AT_ONCE = 400  # bounds the results that wait to be merged
+_TASKS_AT_ONCE = 500  # few results wait to be merged, yet a cluster is worth starting
 _OFF_THE_TERRAIN = "lies off the terrain. Check the position, or add terrain."
 _PATH_WITHOUT_TERRAIN = "its path lacks terrain. Add terrain, or set terrain.missing."
 _OUT_OF_RANGE = "is beyond the model's range of distance. Check the position."
@@ -143,7 +143,7 @@ def _rows_by_station(
     reached, is_reached = [], np.zeros(len(rows), bool)
     for station, mast in zip(stations, masts, strict=True):
         radius_m = siting.asked_radius_m(station) or _AUTO_RADIUS_M
-        arc = min(1.01 * radius_m / _MEAN_RADIUS_M, np.pi)  # the sphere only spares geodesics
+        arc = min(1.01 * radius_m / 1000.0 / EARTH_RADIUS_KM, np.pi)  # it only spares geodesics
         near = np.flatnonzero(places @ mast >= np.cos(arc))
         polar = Polar.of(station.site, points.lon[rows[near]], points.lat[rows[near]])
         reached.append(near[polar.distance_m <= radius_m])

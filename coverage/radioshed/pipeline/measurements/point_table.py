@@ -48,14 +48,16 @@ _MOST_FAULTS_SHOWN = 3
 
 
 @dataclass(frozen=True)
-class Reading:
-    """How to read a table of points, where its headers do not say.
+class Options:
+    """What `points` and `calibrate` are told about a table, where its headers do not say.
 
-    `columns` maps `lat`, `lon`, `easting`, `northing`, `position`, `grid_reference` and
-    `height` to headers. `measured` names the column of measurements, and `unit` is "dbuvm",
-    "dbm" or "loss-db".
+    `noise_floor` is in the measurements' unit, a key of `UNITS`. `columns` maps `height` and the
+    keys of a position to headers.
     """
 
+    station: str | None = None
+    noise_floor: float | None = None
+    average_m: float | None = None
     measured: str | None = None
     unit: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -94,29 +96,29 @@ class PointTable:
         return found
 
 
-def read_points(path: str | os.PathLike[str], reading: Reading, notes: Notes) -> PointTable:
+def read_points(path: str | os.PathLike[str], options: Options, notes: Notes) -> PointTable:
     """A row with a faulty cell is kept; a table that cannot be kept whole is an `InputError`."""
-    if unknown := reading.columns.keys() - {*KEYS, "height"}:
+    if unknown := options.columns.keys() - {*KEYS, "height"}:
         key = min(unknown)
         raise InputError(f"--column {key}: unknown key. {suggestion(key, (*KEYS, 'height'))}")
-    if reading.decimal not in (None, ".", ","):
-        raise InputError(f'--decimal {reading.decimal}: give "." or ",".')
+    if options.decimal not in (None, ".", ","):
+        raise InputError(f'--decimal {options.decimal}: give "." or ",".')
     table = read_table(
         path,
-        encoding=reading.encoding,
-        sheet=reading.sheet,
-        decimal=reading.decimal,
+        encoding=options.encoding,
+        sheet=options.sheet,
+        decimal=options.decimal,
         is_known=lambda header: bool(_unit_of(header) or _HEIGHT.fullmatch(squashed(header))),
     )
     if table.faults:
         raise InputError(table.explain(table.faults))
-    of_position = {key: header for key, header in reading.columns.items() if key != "height"}
-    positions = read_positions(table, crs=reading.crs, columns=of_position)
+    of_position = {key: header for key, header in options.columns.items() if key != "height"}
+    positions = read_positions(table, crs=options.crs, columns=of_position)
     if len(positions.faults) == len(table.rows):
         positions.checked()
     notes.assume(*table.assumptions, *positions.assumptions)
-    height_m, height_faults = _read_heights(table, reading.columns.get("height"), notes)
-    measured = _read_measured(table, reading, notes)
+    height_m, height_faults = _read_heights(table, options.columns.get("height"), notes)
+    measured = _read_measured(table, options, notes)
     faults = height_faults | positions.faults
     return PointTable(table, positions.lon, positions.lat, height_m, measured, faults)
 
@@ -166,9 +168,9 @@ def _read_heights(
     return numbers.values * scale, odd | numbers.faults
 
 
-def _measured_column(table: TextTable, reading: Reading, notes: Notes) -> int | None:
-    if reading.measured:
-        return table.column(reading.measured)
+def _measured_column(table: TextTable, options: Options, notes: Notes) -> int | None:
+    if options.measured:
+        return table.column(options.measured)
     headers = list(map(squashed, table.headers))
     is_own_output = "bestserver" in headers
     named = [
@@ -178,7 +180,7 @@ def _measured_column(table: TextTable, reading: Reading, notes: Notes) -> int | 
         if not (is_own_output and table.headers[at].endswith(UNITS["dbuvm"].predicted_column))
     ]
     column = _only(table, named, "measurements", "--measured")
-    if column is None and reading.unit:
+    if column is None and options.unit:
         raise InputError(f"{table.name}: --unit needs a column. Name it with --measured.")
     unitless = [at for at, header in enumerate(headers) if _UNITLESS_LEVEL.fullmatch(header)]
     if column is None and unitless and not is_own_output:
@@ -190,11 +192,11 @@ def _measured_column(table: TextTable, reading: Reading, notes: Notes) -> int | 
     return column
 
 
-def _read_measured(table: TextTable, reading: Reading, notes: Notes) -> Measured | None:
-    given = reading.unit and (_unit_of(reading.unit) or reading.unit)
+def _read_measured(table: TextTable, options: Options, notes: Notes) -> Measured | None:
+    given = options.unit and (_unit_of(options.unit) or options.unit)
     if given and given not in UNITS:
         raise InputError(f"--unit {given}: unknown unit. Choose from: {', '.join(UNITS)}.")
-    if (column := _measured_column(table, reading, notes)) is None:
+    if (column := _measured_column(table, options, notes)) is None:
         return None
     label, numbers = table.label(column), read_numbers(table, column)
     of_header = _unit_of(table.headers[column])

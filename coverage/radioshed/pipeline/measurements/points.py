@@ -11,23 +11,24 @@ from radioshed.compiled import announce_compiling
 from radioshed.models.prediction import CLEARANCE, RX_COVER
 from radioshed.notes import Notes
 from radioshed.outputs.layers import NO_SIGNAL_DB
+from radioshed.pipeline.describing.summaries import Summary, summary_of
 from radioshed.pipeline.job import PathLike, as_scenario
 from radioshed.pipeline.measurements.comparison import (
     Comparison,
     check_writable,
     compare,
-    scheduler_of,
     studies_of,
 )
 from radioshed.pipeline.measurements.fields import PointFields
-from radioshed.pipeline.measurements.point_table import UNITS, PointTable, Reading, read_points
+from radioshed.pipeline.measurements.point_table import UNITS, Options, PointTable, read_points
 from radioshed.pipeline.measurements.samples import (
     Samples,
-    Treatment,
     breakdown,
+    check_treatment,
     predicted_values,
     samples_of,
 )
+from radioshed.pipeline.running.clusters import scheduler_for
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.scenario.scenario import Scenario
 from radioshed.tabular.writing import write_csv
@@ -35,22 +36,20 @@ from radioshed.tabular.writing import write_csv
 if TYPE_CHECKING:
     from distributed import Client
 
-FORMAT_VERSION = 1
-
 
 def points(
     scenario: Scenario | PathLike,
     table: PathLike,
     out: PathLike,
+    client: "Client | None" = None,
     *,
     station: str | None = None,
     models: Sequence[str] = (),
     noise_floor: float | None = None,
     average_m: float | None = None,
-    client: "Client | Scheduler | None" = None,
     workers: int | None = None,
     **reading: Any,
-) -> dict[str, Any]:
+) -> Summary:
     """Write a table of points as the CSV file `out`, with their fields, and a report beside it.
 
     The field is that of `station`, or else of the best server. `models` are computed side by
@@ -58,11 +57,23 @@ def points(
     means first. `reading` takes `measured`, `unit`, `columns`, `crs`, `encoding`, `sheet` and
     `decimal`. Returns the summary, with the statistics of errors; raises `InputError`.
     """
-    scenario, out, notes = as_scenario(scenario), Path(out), Notes()
-    studies = studies_of(scenario, models, scheduler_of(client, workers))
-    places = read_points(table, Reading(**reading), notes)
-    treatment = Treatment(noise_floor, average_m)
-    treatment.check(places, notes)
+    scenario = as_scenario(scenario)
+    options = Options(station=station, noise_floor=noise_floor, average_m=average_m, **reading)
+    with scheduler_for(scenario, workers, client) as scheduler:
+        return points_with(scheduler, scenario, table, Path(out), options, models)
+
+
+def points_with(
+    scheduler: Scheduler,
+    scenario: Scenario,
+    table: PathLike,
+    out: Path,
+    options: Options,
+    models: Sequence[str],
+) -> Summary:
+    notes, studies = Notes(), studies_of(scenario, models, scheduler)
+    places = read_points(table, options, notes)
+    check_treatment(places, options, notes)
     inputs = [*places.table.files, *studies[0].input_hashes]
     check_writable(out, ".csv", inputs)
     report = out.with_suffix(".html") if scenario.report.write else None
@@ -71,18 +82,18 @@ def points(
 
     with announce_compiling():
         extras = (CLEARANCE, RX_COVER) if places.measured else ()
-        found = compare(studies, places, notes, station, extras)
+        found = compare(studies, places, notes, options.station, extras)
     _limit_margins(found)
     columns = _added_columns(found)
     samples = []
     if places.measured and len(rows := found.compared_rows()):
-        samples = [samples_of(places, fields, rows, treatment) for fields in found.fields]
+        samples = [samples_of(places, fields, rows, options) for fields in found.fields]
     elif places.measured:
         notes.warn("not_compared", "No measurement lies at a point that has a prediction.")
     headers = [*_kept_headers(places, columns, notes), *columns]
     found.gather_notes()
-    summary = _summary(found, samples, treatment)
-    summary["files"] = [str(file) for file in (out, report) if file]
+    files = [str(file) for file in (out, report) if file]
+    summary = summary_of("points", scenario, _findings(found, samples, options) | {"files": files})
     added = zip(*columns.values(), strict=True)
     write_csv(out, headers, ([*a, *b] for a, b in zip(places.table.rows, added, strict=True)))
     if report:
@@ -103,6 +114,8 @@ def _limit_margins(found: Comparison) -> None:
             "Margins and service here are noise-limited: interference is left out, so a point may "
             "be served here and not on the map.",
         )
+        if any(station.transmitter.sfn for station in found.fields[0].stations):
+            found.notes.assume("The members of an SFN do not add here, as they do on the map.")
     study.describe_service(has_interferers=False)
     if height_m := study.rules.rx_height_m:
         for fields in found.fields:
@@ -157,12 +170,10 @@ def _kept_headers(places: PointTable, added: dict[str, list[str]], notes: Notes)
     return headers
 
 
-def _summary(found: Comparison, samples: list[Samples], treatment: Treatment) -> dict[str, Any]:
+def _findings(found: Comparison, samples: list[Samples], options: Options) -> Summary:
     main, measured = found.fields[0], found.points.measured
     scenario = main.study.scenario
-    summary: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
-        "name": scenario.name,
+    summary: Summary = {
         "model": main.model_name,
         "model_edition": main.edition,
         "points": len(found.points),
@@ -175,7 +186,7 @@ def _summary(found: Comparison, samples: list[Samples], treatment: Treatment) ->
         summary["errors"] = {
             fields.model_name: {
                 "model_edition": fields.edition,
-                **breakdown(each, treatment, scenario.land_cover is not None),
+                **breakdown(each, options, scenario.land_cover is not None),
             }
             for fields, each in zip(found.fields, samples, strict=True)
         }

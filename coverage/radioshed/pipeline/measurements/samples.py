@@ -15,7 +15,7 @@ from radioshed.models.prediction import CLEARANCE, RX_COVER
 from radioshed.notes import Notes
 from radioshed.physics.levels import power_from_field_dbm
 from radioshed.pipeline.measurements.fields import PointFields
-from radioshed.pipeline.measurements.point_table import UNITS, Measured, PointTable
+from radioshed.pipeline.measurements.point_table import UNITS, Measured, Options, PointTable
 
 SIGN_OF_ERRORS = (
     "An error is the predicted minus the measured level: positive where the model promises more "
@@ -24,43 +24,33 @@ SIGN_OF_ERRORS = (
 _DISTANCE_EDGES_KM = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 20_000)
 
 
-@dataclass(frozen=True)
-class Treatment:
-    """What is done to measurements before they are compared.
-
-    `noise_floor` is in their unit; those at it or weaker are set apart. `average_m` is the side
-    of the squares within which they are averaged.
-    """
-
-    noise_floor: float | None = None
-    average_m: float | None = None
-
-    def check(self, points: PointTable, notes: Notes) -> None:
-        if points.measured is None:
-            if self != Treatment():
-                raise InputError(
-                    f"{points.table.name}: --noise-floor and --average-m need measurements. "
-                    "Name their column with --measured."
-                )
-            return
-        unit = UNITS[points.measured.unit]
-        notes.assume(SIGN_OF_ERRORS)
-        if self.average_m is not None:
-            if not 0.1 <= self.average_m <= 100_000:
-                raise InputError(f"--average-m {self.average_m:g}: give 0.1 to 100,000 metres.")
-            notes.assume(
-                f"A sample is the mean power, measured and predicted, in a square of "
-                f"{self.average_m:g} m, for one station and one height."
+def check_treatment(points: PointTable, options: Options, notes: Notes) -> None:
+    """Of the measurements before they are compared: the noise floor, and local means."""
+    if points.measured is None:
+        if (options.noise_floor, options.average_m) != (None, None):
+            raise InputError(
+                f"{points.table.name}: --noise-floor and --average-m need measurements. "
+                "Name their column with --measured."
             )
-        if self.noise_floor is None:
-            notes.assume("No measurement is taken for noise: --noise-floor is not given.")
-        elif not unit.likely[0] <= self.noise_floor <= unit.likely[1]:
-            raise InputError(f"--noise-floor {self.noise_floor:g}: give it in {unit.label}.")
-        else:
-            notes.assume(
-                f"Samples at {self.noise_floor:g} {unit.label} or weaker are at the noise floor. "
-                "Keeping them overstates the signal there; dropping them favours strong signals."
-            )
+        return
+    unit = UNITS[points.measured.unit]
+    notes.assume(SIGN_OF_ERRORS)
+    if options.average_m is not None:
+        if not 0.1 <= options.average_m <= 100_000:
+            raise InputError(f"--average-m {options.average_m:g}: give 0.1 to 100,000 metres.")
+        notes.assume(
+            f"A sample is the mean power, measured and predicted, in a square of "
+            f"{options.average_m:g} m, for one station and one height."
+        )
+    if options.noise_floor is None:
+        notes.assume("No measurement is taken for noise: --noise-floor is not given.")
+    elif not unit.likely[0] <= options.noise_floor <= unit.likely[1]:
+        raise InputError(f"--noise-floor {options.noise_floor:g}: give it in {unit.label}.")
+    else:
+        notes.assume(
+            f"Samples at {options.noise_floor:g} {unit.label} or weaker are at the noise floor. "
+            "Keeping them overstates the signal there; dropping them favours strong signals."
+        )
 
 
 @dataclass(frozen=True)
@@ -97,7 +87,7 @@ def predicted_values(fields: PointFields, measured: Measured) -> Floats:
 
 
 def samples_of(
-    points: PointTable, fields: PointFields, rows: Integers, treatment: Treatment
+    points: PointTable, fields: PointFields, rows: Integers, options: Options
 ) -> Samples:
     """Of these rows, each of which has a measurement and a prediction."""
     assert points.measured is not None
@@ -105,8 +95,8 @@ def samples_of(
     measured_db = sign * points.measured.values[rows]
     predicted_db = sign * predicted_values(fields, points.measured)[rows]
     bands = {name: values[rows] for name, values in fields.bands.items()}
-    if treatment.average_m:
-        square = squares(points.lon[rows], points.lat[rows], treatment.average_m)
+    if options.average_m:
+        square = squares(points.lon[rows], points.lat[rows], options.average_m)
         cell = numbered(square, fields.server[rows], np.round(fields.height_m[rows]))
         _, first, count = np.unique(cell, return_index=True, return_counts=True)
         measured_db, predicted_db = (
@@ -118,7 +108,7 @@ def samples_of(
             for name, values in bands.items()
         }
         rows = rows[first]
-    floor_db = -math.inf if treatment.noise_floor is None else sign * treatment.noise_floor
+    floor_db = -math.inf if options.noise_floor is None else sign * options.noise_floor
     is_noise = measured_db <= floor_db + 1e-9
     place = points.lon[rows], points.lat[rows]
     return Samples(rows, *place, measured_db, predicted_db, is_noise, bands)
@@ -155,7 +145,7 @@ def error_statistics(error_db: Floats) -> dict[str, Any]:
     }
 
 
-def breakdown(samples: Samples, treatment: Treatment, has_land_cover: bool) -> dict[str, Any]:
+def breakdown(samples: Samples, options: Options, has_land_cover: bool) -> dict[str, Any]:
     """The errors of all samples, and by class of those above the noise floor."""
     error_db, is_clear = samples.error_db, ~samples.is_noise
 
@@ -164,7 +154,7 @@ def breakdown(samples: Samples, treatment: Treatment, has_land_cover: bool) -> d
         return {name: error_statistics(error_db[at]) for name, at in chosen.items() if at.any()}
 
     found: dict[str, Any] = {"overall": error_statistics(error_db)}
-    if treatment.noise_floor is not None:
+    if options.noise_floor is not None:
         found["above_noise_floor"] = error_statistics(error_db[is_clear])
         found["at_noise_floor"] = error_statistics(error_db[~is_clear])
     km, is_in_sight = samples.bands["distance_km"], samples.bands[CLEARANCE] >= 0.0
