@@ -156,6 +156,21 @@ def test_too_few_groups_and_another_file_are_refused(tmp_path):
         calibrate(on_terrain(), table, tmp_path / "scenario.toml")
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"propagation": {"location_percent": 95}},
+        {"propagation": {"model": "itm", "situation_percent": 90}},
+        {"propagation": {"model": "physical", "fading": "rayleigh", "fading_exceeded_percent": 99}},
+        {"propagation": {"model": "physical"}, "atmosphere": {"rain_rate_mm_per_h": 30}},
+        {"receiver": {"clutter_loss": "terrestrial", "clutter_percent": 95}},
+    ],
+)
+def test_a_margin_is_not_fitted_away(tmp_path, tables):
+    with pytest.raises(radioshed.InputError, match="would take the margin"):
+        calibrate(on_terrain(**tables), drive_test(tmp_path, 9), tmp_path / "fit.toml")
+
+
 def test_the_command_finds_the_fault_of_the_made_drive_test(tmp_path):
     printed = radioshed_cli(
         *("calibrate", CHECKOUT / "configs/drive_test.toml"),

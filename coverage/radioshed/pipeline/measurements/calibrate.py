@@ -52,6 +52,13 @@ _LEAST_GAIN_DB = 0.3
 _BLOCKS_ACROSS = 5
 _CELLS_ACROSS, _WIDEST_CELL_M = 50, 500.0  # samples in one cell share their shadowing
 _MUCH_NOISE = 0.1
+# The keys that take a field off its median, unless they have this value.
+_MARGINS = (
+    *(("propagation", f"{of}_percent", 50) for of in ("time", "location", "situation")),
+    *(("receiver", f"{of}_percent", 50) for of in ("clutter", "building")),
+    ("propagation", "fading", None),
+    ("atmosphere", "rain_rate_mm_per_h", None),
+)
 
 
 def calibrate(
@@ -153,11 +160,11 @@ def _check_options(scenario: Scenario, group: str | None, block_km: float | None
         raise InputError("--group and --block-km each say what is left out together. Keep one.")
     if block_km is not None and not 0.001 <= block_km <= 10_000:
         raise InputError(f"--block-km {block_km:g}: give 0.001 to 10,000 km.")
-    for key in ("time_percent", "location_percent"):
-        if getattr(scenario.propagation, key) != 50.0:
+    for table, key, median in _MARGINS:
+        if (dict(getattr(scenario, table) or ()).get(key) or median) != median:
             raise InputError(
-                f"{scenario.origin('propagation', key)}: a fit would take the margin of {key} for "
-                f"an error, and remove it. Calibrate with --set propagation.{key}=50."
+                f"{scenario.origin(table, key)}: a fit would take the margin of {key} for an "
+                f"error, and remove it. Calibrate without it: --set {table}.{key}="
             )
 
 
