@@ -21,14 +21,16 @@ if TYPE_CHECKING:
     from radioshed.pipeline.single_link.link import link
     from radioshed.scenario.example import init
     from radioshed.scenario.scenario import Scenario
-    from radioshed.stations.antennas.summary import read_antenna
-    from radioshed.stations.registers.reading import read_stations
+    from radioshed.stations.antennas.antenna import Antenna, read_antenna
+    from radioshed.stations.registers.register import Register, read_stations
 
 __all__ = [
+    "Antenna",
     "Caution",
     "InputError",
     "PathLoss",
     "Profile",
+    "Register",
     "Result",
     "Scenario",
     "__version__",
@@ -50,8 +52,10 @@ __all__ = [
 
 # Imported on first use, so that `radioshed --help` answers at once.
 _HOMES = {
+    "Antenna": "stations.antennas.antenna",
     "PathLoss": "models.single_path",
     "Profile": "models.profile",
+    "Register": "stations.registers.register",
     "Result": "pipeline.result",
     "Scenario": "scenario.scenario",
     "calibrate": "pipeline.measurements.calibrate",
@@ -65,8 +69,8 @@ _HOMES = {
     "link": "pipeline.single_link.link",
     "path_loss": "models.single_path",
     "points": "pipeline.measurements.points",
-    "read_antenna": "stations.antennas.summary",
-    "read_stations": "stations.registers.reading",
+    "read_antenna": "stations.antennas.antenna",
+    "read_stations": "stations.registers.register",
     "run": "pipeline.job",
 }
 

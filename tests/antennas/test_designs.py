@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from made_antennas import everywhere, mounted
+from radioshed import read_antenna
 from radioshed.errors import InputError
 from radioshed.physics.antenna_arrays import ground_factor
 from radioshed.stations.antennas.inline import TYPES
-from radioshed.stations.antennas.summary import read_antenna
 
 ONE_METRE_MHZ = 299.792458
 STACK = {"type": "array", "bays": 8, "bay_spacing_m": 0.5, "omnidirectional": True}
@@ -36,7 +36,7 @@ def built(table, polarization="vertical", **keys):
     ],
 )
 def test_directivity(table, directivity, polarization):
-    directivity_dbi = built(table, polarization).summary()["directivity_dbi"]
+    directivity_dbi = built(table, polarization).summary["directivity_dbi"]
     assert directivity_dbi == approx(10 * math.log10(directivity), abs=0.005)
 
 
@@ -67,7 +67,7 @@ def test_stacked_bays_tilt_all_around_and_fill_their_nulls():
 def test_columns_narrow_the_beam():
     row = built({"type": "array", "columns": 4, "column_spacing_m": 0.5})
     assert row.gain_db([0, 180], 0) == approx([0, 0], abs=1e-4)
-    assert row.summary()["horizontal_beamwidth_deg"] == approx(26.3, abs=0.1)
+    assert row.summary["horizontal_beamwidth_deg"] == approx(26.3, abs=0.1)
 
 
 def test_two_towers_make_a_cardioid():
@@ -80,12 +80,12 @@ def test_two_towers_make_a_cardioid():
 def test_a_dipole_before_a_screen():
     antenna = built({"type": "dipole", "reflector_m": 0.25, "front_to_back_db": 40})
     assert antenna.gain_db([0, 60, 180], 0) == approx([0, -3.01, -40], abs=0.01)
-    assert antenna.summary()["gain_dbi"] == approx(7.5, abs=0.05)  # 4 × 1.64 × 73.1 / 85.7
+    assert antenna.summary["gain_dbi"] == approx(7.5, abs=0.05)  # 4 × 1.64 × 73.1 / 85.7
 
 
 def test_a_dipole_over_ground():
     perfect = built({"type": "dipole", "ground": "perfect"}, "horizontal", height_m=0.5)
-    assert perfect.peak_elevation_deg == approx(30, abs=0.2)
+    assert perfect.summary["tilt_deg"] == approx(-30, abs=0.2)
     assert perfect.gain_db(0, 90) < -60
     table = {"type": "dipole", "permittivity": 15, "conductivity_s_per_m": 0.005}
     gains_db = built(table, "horizontal", height_m=0.5).gain_db(0, [5, 30, 70])
@@ -114,7 +114,7 @@ def test_a_long_wire_fires_along_the_boresight():
 
 def test_a_dish_is_round():
     dish = read_antenna({"type": "dish", "diameter_m": 3}, 20_000)
-    summary = dish.summary()
+    summary = dish.summary
     across = 3 * 20_000 / ONE_METRE_MHZ
     assert summary["gain_dbi"] == approx(10 * math.log10(0.55 * (math.pi * across) ** 2), abs=1e-3)
     widths_deg = summary["horizontal_beamwidth_deg"], summary["vertical_beamwidth_deg"]
@@ -124,7 +124,7 @@ def test_a_dish_is_round():
 
 
 def test_a_horn_is_wider_across_its_field():
-    summary = built({"type": "horn", "width_m": 10, "height_m": 10}).summary()
+    summary = built({"type": "horn", "width_m": 10, "height_m": 10}).summary
     assert summary["vertical_beamwidth_deg"] == approx(5.08, abs=0.05)  # 50.8° λ / b
     assert summary["horizontal_beamwidth_deg"] == approx(6.81, abs=0.05)  # 68.1° λ / a
     assert summary["gain_dbi"] == approx(10 * math.log10(0.6 * 400 * math.pi), abs=1e-3)
@@ -134,7 +134,7 @@ def test_a_horn_is_wider_across_its_field():
 def test_a_sector_has_the_figures_given(width_deg):
     figures = {"horizontal_beamwidth_deg": width_deg, "vertical_beamwidth_deg": 7}
     figures["front_to_back_db"] = 30
-    summary = read_antenna({"type": "sector", "electrical_tilt_deg": 2} | figures).summary()
+    summary = read_antenna({"type": "sector", "electrical_tilt_deg": 2} | figures).summary
     assert {key: summary[key] for key in figures} == approx(figures, abs=0.05)
     assert summary["tilt_deg"] == 2
     assert summary["assumptions"][0].startswith("side_lobe_db = 20, the default")

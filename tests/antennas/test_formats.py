@@ -8,11 +8,13 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import made_antennas as made
+import radioshed
+from command_line import radioshed_cli
 from made_antennas import FILES, across_db, down_db, everywhere, mounted, written
+from radioshed import read_antenna
 from radioshed.errors import InputError
-from radioshed.stations.antennas import files
+from radioshed.stations.antennas import files, formats
 from radioshed.stations.antennas.formats import pafx
-from radioshed.stations.antennas.summary import read_antenna
 
 
 @pytest.mark.parametrize("suffix", FILES)
@@ -24,10 +26,39 @@ def test_every_format_keeps_left_from_right_and_up_from_down(tmp_path, suffix):
     antenna = read_antenna(tmp_path / f"made{suffix}")
     assert antenna.gain_db(azimuths, -downs) == approx(expected, abs=1e-9)
     assert antenna.gain_db(180, [-4, 1]) == approx([-25, -28])
-    summary = antenna.summary()
+    summary = antenna.summary
     assert (summary["peak_azimuth_deg"], summary["tilt_deg"]) == (20, 4)
     assert summary["horizontal_beamwidth_deg"] == approx(60, abs=0.05)
     assert summary["vertical_beamwidth_deg"] == approx(10, abs=0.05)
+
+
+TOY_READER = """
+from radioshed.stations.antennas.cuts import join_cuts
+from radioshed.stations.antennas.formats import text
+from radioshed.stations.antennas.pattern import Pattern
+
+def read(path):
+    losses_db = [text.number(line.text, line.place) for line in text.read_lines(path)]
+    return [Pattern(path.stem, join_cuts(losses_db, None))]
+"""
+
+
+def test_a_new_format_takes_one_module_and_one_line(tmp_path, monkeypatch):
+    written(tmp_path, "toy.py", TOY_READER)
+    monkeypatch.setattr(formats, "__path__", [*formats.__path__, str(tmp_path)])
+    monkeypatch.setattr(files, "FORMATS", (*files.FORMATS, files.Format("Toy", "toy", (".toy",))))
+    path = written(tmp_path, "a.toy", "0\n10\n20\n5")
+    summary = radioshed_cli("antenna", path, "--json").json
+    assert (summary["format"], summary["front_to_back_db"]) == ("Toy", 20)
+
+    def field_to_the_east_dbuvm(**keys):
+        site = {"name": "A", "lat": 0, "lon": 14, "height_m": 10, "frequency_mhz": 600, "erp_w": 1}
+        job = radioshed.Scenario(propagation={"model": "free-space"}, transmitters=[site | keys])
+        return radioshed.link(job, (0, 14.01))["field_strength_dbuvm"]
+
+    assert field_to_the_east_dbuvm(antenna=path) == approx(field_to_the_east_dbuvm() - 10)
+    with pytest.raises(InputError, match=r"must end in: .*\.toy"):
+        read_antenna(tmp_path / "toy.py")
 
 
 SPELLINGS = {
@@ -68,7 +99,7 @@ def test_decimal_commas_and_negative_attenuations(tmp_path):
     ],
 )
 def test_msi_headers(tmp_path, header, gain_dbi, frequency_mhz):
-    summary = read_antenna(written(tmp_path, "a.msi", made.msi(header))).summary()
+    summary = read_antenna(written(tmp_path, "a.msi", made.msi(header))).summary
     assert (summary["gain_dbi"], summary["frequency_mhz"]) == (gain_dbi, frequency_mhz)
 
 
@@ -216,7 +247,7 @@ def test_any_bytes_inside_an_archive(tmp_path, data, name):
     ],
 )
 def test_vendors_spellings_of_an_msi_header(tmp_path, header):
-    found = read_antenna(written(tmp_path, "a.msi", made.msi(header).encode("cp1251"))).summary()
+    found = read_antenna(written(tmp_path, "a.msi", made.msi(header).encode("cp1251"))).summary
     keys = "name", "gain_dbd", "frequency_mhz", "polarization"
     assert [found[key] for key in keys] == ["Антенна", approx(12), 600, "vertical"]
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from radioshed.stations.antennas.summary import read_antenna
+from radioshed import read_antenna
 
 FREQUENCY_MHZ = 29.98
 RADIUS_M = 1e-5
@@ -102,7 +102,7 @@ def test_pattern_and_gain(tmp_path, name):
     antenna = read_antenna(table, FREQUENCY_MHZ, polarization=polarization, height_m=height_m)
     expected_db = gains_dbi - gains_dbi.max()
     errors_db = (antenna.gain_db(azimuths, elevations) - expected_db)[expected_db > -15]
-    gain_dbi = antenna.summary()["gain_dbi"]
+    gain_dbi = antenna.summary["gain_dbi"]
     assert np.abs(errors_db).max() < tolerance_db
     if "permittivity" not in table:
         assert gain_dbi == approx(gains_dbi.max(), abs=0.1)
@@ -111,14 +111,14 @@ def test_pattern_and_gain(tmp_path, name):
 @pytest.mark.parametrize("name", ["short", "half-wave", "3/2-wave", "monopole"])
 def test_feed_resistance(tmp_path, name):
     table, polarization, _, model, _ = CASES[name]
-    summary = read_antenna(table, FREQUENCY_MHZ, polarization=polarization).summary()
+    summary = read_antenna(table, FREQUENCY_MHZ, polarization=polarization).summary
     assert summary["feed_resistance_ohm"] == approx(solve(tmp_path, *model)[0], rel=0.06)
 
 
 def test_small_loop(tmp_path):
     resistance_ohm, azimuths, elevations, gains_dbi = solve(tmp_path, ring(0.08), feeds=[(1, 1)])
     loop = read_antenna({"type": "loop", "diameter_m": 0.16, "wire_diameter_mm": 1}, FREQUENCY_MHZ)
-    assert loop.summary()["radiation_resistance_ohm"] == approx(resistance_ohm, rel=0.06)
+    assert loop.summary["radiation_resistance_ohm"] == approx(resistance_ohm, rel=0.06)
     is_low = elevations < 45  # the feed unbalances the current, which fills the null overhead
     gains_db = loop.gain_db(azimuths, elevations)
     assert gains_db[is_low] == approx((gains_dbi - gains_dbi.max())[is_low], abs=0.1)

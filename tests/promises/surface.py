@@ -14,6 +14,12 @@ import radioshed
 from radioshed.cli import make_app
 from radioshed.models.registry import MODELS, model_class
 from radioshed.outputs.layers import RASTER_LAYERS
+from radioshed.stations.antennas.designs.outlines import Listed
+from radioshed.stations.antennas.files import FORMATS
+from radioshed.stations.antennas.inline import TYPES
+from radioshed.stations.registers.presets import Preset, shipped_presets
+from radioshed.stations.registers.quantities import BLOCKS, KINDS
+from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
 
 PINNED = Path(__file__).with_name("surface.txt")
 
@@ -30,6 +36,12 @@ def surface():
     yield from _keys("key ", radioshed.Scenario)
     for name in MODELS:
         yield from _keys(f"model {name} ", model_class(name))
+    for name, design in {"listed": Listed, **TYPES}.items():
+        yield from _keys(f"antenna {name} ", design)
+    yield from (f"antenna file {suffix}" for each in FORMATS for suffix in each.suffixes)
+    yield from (f"register column {key}" for key in (*KINDS, *BLOCKS, *POSITION_KEYS))
+    yield from (f"preset {name}" for name in shipped_presets())
+    yield from _keys("preset key ", Preset)
 
 
 def _python(name, thing):

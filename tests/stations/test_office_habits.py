@@ -6,8 +6,8 @@ import pyproj
 import pytest
 from pytest import approx
 
-from radioshed import InputError
-from radioshed.stations.registers.reading import read_stations
+from radioshed import InputError, read_stations
+from radioshed.stations.transmitter import Transmitter
 
 RADIO, ON_AIR = "Freq MHz;ERP kW;Height m", "98.1;1;30"
 LAT, LON = 49 + 25 / 60 + 3 / 3600, 13 + 33 / 60 + 2 / 3600
@@ -24,7 +24,7 @@ def read(tmp_path):
 
 def only(register):
     (station,) = register.stations
-    return station.transmitter
+    return Transmitter(**station)
 
 
 @pytest.mark.parametrize(

@@ -11,13 +11,14 @@ import rasterio
 import radioshed
 from radioshed.geodesy import GEOD, transformer
 from radioshed.stations.channels import centres_mhz
-from radioshed.stations.registers.reading import read_stations
+from radioshed.stations.registers.reading import read_account
+from radioshed.stations.registers.settings import RegisterSettings
 from shared_data import shared
 
 
 @functools.cache
 def loaded(name, **settings):
-    register = read_stations(shared(f"data/{name}"), **settings)
+    register = read_account(shared(f"data/{name}"), RegisterSettings(**settings))
     stations = {station.name: station for station, _ in register.stations}
     assert len(stations) == len(register.stations)
     return register, stations

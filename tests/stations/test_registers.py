@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from radioshed import InputError, Scenario
+from command_line import radioshed_cli
+from radioshed import InputError, Scenario, read_stations
 from radioshed.pipeline.inputs.register import read_register
-from radioshed.stations.registers.reading import read_stations
 
 SAMPLE = Path(__file__).parents[2] / "data_samples" / "stations.csv"
 HEADER = "name,lat,lon,height_m,frequency_mhz,erp_kw"
@@ -83,7 +83,7 @@ def read(tmp_path):
 
 
 def transmitters(register):
-    return [station.transmitter for station in register.stations]
+    return list(Scenario(transmitters=register.stations).transmitters)
 
 
 def names(register):
@@ -100,6 +100,10 @@ def test_messy_spellings_give_identical_stations(read, spelling):
     clean = transmitters(read(CLEAN))
     assert (clean[0].name, clean[1].erp_kw) == ("Ještěd", 0.5)
     assert transmitters(read(MESSY[spelling])) == clean
+
+
+def test_the_function_gives_the_stations_that_the_command_prints():
+    assert read_stations(SAMPLE).stations == radioshed_cli("stations", SAMPLE, "--json").json
 
 
 def test_workbooks_and_layers_give_identical_stations(read, tmp_path):
@@ -229,7 +233,7 @@ def test_all_bad_rows_are_reported_at_once_or_skipped_on_record(read):
     with pytest.raises(InputError, match=r"(?s)row 2: lat.*row 5: height_m.*row 6: frequency"):
         read(text)
     register = read(text, skip_bad_rows=True)
-    assert (names(register), len(register.skipped)) == (["B"], 3)
+    assert names(register) == ["B"]
     assert "rows 2, 5-6" in register.warnings[0].message
     assert names(read(text, filter={"name": "b"})) == ["B"]
 
@@ -259,9 +263,9 @@ def test_filters(settings, kept):
 def test_a_scenario_keeps_the_stations_near_its_area():
     scenario = Scenario(stations={"path": SAMPLE, "within_km": 5})
     register = read_register(scenario, lambda lon, lat: 111 * abs(lat - 36.65))
-    assert names(register) == ["North top", "East knob"]
-    assert register.stations[0].origin == f"{SAMPLE}, row 4"
-    assert (transmitters(register)[0].sfn, transmitters(register)[0].delay_us) == ("Valley", 4.5)
+    (north, origin), (east, _) = register.stations
+    assert (north.name, east.name, origin) == ("North top", "East knob", f"{SAMPLE}, row 4")
+    assert (north.sfn, north.delay_us) == ("Valley", 4.5)
     with pytest.raises(InputError, match="within_km needs an area"):
         read_register(scenario, None)
 
@@ -341,7 +345,7 @@ def test_a_preset_of_ones_own(tmp_path):
     )
     (tmp_path / "s.toml").write_text('[stations]\npath = "r.csv"\npreset = "own.toml"')
     register = read_register(Scenario.from_file(tmp_path / "s.toml"), None)
-    found = [(s.name, s.lon, s.frequency_mhz, s.erp_kw) for s in transmitters(register)]
+    found = [(s.name, s.lon, s.frequency_mhz, s.erp_kw) for s, _ in register.stations]
     assert found == [("A I", 15, 474, 0.01), ("A II", 15, 482, 0.02), ("B I", 15, 490, 0.03)]
     assert set(register.hashes) == {str(tmp_path / "r.csv"), str(tmp_path / "own.toml")}
 

@@ -34,17 +34,16 @@ def antenna(
 ) -> None:
     """Show an antenna's pattern as understood: gain, beamwidths, tilt."""
     from radioshed.compiled import announce_compiling
-    from radioshed.stations.antennas.summary import read_antenna
+    from radioshed.stations.antennas.beam import read_beam
 
     source = _table(file) if file.lstrip().startswith("{") else file
-    lying: Any = polarization and polarization.value
     with announce_compiling():
-        understood = read_antenna(source, frequency_mhz, polarization=lying, height_m=height_m)
-        summary = understood.summary()
+        beam = read_beam(source, frequency_mhz, polarization and polarization.value, height_m)
+        summary = beam.summary()
     if plot:
         from radioshed.outputs.antenna_plot import plot_antenna
 
-        plot_antenna(understood, plot)
+        plot_antenna(beam, plot)
     if as_json:
         print_json(summary)
         return

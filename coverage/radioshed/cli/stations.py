@@ -38,30 +38,29 @@ def stations(
     as_json: AsJson = False,
 ) -> None:
     """Show a register's stations as they are understood, and how each column was read."""
-    from radioshed.stations.registers.reading import read_stations
+    from radioshed.stations.registers.reading import checked_settings, read_account
 
     named = reading_of(columns, sheet, preset=preset, encoding=encoding, crs=crs, decimal=decimal)
     settings = _settings(overrides or [], {k: v for k, v in named.items() if v not in (None, {})})
-    register = read_stations(file, **settings)
+    register = read_account(file, checked_settings(file, settings))
     say_warnings(warning._asdict() for warning in register.warnings)
-    shown = register.stations if as_json else register.stations[:_MOST_SHOWN]
-    rows = [station.transmitter.model_dump(exclude_none=True) for station in shown]
-    account = {
+    rows = register.station_tables()
+    sections = {
         "Columns": [f"{header}: {reading}" for header, reading in register.columns.items()],
         "Unused": [register.describe_unused()] if register.unused_columns else [],
         "Assumptions": register.assumptions,
         "Skipped": [f"{row.origin}: {row.cause}" for row in register.skipped],
     }
     if as_json:
-        for heading, lines in account.items():
+        for heading, lines in sections.items():
             for line in lines:
                 say(f"{heading}: {line}")
         print_json(rows)
         return
-    total = f"{len(register.stations):,} in all"
-    if len(rows) < len(register.stations):
+    total = f"{len(rows):,} in all"
+    if len(rows) > _MOST_SHOWN:
         total += "; --json lists every one"
-    print_table({"Stations": [*map(_describe, rows), total], **account})
+    print_table({"Stations": [*map(_describe, rows[:_MOST_SHOWN]), total], **sections})
 
 
 def _settings(assignments: list[str], named: dict[str, Any]) -> dict[str, Any]:

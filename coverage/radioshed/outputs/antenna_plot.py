@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 
 from radioshed.arrays import Floats
 from radioshed.outputs.plot_files import save_plot
-from radioshed.stations.antennas.summary import AROUND_DEG, Antenna
+from radioshed.stations.antennas.beam import AROUND_DEG, Beam
 
 _FLOOR_DB = -40.0
 _COLOUR = "#0b6aa8"
 
 
-def plot_antenna(antenna: Antenna, path: Path) -> None:
+def plot_antenna(antenna: Beam, path: Path) -> None:
     """Draw the horizontal cut as seen from above, and the vertical cut as seen from the side."""
     figure = Figure(figsize=(10.0, 5.6), layout="constrained")
     name = "".join(letter for letter in antenna.name[:90] if letter.isprintable())

@@ -1,7 +1,7 @@
 """A table of text cells that remembers where in its file each row stood."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from radioshed.errors import InputError, suggestion
@@ -28,6 +28,7 @@ _NO_VALUE = frozenset(
 _MOST_FAULTS_EXPLAINED = 100
 _MOST_REPEATS = 5
 _LONGEST_HEADER = 200
+_LONGEST_ROW_LIST = 160
 
 
 def words(header: str) -> list[str]:
@@ -109,6 +110,15 @@ class TextTable:
         if rest := [at for rows in groups[_MOST_FAULTS_EXPLAINED:] for at in rows]:
             lines.append(f"{self.name}: also at fault: {self.describe_rows(rest)}.")
         return "\n".join(lines)
+
+    def place_of(self, indices: Collection[int]) -> str:
+        """The start of a note on these rows: the name alone for all, and a long list cut short."""
+        if (count := len(set(indices))) == len(self.rows):
+            return self.name
+        listed = self.describe_rows(indices)
+        if len(listed) > _LONGEST_ROW_LIST:
+            listed = f"{listed[:_LONGEST_ROW_LIST].rpartition(',')[0]}... ({count:,} in all)"
+        return f"{self.name}, {listed}"
 
     def describe_rows(self, indices: Iterable[int]) -> str:
         """Such as `rows 3, 7-9`."""

@@ -6,20 +6,20 @@ from pathlib import Path
 from radioshed.arrays import Booleans, Floats
 from radioshed.errors import InputError
 from radioshed.scenario.scenario import Scenario
+from radioshed.stations.registers.account import Account
 from radioshed.stations.registers.presets import is_own_file
-from radioshed.stations.registers.reading import read_chosen
-from radioshed.stations.registers.register import Register
+from radioshed.stations.registers.reading import read_account
 
 
 def read_register(
     scenario: Scenario, distance_to_area_km: Callable[[Floats, Floats], Floats] | None
-) -> Register:
+) -> Account:
     """The register of `[stations]`, filtered; empty if the scenario has none.
 
     `distance_to_area_km` takes longitudes and latitudes, and is called only for `within_km`.
     """
     if (table := scenario.stations) is None:
-        return Register()
+        return Account()
     within_km = table.within_km
     if within_km is not None and distance_to_area_km is None:
         raise InputError(
@@ -34,7 +34,7 @@ def read_register(
         return distance_to_area_km(lon, lat) <= within_km
 
     path = Path(scenario.resolve(table.path))
-    register = read_chosen(path, table, None if within_km is None else is_near)
+    register = read_account(path, table, None if within_km is None else is_near)
     readings = "; ".join(f"{header!r} as {how}" for header, how in register.columns.items())
     register.assumptions.append(
         f"{path}: columns read: {readings}. Not used: {register.describe_unused() or 'none'}."

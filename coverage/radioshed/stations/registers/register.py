@@ -1,37 +1,45 @@
-"""A register as it was understood."""
+"""A register as users' programs get it."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from radioshed.errors import Caution
-from radioshed.stations.transmitter import Transmitter
-
-_MOST_UNUSED_LISTED = 30
+from radioshed.stations.registers.reading import checked_settings, read_account
 
 
-class Station(NamedTuple):
-    transmitter: Transmitter
-    origin: str  # such as "stations.csv, row 14"
-
-
-class SkippedRow(NamedTuple):
-    origin: str
-    cause: str
-
-
-@dataclass
+@dataclass(frozen=True)
 class Register:
-    """The stations that were kept, in the order of the file, and an account of the reading."""
+    """A register of stations, as it was understood.
 
-    stations: list[Station] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
-    warnings: list[Caution] = field(default_factory=list)
-    hashes: dict[str, str] = field(default_factory=dict)  # of each file read, by its path
-    columns: dict[str, str] = field(default_factory=dict)  # how each was read, by its header
-    unused_columns: list[str] = field(default_factory=list)
-    skipped: list[SkippedRow] = field(default_factory=list)  # at fault; not those filtered out
+    Attributes
+    ----------
+    stations
+        Those that were kept, in the order of the file, as `radioshed stations --json` prints
+        them. `Scenario(transmitters=...)` takes them.
+    columns
+        How each column was read, by its header.
+    """
 
-    def describe_unused(self) -> str:
-        listed = ", ".join(self.unused_columns[:_MOST_UNUSED_LISTED])
-        more = len(self.unused_columns) - _MOST_UNUSED_LISTED
-        return f"{listed} and {more} more" if more > 0 else listed
+    stations: list[dict[str, Any]]
+    columns: dict[str, str]
+    unused_columns: list[str]
+    assumptions: list[str]
+    warnings: list[Caution]
+
+
+def read_stations(path: str | os.PathLike[str], **settings: Any) -> Register:
+    """Read a register of stations: a table, a layer of points, a SPLAT! site or ITU notices.
+
+    `settings` are the keys of a scenario's `[stations]` table but `within_km`, such as `preset`,
+    `encoding`, `crs`, `columns` and `filter`. Raises `InputError`, which lists every bad row.
+    """
+    account = read_account(Path(path), checked_settings(Path(path), settings))
+    return Register(
+        account.station_tables(),
+        account.columns,
+        account.unused_columns,
+        account.assumptions,
+        account.warnings,
+    )

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +21,7 @@ AROUND_DEG = np.arange(round(360.0 / _STEP_DEG)) * _STEP_DEG
 
 
 @dataclass(frozen=True)
-class Antenna:
+class Beam:
     """A pattern in the antenna's own frame, before a station turns or tilts it."""
 
     _chosen: Chosen
@@ -56,11 +56,8 @@ class Antenna:
 
     def summary(self) -> dict[str, Any]:
         """What `radioshed antenna --json` prints. None stands for a figure that it has not."""
-        pattern, azimuth_deg, up_deg = (
-            self._chosen.pattern,
-            self.peak_azimuth_deg,
-            self.peak_elevation_deg,
-        )
+        pattern = self._chosen.pattern
+        azimuth_deg, up_deg = self.peak_azimuth_deg, self.peak_elevation_deg
         front_db, back_db = self.gain_db([azimuth_deg, azimuth_deg + 180.0], up_deg)
         has_vertical_cut = pattern.shape.peak_tilt_deg is not None
         figures = {
@@ -87,18 +84,12 @@ class Antenna:
         }
 
 
-def read_antenna(
+def read_beam(
     antenna: str | os.PathLike[str] | Mapping[str, Any],
-    frequency_mhz: float | None = None,
-    *,
-    polarization: Literal["horizontal", "vertical"] | None = None,
-    height_m: float | None = None,
-) -> Antenna:
-    """The antenna of a file, or of a table as a scenario's `antenna` key takes it.
-
-    The other arguments are the station's. They choose among a file's patterns, and shape an
-    antenna that is given by its dimensions.
-    """
+    frequency_mhz: float | None,
+    polarization: str | None,
+    height_m: float | None,
+) -> Beam:
     if frequency_mhz is not None and not 1e-3 <= frequency_mhz <= 1e7:
         raise InputError(f"frequency_mhz = {frequency_mhz:g}, but it must be from 0.001 to 1e7.")
     if height_m is not None and not 0.0 <= height_m <= 1e5:
@@ -107,22 +98,22 @@ def read_antenna(
         raise InputError(f"polarization = {polarization!r:.40}. Give horizontal or vertical.")
     source = antenna if isinstance(antenna, Mapping) else os.fspath(antenna)
     chosen = choose_pattern(source, Use(frequency_mhz, polarization, 0.0, height_m))
-    return Antenna(chosen, *_peak_deg(Antenna(chosen, 0.0, 0.0), chosen))
+    return Beam(chosen, *_peak_deg(Beam(chosen, 0.0, 0.0), chosen))
 
 
-def _peak_deg(antenna: Antenna, chosen: Chosen) -> tuple[float, float]:
+def _peak_deg(beam: Beam, chosen: Chosen) -> tuple[float, float]:
     """The direction of the maximum; of several, the nearest to the boresight."""
     pattern = chosen.pattern
     for tilt_deg in (pattern.electrical_tilt_deg, pattern.shape.peak_tilt_deg or 0.0):
         up_deg = 0.0 - tilt_deg
-        if antenna.gain_db(AROUND_DEG, up_deg).max() > -0.005:
+        if beam.gain_db(AROUND_DEG, up_deg).max() > -0.005:
             break
     else:
         elevations_deg = nodes_deg(90.0)[::-1]
-        best_db = antenna.gain_db(nodes_deg(180.0)[:, None], elevations_deg).max(axis=0)
+        best_db = beam.gain_db(nodes_deg(180.0)[:, None], elevations_deg).max(axis=0)
         tops_deg = elevations_deg[best_db >= best_db.max() - 1e-6]
         up_deg = float(tops_deg[np.abs(tops_deg).round(6).argmin()])
-    gains_db = antenna.gain_db(AROUND_DEG, up_deg)
+    gains_db = beam.gain_db(AROUND_DEG, up_deg)
     is_top = gains_db >= gains_db.max() - 1e-6
     if gains_db[0] > gains_db.max() - 1e-3:
         return 0.0, up_deg

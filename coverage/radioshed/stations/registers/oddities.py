@@ -1,0 +1,71 @@
+"""Warnings of what a register may not mean, though it can be read."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import compress
+from operator import attrgetter
+
+from radioshed.errors import Caution
+from radioshed.stations.registers.blocks import stray_azimuth_columns
+from radioshed.stations.registers.parts import Parts
+from radioshed.stations.registers.rows import LOWEST_VHF_MHZ
+from radioshed.stations.transmitter import Transmitter
+from radioshed.tabular.table import TextTable
+
+_TALLEST_MAST_M = 700.0
+_TELLING = re.compile(
+    r"azim|bearing|tilt|poli?ari|beam ?width|gain\b|loss\b|sfn|delay|азимут|наклон|поляр|потер",
+    re.I,
+)
+_signal = attrgetter(
+    *("lat", "lon", "frequency_mhz", "height_m", "height_amsl_m"),
+    *("azimuth_deg", "polarization", "erp_kw"),
+)
+
+
+def odd_stations(
+    table: TextTable, stations: Sequence[Transmitter], rows: Sequence[int]
+) -> Iterator[Caution]:
+    """`rows` has the row of each station."""
+    signals = list(map(_signal, stations))
+    counts = Counter(signals)
+    oddities = {
+        ("repeated_station", "the same station twice, which would interfere with itself"): (
+            counts[signal] > 1 for signal in signals
+        ),
+        ("antenna_on_ground", "an antenna 0 m above ground, which may stand for not known"): (
+            s.height_m == 0 and s.frequency_mhz >= LOWEST_VHF_MHZ for s in stations
+        ),
+        (
+            "antenna_too_high",
+            f"over {_TALLEST_MAST_M:g} m above ground; is it above sea, or feet",
+        ): ((s.height_m or 0.0) > _TALLEST_MAST_M for s in stations),
+    }
+    for (code, what), is_odd in oddities.items():
+        if found := list(compress(rows, is_odd)):
+            yield Caution(code, f"{table.place_of(found)}: {what}. Correct them, or use exclude.")
+
+
+def odd_columns(parts: Parts, stations: Sequence[Transmitter]) -> Iterator[Caution]:
+    """Unused columns that seem to bear on the map."""
+    table, unused = parts.table, set(parts.unused_columns()) - parts.ignored
+    telling = [repr(table.label(at)) for at in sorted(unused) if _TELLING.search(table.headers[at])]
+    if telling and not parts.layout.recognize:
+        yield Caution(
+            "columns_not_read",
+            f"{table.name}: not used, though they may change the map: {', '.join(telling[:9])}. "
+            "Name each under columns, or under ignore.",
+        )
+    if stray := stray_azimuth_columns(table, unused):
+        yield Caution(
+            "pattern_not_read",
+            f"{table.name}: the columns from {min(stray, key=table.column)!r} are not used. If "
+            "they are a pattern, head them 0 to 350 in order, or name the first under columns.",
+        )
+    if unused and stations and all(s.lat % 1 == s.lon % 1 == 0 for s in stations):
+        yield Caution(
+            "whole_degrees",
+            f"{table.name}: every position is in whole degrees. If other columns hold minutes and "
+            "seconds, head them lat min, lat sec, lon min and lon sec.",
+        )
