@@ -1,9 +1,11 @@
 """What is kept between runs, in the user's cache folder."""
 
+import atexit
 import functools
-import getpass
 import hashlib
+import logging
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,14 +22,19 @@ _WORTH_REMEMBERING_BYTES = 256 * 1024
 
 @functools.cache
 def cache_folder() -> Path:
-    """`RADIOSHED_CACHE`, else the user's cache folder, else a temporary one."""
+    """`RADIOSHED_CACHE`, else the user's cache folder, else one that goes with the process."""
     folder = Path(os.environ.get("RADIOSHED_CACHE") or platformdirs.user_cache_path("radioshed"))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
+    except OSError as error:
+        logging.getLogger("radioshed").warning(
+            f"{folder}: cannot be written ({error.strerror}), so every run compiles and fetches "
+            "anew. Name another folder in RADIOSHED_CACHE."
+        )
         # Not a shared, guessable name: cached machine code is trusted when it is loaded.
-        return Path(tempfile.mkdtemp(prefix=f"radioshed-{getpass.getuser()}-"))
+        folder = Path(tempfile.mkdtemp(prefix="radioshed-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
 
 

@@ -72,6 +72,12 @@ def lonlat_box(crs: str, box: Box) -> Box:
     return west, south, east + 360.0 if east < west else east, north
 
 
+def geocentric_m(lon: Floats, lat: Floats) -> Floats:
+    """Places on the ellipsoid, with x, y and z along a last axis."""
+    to_xyz = transformer("EPSG:4979", "EPSG:4978").transform
+    return np.stack(to_xyz(lon, lat, np.zeros_like(lon)), axis=-1)
+
+
 @dataclass(frozen=True)
 class Site:
     """The centre of an azimuthal equidistant plane, whose axes point east and true north."""

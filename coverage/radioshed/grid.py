@@ -15,10 +15,10 @@ from affine import Affine
 from radioshed.arrays import Floats
 from radioshed.geodesy import (
     METRES_PER_DEGREE,
+    geocentric_m,
     metres_per_unit,
     near_longitude,
     project,
-    transformer,
     unproject,
 )
 
@@ -47,6 +47,9 @@ class Window(NamedTuple):
 
     def union(self, other: "Window") -> "Window":
         return Window(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
+    def holds(self, other: "Window") -> bool:
+        return self.overlap(other) == other
 
     def grown(self, pixels: int) -> "Window":
         return Window(
@@ -121,9 +124,7 @@ class Grid:
             np.arange(patches.left, patches.right + 1.0) * PATCH_PX,
             np.arange(patches.top, patches.bottom + 1.0) * PATCH_PX,
         )
-        lon, lat = self.lonlat_at(column, row)
-        geocentric = transformer("EPSG:4979", "EPSG:4978").transform(lon, lat, np.zeros_like(lon))
-        corner = np.stack(geocentric, axis=-1)
+        corner = geocentric_m(*self.lonlat_at(column, row))
         with np.errstate(invalid="ignore"):
             spanned = np.cross(corner[1:, 1:] - corner[:-1, :-1], corner[1:, :-1] - corner[:-1, 1:])
         area_m2 = np.linalg.norm(spanned, axis=-1) / (2.0 * PATCH_PX**2)
@@ -134,6 +135,10 @@ class Grid:
 def middle_of(lon: Floats, lat: Floats) -> tuple[float, float]:
     """The centre of the box around these points, which may cross the antimeridian."""
     lon = near_longitude(lon, float(lon.flat[0]))
+    if np.ptp(lon) > 180.0:  # the box may wrap either way: it leaves out the widest gap
+        meridians = np.sort(lon, axis=None)
+        widest = np.diff(meridians, append=meridians[0] + 360.0).argmax()
+        lon = np.where(lon > meridians[widest], lon - 360.0, lon)
     return float((lon.min() + lon.max()) / 2 + 180.0) % 360.0 - 180.0, (lat.min() + lat.max()) / 2
 
 

@@ -31,6 +31,7 @@ from radioshed.pipeline.surveying.survey import survey_coast
 from radioshed.terrain.blocks import IS_SEA
 from radioshed.terrain.coast import zones_along
 from radioshed.terrain.ground import Ground
+from radioshed.terrain.polygons import Polygons
 from radioshed.terrain.rasters import open_raster
 from radioshed.zones import COASTAL_LAND, INLAND, SEA
 
@@ -44,6 +45,8 @@ def level(height):
     [
         ({"units": "ft"}, None, 304.8),
         ({"units": "US survey foot"}, None, 304.8006),
+        ({"units": "usft"}, None, 304.8006),
+        ({"units": "ft (NAVD 88)"}, "ft", 304.8),
         ({"units": "centimetre"}, None, 10),
         ({}, "ft", 304.8),
         ({"units": "metre"}, "ft", 1000),
@@ -60,6 +63,15 @@ def test_units_scale_and_offset(tmp_path, band, given, height_m):
 def test_the_unit_of_a_vertical_crs(tmp_path):
     path = made_raster(tmp_path / "dem.tif", level(1000), crs="EPSG:32633+6360")
     assert profile(terrain=path).height_m == pytest.approx(304.8006, abs=1e-4)
+
+
+@pytest.mark.parametrize("unit", ["ft (NAVD 88)", "degrees"])
+def test_an_unknown_unit_is_not_taken_for_metres(tmp_path, unit):
+    path = made_raster(tmp_path / "dem.tif", level(30), band={"units": unit})
+    with pytest.raises(InputError, match=r"no known unit of height.*terrain\.height_unit"):
+        check(terrain=path)
+    with pytest.raises(InputError, match="no known unit of height"):
+        check(model="free-space", land_cover={"path": path, "scheme": "heights"})
 
 
 def test_heights_that_can_only_be_feet_are_refused(tmp_path):
@@ -111,6 +123,27 @@ def test_a_fine_model_lies_over_a_coarse_one_which_fills_its_holes(tmp_path, is_
     assert set(height_m[:6]) == set(height_m[15:20]) == {250}
     assert set(height_m[8:13]) == set(height_m[22:]) == {200}
     assert set(profile(terrain=[coarse, fine]).height_m) == {200}
+
+
+@pytest.mark.parametrize("pattern", ["", "**/*.tif"])
+def test_the_quality_masks_beside_a_tile_are_not_its_heights(tmp_path, pattern):
+    made_raster(tmp_path / "AUXFILES" / "Copernicus_DSM_10_N49_00_E013_00_EDM.tif", level(1))
+    made_raster(tmp_path / "DEM" / "Copernicus_DSM_10_N49_00_E013_00_DEM.tif", level(500))
+    assert set(profile(terrain=str(tmp_path / pattern)).height_m) == {500}
+
+
+def test_two_files_on_one_grid_are_warned_of_unless_they_are_listed(tmp_path):
+    paths = [made_raster(tmp_path / name, level(180)) for name in ("hillshade.tif", "srtm.tif")]
+    assert says(check(terrain=str(tmp_path)), f"{paths[0]} and {paths[1]} cover the same cells")
+    assert not codes(check(terrain=paths))
+
+
+def test_tiles_in_a_linked_folder_are_not_taken_as_sea(tmp_path):
+    made_raster(tmp_path / "here" / "small.tif", level(500), half_m=2000)
+    made_raster(tmp_path / "elsewhere" / "wide.tif", level(500))
+    (tmp_path / "here" / "more").symlink_to(tmp_path / "elsewhere")
+    found = profile(terrain={"path": str(tmp_path / "here"), "missing": "sea"})
+    assert set(found.height_m) == {500}
 
 
 def test_a_much_finer_model_keeps_a_thin_ridge(tmp_path):
@@ -218,6 +251,13 @@ def test_a_mask_tells_a_polder_from_the_sea(tmp_path, is_raster):
         assert (samples.flags[16:] & IS_SEA).all()
 
 
+def test_a_mask_of_the_land_in_the_place_of_the_sea_is_warned_of(tmp_path):
+    path = made_raster(tmp_path / "dem.tif", shore(level(0)))
+    for box, expected in (((13.51, 49, 14, 50), set()), ((13, 49, 13.51, 50), {"high_sea"})):
+        sea = write_boxes(tmp_path / "mask.geojson", box)
+        assert codes(check(terrain={"path": path, "sea": sea})) == expected
+
+
 def test_coastal_land_is_low_and_near_the_sea(tmp_path):
     def plain(east_m, _):
         return np.select([east_m < -20_000, abs(east_m - 10_000) < 3000], [0, 150], 40)
@@ -253,6 +293,7 @@ def test_unusable_files_are_refused_by_name(tmp_path):
         "false_crs.tif": "not the degrees",
         "empty": "holds no",
         "absent.tif": "does not exist",
+        "x" * 300: "Check the path",
     }.items():
         with pytest.raises(InputError, match=f"{name}.*{cause}"):
             check(terrain=str(tmp_path / name))
@@ -273,3 +314,9 @@ def test_distance_to_the_terrain(tmp_path):
     assert inputs.covers(Site(49.5, 179.5))
     assert not inputs.covers(HOME)
     assert TerrainInputs(scenario_of(), Notes()).covers(HOME)
+
+
+def test_distance_to_an_area():
+    area = Polygons.from_box((179.0, 49.0, -179.0, 50.0))
+    found_km = area.distance_km(np.array([-179.5, 179.5, -178.0]), np.array([49.5, 51, 49.5]))
+    assert found_km == pytest.approx([0, 111.24, 72.43], abs=0.02)

@@ -6,7 +6,8 @@ import rasterio
 from affine import Affine
 from rasterio.warp import Resampling, calculate_default_transform, reproject
 
-from made_terrain import HOME, made_raster, profile, run_map, write_raster
+from made_terrain import HOME, check, codes, made_raster, profile, run_map, write_raster
+from radioshed import InputError
 from radioshed.geodesy import Site
 from shared_data import shared
 
@@ -133,3 +134,24 @@ def test_a_tower_due_north_casts_its_shadow_due_north(tmp_path):
     azimuth_deg = np.degrees(np.arctan2(found.east_m, found.north_m))[shadow]
     assert len(azimuth_deg) > 50
     assert abs(azimuth_deg.mean()) < 0.3
+
+
+@pytest.mark.parametrize(("west", "east", "centre"), [(-100, 100, 0), (-60, 140, 40)])
+def test_an_area_wider_than_a_hemisphere_is_projected_around_its_middle(west, east, centre):
+    area = {"bounds": [west, 0, east, 70]}
+    found = check(model="free-space", radius_km=300, resolution_m=20_000, area=area)
+    assert f"+lon_0={centre} " in found["grid"]["crs"]
+
+
+def test_an_area_that_the_crs_cannot_show_is_refused():
+    with pytest.raises(InputError, match="cannot show"):
+        check(model="free-space", resolution_m=2000, area={"bounds": [-180, -90, 180, 90]})
+
+
+@pytest.mark.parametrize(
+    "area", [{"radius_km": 0.01}, {"bounds": [13.51, 49.51, 13.5101, 49.5101]}]
+)
+def test_a_station_without_a_pixel_is_warned_of(tmp_path, area):
+    found = run_map(tmp_path, model="free-space", resolution_m=1000, area=area)
+    assert np.isnan(found.field).all()
+    assert "no_pixels" in codes(found.summary)

@@ -76,7 +76,7 @@ def test_constants_from_a_raster_and_else_from_land_cover(tmp_path):
     assert np.isnan(constants()).all()
     with pytest.raises(InputError, match="unit is missing"):
         constants(ground={"path": ground["path"]})
-    with pytest.raises(InputError, match=r"30 S/m.*ground\.unit"):
+    with pytest.raises(InputError, match=r"30 S/m.*ground\.conductivity_unit"):
         constants(ground=ground | {"conductivity_unit": "S/m"})
 
 

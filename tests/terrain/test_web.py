@@ -95,6 +95,11 @@ def test_only_the_needed_tiles_are_fetched_once_and_the_ocean_is_sea(server, tmp
     assert server.asked == ["/90/tileList.txt", needed]
 
 
+def test_swapped_coordinates_that_fall_in_the_ocean_are_warned_of(server, tmp_path):
+    publish(server, tmp_path, 90, 13, 300)
+    assert says(check(Site(13.5, 49.5), terrain=bucket(server)), "All within the radius is sea")
+
+
 def test_a_link_fetches_only_the_tiles_along_its_path(server, tmp_path):
     _, *needed = (publish(server, tmp_path, 90, west, 300) for west in (12, 13, 14))
     job = scenario(station(lat=49.5, lon=13.3), terrain=bucket(server))

@@ -182,8 +182,13 @@ def _fit_grid(
             )
         windows.append(window)
     whole = grid.window_around(lon, lat) if outline else functools.reduce(Window.union, windows)
-    if whole is None:
-        raise InputError(f"{origin}: the CRS cannot show the whole area. Set another area.crs.")
+    # The outline of an area that holds the projection's far side does not enclose it.
+    inside = (w for s, w in zip(stations, windows, strict=True) if s.outline is None)
+    if whole is None or not all(map(whole.grown(2).holds, inside)):
+        raise InputError(
+            f"{origin}: the CRS {crs_of(crs).name!r} cannot show the whole area. Make the area "
+            "smaller, or set another area.crs."
+        )
     if (pixels := max(math.prod(window.shape) for window in [whole, *windows])) > MOST_PIXELS:
         raise InputError(
             f"{origin}: the map would have {pixels:,} pixels; the limit is {MOST_PIXELS:,}. "

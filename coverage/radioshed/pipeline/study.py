@@ -4,14 +4,13 @@ import difflib
 import math
 from collections import Counter
 from collections.abc import Mapping
-from functools import cached_property, partial
+from functools import cached_property
 
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
 from radioshed.geodesy import Site
 from radioshed.notes import Notes, some_names
 from radioshed.pipeline.inputs.conditions import Conditions
-from radioshed.pipeline.inputs.distances import distance_to_area_km
 from radioshed.pipeline.inputs.faults import Faults
 from radioshed.pipeline.inputs.terrain import TerrainInputs
 from radioshed.pipeline.running.scheduling import Scheduler
@@ -159,7 +158,7 @@ class Study:
             return []
         from radioshed.pipeline.inputs.register import read_register
 
-        to_outline_km = self.outline and partial(distance_to_area_km, self.outline)
+        to_outline_km = self.outline.distance_km if self.outline else None
         to_terrain_km = self.terrain.distance_km if self.scenario.terrain else None
         register = read_register(self.scenario, to_outline_km or to_terrain_km)
         self.notes.assume(*register.assumptions)

@@ -3,6 +3,7 @@
 import glob
 import re
 from collections.abc import Sequence
+from itertools import filterfalse
 from pathlib import Path
 from typing import Protocol
 
@@ -39,7 +40,9 @@ class Catalogue:
     ) -> None:
         self._crs, self._crs_key = crs, f"{table}.crs"
         self._headers: dict[str, RasterFile] = {}
-        self._hashed: dict[str, RasterFile] = {}
+        self._hashed: dict[tuple[int, str], RasterFile] = {}
+        self._first_on_grid: dict[tuple, str] = {}
+        self.hidden: dict[str, str] = {}  # files that were near, each with the one that hides it
         self._rank_count = len(entries)
         self._paths: list[tuple[int, str]] = []
         self._sources: dict[int, TileSource] = {}
@@ -66,9 +69,7 @@ class Catalogue:
         ranks: list[list[RasterFile]] = [[] for _ in range(self._rank_count)]
         for index in np.flatnonzero(self._distances_m(site) <= radius_m):
             rank, path = self._paths[index]
-            if path not in self._hashed:
-                self._hashed[path] = self._header(path).with_digest()
-            ranks[rank].append(self._hashed[path])
+            ranks[rank].append(self._hashed.get((rank, path)) or self._take(rank, path))
         for rank, source in self._sources.items():
             ranks[rank] = source.near(site, radius_m)
         return tuple(map(tuple, ranks))
@@ -91,6 +92,13 @@ class Catalogue:
             return "nothing"
         (west, south), (east, north) = self._boxes[:, :2].min(0), self._boxes[:, 2:].max(0)
         return f"lat {south:.3f} to {north:.3f}, lon {west:.3f} to {east:.3f}"
+
+    def _take(self, rank: int, path: str) -> RasterFile:
+        self._hashed[rank, path] = file = self._header(path).with_digest()
+        first = self._first_on_grid.setdefault((rank, file.crs, file.transform, file.shape), path)
+        if first != path and not file.is_srtm:  # a tile often lies beside its own zip
+            self.hidden[path] = first
+        return file
 
     def _header(self, path: str) -> RasterFile:
         if path not in self._headers:
@@ -118,27 +126,31 @@ def box_distances_m(boxes: Floats, lon: Floats | float, lat: Floats | float) -> 
 def _expand(entry: str, origin: str) -> list[str]:
     """The files of a file, folder or pattern, in a fixed order."""
     path = Path(entry)
-    if is_remote(entry) or path.is_file() or (path / "hdr.adf").is_file():
-        return [entry]
-    if path.is_dir():
-        found = [
-            str(file)
-            for file in path.rglob("*")
-            if not any(part.startswith(".") for part in file.relative_to(path).parts)
-            and (_RASTER_NAME.fullmatch(file.name) or srtm_box(str(file)))
-            and not _MASK_NAME.fullmatch(file.name)
-        ]
-        fault = "holds no .hgt, .hgt.zip, GeoTIFF or other known raster"
-    else:
-        # Folders that exist are meant as they are, even with brackets in their names.
-        base = next(parent for parent in path.parents if parent.is_dir())
-        matches = glob.glob(str(path.relative_to(base)), root_dir=base, recursive=True)  # noqa: PTH207
-        found = [str(base / name) for name in matches if not _SIDECAR_NAME.fullmatch(name)]
-        fault = "matches no file" if glob.has_magic(entry) else "does not exist"
-    files = sorted(name for name in found if not Path(name).is_dir())
+    try:
+        if is_remote(entry) or path.is_file() or (path / "hdr.adf").is_file():
+            return [entry]
+        if path.is_dir():
+            found = [f for f in _matches(path, "**") if _RASTER_NAME.fullmatch(f) or srtm_box(f)]
+            files = list(filterfalse(_MASK_NAME.fullmatch, found))
+            fault = "holds no .hgt, .hgt.zip, GeoTIFF or other known raster"
+        else:
+            # Folders that exist are meant as they are, even with brackets in their names.
+            base = next(parent for parent in path.parents if parent.is_dir())
+            found = _matches(base, str(path.relative_to(base)))
+            found = list(filterfalse(_SIDECAR_NAME.fullmatch, found))
+            files = list(filterfalse(_MASK_NAME.fullmatch, found)) or found
+            fault = "matches no file" if glob.has_magic(entry) else "does not exist"
+    except OSError as error:
+        files, fault = [], f"cannot be read ({error.strerror})"
     if not files:
         raise InputError(
             f"{origin}: {entry} {fault}. Check the path; a relative one starts at the "
             "scenario's folder."
         )
     return files
+
+
+def _matches(folder: Path, pattern: str) -> list[str]:
+    """Unlike `Path.glob`, it follows links to folders and passes over what is hidden."""
+    found = (folder / name for name in glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
+    return sorted(str(file) for file in found if not file.is_dir())

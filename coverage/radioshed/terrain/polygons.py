@@ -11,7 +11,7 @@ import shapely
 from radioshed.arrays import Booleans, Floats
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
-from radioshed.geodesy import Box, near_longitude
+from radioshed.geodesy import GEOD, Box, geocentric_m, near_longitude
 from radioshed.terrain.vector_files import (
     EDGE_DEG,
     Features,
@@ -70,6 +70,15 @@ class Polygons:
             if shape.contains_properly(around):
                 return ~inside
             return shapely.intersects_xy(shape, lon, lat) if shape.intersects(around) else inside
+
+    def distance_km(self, lon: Floats, lat: Floats) -> Floats:
+        """0 inside; else to the nearest vertex, which is within 1 km of the nearest point."""
+        from scipy.spatial import KDTree
+
+        edge_lon, edge_lat = self.outline
+        _, nearest = KDTree(geocentric_m(edge_lon, edge_lat)).query(geocentric_m(lon, lat))
+        distance_m = GEOD.inv(lon, lat, edge_lon[nearest], edge_lat[nearest])[2]
+        return np.where(self.contains(lon, lat), 0.0, distance_m / 1000.0)
 
 
 def is_vector_file(path: str) -> bool:

@@ -1,5 +1,6 @@
 """One raster file: where it lies, and windows of its values."""
 
+import functools
 import threading
 import warnings
 from collections.abc import Iterator
@@ -42,7 +43,9 @@ _UNIT_NAMES = {
         for name in (unit, *(prefix + word for word in ("metre", "metres", "meter", "meters")))
     },
     **dict.fromkeys(["ft", "foot", "feet", "international foot"], "ft"),
-    **dict.fromkeys(["us-ft", "ftus", "us survey foot", "foot_us", "us survey feet"], "us-ft"),
+    **dict.fromkeys(
+        ["us-ft", "usft", "ftus", "foot_us", "us survey foot", "us survey feet"], "us-ft"
+    ),
 }
 
 
@@ -58,6 +61,7 @@ class RasterFile:
     offset: float = 0.0
     unit: str | None = None  # of its values, if the file says
     nodata: str = ""
+    unknown_unit: str = ""  # what it says instead, if that is no unit of `_UNIT_NAMES`
     is_srtm: bool = False
     is_ocean: bool = False  # stands for a tile that does not exist, and is 0 all over
     title: str = ""  # what the file says that it is
@@ -187,6 +191,7 @@ def open_raster(path: str, fallback_crs: str | None, crs_key: str) -> RasterFile
         if not raster.crs and not fallback_crs:
             raise InputError(f'{path}: names no CRS. Set {crs_key}, such as "EPSG:4326".')
         crs = check_crs(raster.crs.to_wkt() if raster.crs else str(fallback_crs), path)
+        unit = _stated_unit(raster.units[0], crs)
         file = RasterFile(
             path,
             _horizontal(crs),
@@ -194,8 +199,9 @@ def open_raster(path: str, fallback_crs: str | None, crs_key: str) -> RasterFile
             raster.shape,
             raster.scales[0],
             raster.offsets[0],
-            _unit(raster.units[0], crs),
+            _UNIT_NAMES.get(unit),
             repr(raster.nodata),
+            unknown_unit="" if unit in _UNIT_NAMES else unit,
             title=" ".join(
                 filter(None, [*map(raster.tags().get, _TITLES), raster.descriptions[0]])
             ),
@@ -239,15 +245,18 @@ def _digest(part: str) -> str:
     return tag or f"{_UNVERSIONED}{uuid4().hex}"
 
 
+@functools.lru_cache(maxsize=64)
 def _horizontal(crs: str) -> str:
     flat = crs_of(crs).to_2d()
     return LONLAT if flat.equals(crs_of(LONLAT), ignore_axis_order=True) else flat.to_wkt()
 
 
-def _unit(band_unit: str | None, crs: str) -> str | None:
+def _stated_unit(band_unit: str | None, crs: str) -> str:
     axes = crs_of(crs).axis_info
-    stated = band_unit or (axes[2].unit_name if len(axes) > 2 else "")
-    return _UNIT_NAMES.get(stated.strip().lower())
+    stated = (band_unit or "").strip().lower()
+    if stated in ("", "unknown", "none", "undefined"):
+        return axes[2].unit_name.lower() if len(axes) > 2 else ""
+    return stated
 
 
 @contextmanager

@@ -12,6 +12,10 @@ LEFT_OUT = (
 )
 TRUNCATED = "The service goes on beyond the radius, so the served area is a lower bound."
 FAILED = "These stations failed and were left out, so the map lacks their service"
+_NO_PIXELS = (
+    "Not on the map: no pixel's centre lies within the radius and the area. Check radius_km, "
+    "resolution_m and the area."
+)
 WITHOUT_TERRAIN = (
     "Where an interferer's path lacks terrain, its field is that of p1546 over land, from its "
     "effective height."
@@ -38,10 +42,15 @@ def findings(
 
     if truncated := names_of(tile.truncated for tile in tiles):
         plan.notes.warn("truncated_by_radius", TRUNCATED, *truncated)
+    is_blank = not any(tile.computed_cm2 for tile in tiles)
     for station in plan.mapped:
-        if any(results[graph.sector_keys[s.key]].skipped_pixels for s in plan.sectors[station.id]):
+        reports = [results[graph.sector_keys[sector.key]] for sector in plan.sectors[station.id]]
+        if any(report.skipped_pixels for report in reports):
             message = "Pixels whose path crosses missing terrain were not computed."
             plan.notes.warn("skipped_pixels", message, station.name)
+        # A disc that only grazes the area may well hold no pixel of it.
+        if not any(report.pixels for report in reports) and (is_blank or not station.outline):
+            plan.notes.warn("no_pixels", _NO_PIXELS, station.name)
     ids = plan.sectors.keys() | plan.interfering_sectors.keys()
     computed = sum(any(sector.key in new_entries for sector in plan.sectors_of(id)) for id in ids)
     failed = [station for station in plan.study.stations if station.origin in plan.study.failed]

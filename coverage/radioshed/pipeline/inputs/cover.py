@@ -46,7 +46,7 @@ class Files:
         self.crs = crs and check_crs(crs, scenario.origin(table, "crs"))
         entries = [scenario.resolve(each) if isinstance(each, str) else each for each in entries]
         self.catalogue = Catalogue(entries, self.crs, table, scenario.origin(table, "path"))
-        self._notes, self._hashes = notes, hashes
+        self._table, self._notes, self._hashes = table, notes, hashes
 
     def near(self, site: Site, radius_m: float) -> Ranked:
         ranks = self.catalogue.near(site, radius_m)
@@ -56,6 +56,13 @@ class Files:
                 self._notes.assume(
                     f"Nothing tells whether {file.path} has changed, so no stored work is reused."
                 )
+        if self.catalogue.hidden:
+            hidden, first = next(iter(self.catalogue.hidden.items()))
+            self._notes.warn(
+                "files_on_one_grid",
+                f"{first} and {hidden} cover the same cells, and the first is used wherever it has "
+                f"a value. In {self._table}.path, name only the files that you mean.",
+            )
         return ranks
 
 
@@ -77,6 +84,11 @@ class CoverInputs:
         ranks = self._files.near(site, radius_m + inlet_m + _HALO_STEPS * step_m)
         if self.has_classes:
             ranks = tuple(tuple(replace(file, unit=None) for file in rank) for rank in ranks)
+        elif odd := [file for rank in ranks for file in rank if file.unknown_unit]:
+            raise InputError(
+                f"{odd[0].path}: its values are in {odd[0].unknown_unit!r:.40}, which is no known "
+                'unit of height. Set the band\'s unit to "m" or "ft", if they are heights.'
+            )
         elif any(file.unit is None for rank in ranks for file in rank):
             self._notes.assume("Clutter heights that name no unit are in metres.")
         return LandCover(ranks, self._legend)

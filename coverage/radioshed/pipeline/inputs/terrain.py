@@ -13,7 +13,7 @@ from radioshed.models.base import Model
 from radioshed.notes import Notes, some_names
 from radioshed.pipeline.inputs.cover import CoverInputs, Files, GroundInputs
 from radioshed.pipeline.surveying.rays import Ray
-from radioshed.pipeline.surveying.survey import NOTABLE_SHARE, Survey
+from radioshed.pipeline.surveying.survey import HIGH_SEA_M, NOTABLE_SHARE, Survey
 from radioshed.scenario.scenario import Scenario
 from radioshed.scenario.terrain_tables import TerrainTable
 from radioshed.terrain.blocks import LOWEST_LAND_M, WIDEST_VOID_M
@@ -149,6 +149,9 @@ class TerrainInputs:
                 notes.warn("void_as_sea", "Large voids inside the terrain were taken as sea.", name)
             if found.absent_as_sea_share > 1.0 - NOTABLE_SHARE:
                 notes.warn("no_terrain", "No terrain lies within the radius: all is sea.", name)
+            elif self._fetched and found.sea_share > 1.0 - NOTABLE_SHARE:
+                message = "All within the radius is sea. Check the signs and order of lat and lon."
+                notes.warn("no_terrain", message, name)
         filled = len({(lon, lat) for _, found in surveys for lon, lat in found.filled_cells})
         if filled:
             others = " or from other terrain" if len(self._table.path) > 1 else ""
@@ -192,6 +195,13 @@ class TerrainInputs:
             notes.assume('Absent terrain was taken as sea, since missing = "sea".')
         if not found.sea_share:
             return
+        if self._sea is not None and found.high_sea_share > found.sea_share / 2.0:
+            notes.warn(
+                "high_sea",
+                f"Most of what terrain.sea marks lies over {HIGH_SEA_M:g} m high. Unless that is a "
+                "lake, check that the file marks the sea, and not the land.",
+                name,
+            )
         if self._sea is not None or self._table.sea_rule == "below-zero":
             where = "terrain.sea says" if self._sea else "the terrain is at or below 0 m"
             notes.assume(f"There is sea where {where}; its surface is at 0 m.")
@@ -231,10 +241,16 @@ class TerrainInputs:
             return file
         if given:
             return file.with_unit(given)
+        cure = 'Set terrain.height_unit to "m", "ft" or "us-ft".'
+        if file.unknown_unit:
+            raise InputError(
+                f"{file.path}: its values are in {file.unknown_unit!r:.40}, which is no known unit "
+                f"of height. Check that they are heights. {cure}"
+            )
         if crs_of(file.crs).is_projected and metres_per_unit(file.crs) != 1.0:
             raise InputError(
                 f"{file.path}: its grid is not in metres, and it does not say what its heights "
-                'are in. Set terrain.height_unit to "m", "ft" or "us-ft".'
+                f"are in. {cure}"
             )
         self._notes.assume("Terrain that names no unit has heights in metres.")
         return file

@@ -14,7 +14,7 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats
 from radioshed.errors import InputError
-from radioshed.geodesy import GEOD, Site, transformer
+from radioshed.geodesy import GEOD, Site, geocentric_m
 from radioshed.grid import Window
 from radioshed.mesh import Mesh
 from radioshed.pipeline.running.scheduling import Scheduler
@@ -207,8 +207,7 @@ def _nearest(among: Any, to: Any, within_m: float) -> tuple[Floats, np.ndarray]:
     """For each position, the chord to the nearest of the others, and its number."""
     from scipy.spatial import KDTree
 
-    geocentric = transformer("EPSG:4979", "EPSG:4978").transform
-    known, asked = (np.column_stack(geocentric(lon, lat, 0.0 * lon)) for lon, lat in (among, to))
+    known, asked = geocentric_m(*among), geocentric_m(*to)
     if not np.isfinite(known).all():
         raise InputError("the terrain's CRS has no place for some cells")
     return KDTree(known).query(asked, distance_upper_bound=1.001 * within_m)

@@ -19,6 +19,7 @@ from radioshed.terrain.polygons import Polygons
 from radioshed.terrain.sampling import Lines
 
 NOTABLE_SHARE = 0.002
+HIGH_SEA_M = 10.0  # beyond the noise of heights over water
 _HIGHEST_MEAN_CLUTTER_M = 100.0
 _SPACING_M = 500.0  # finer than any void that is too wide to fill
 _SAMPLES_PER_WEDGE = 200_000
@@ -32,6 +33,7 @@ class Survey:
 
     ground_m: float  # at the station; NaN without terrain
     sea_share: float = 0.0
+    high_sea_share: float = 0.0
     sea_bed_share: float = 0.0
     below_sea_share: float = 0.0
     absent_as_sea_share: float = 0.0
@@ -140,6 +142,8 @@ def _tally(
     found.below_sea_share += share(IS_BELOW_SEA, IS_BELOW_SEA)
     found.absent_as_sea_share += share(WAS_MISSING | IS_VOID, WAS_MISSING)
     found.void_as_sea_share += share(WAS_MISSING | IS_VOID, WAS_MISSING | IS_VOID)
+    is_high_sea = (samples.height_m > HIGH_SEA_M) & (samples.flags & IS_SEA > 0)
+    found.high_sea_share += float(weight[is_needed & is_high_sea].sum())
     is_low = (samples.height_m <= HIGHEST_LOWLAND_M) & (samples.flags & IS_SEA == 0)
     found.lowland_share += float(weight[is_low].sum())
 
