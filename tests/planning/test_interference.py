@@ -299,15 +299,10 @@ def random_station(random, id, sfn=None):
     )
 
 
-def only(arrival, keep):
-    kept = (None if values is None else values[keep] for values in arrival[1:])
-    return arrival._make([arrival.emission, *kept])
-
-
 def random_network(seed):
     random = np.random.default_rng(seed)
     unwanted = [random_station(random, id) for id in range(1, random.integers(2, 9))]
-    wanted = [only(each, random.random(len(each.at)) < 0.6) for each in unwanted]
+    wanted = [each.only(random.random(len(each.at)) < 0.6) for each in unwanted]
     return random, wanted, unwanted
 
 
@@ -338,7 +333,7 @@ def test_the_order_of_stations_changes_nothing(service, seed):
 def test_a_receiver_does_not_depend_on_the_others(service, seed):
     _, wanted, unwanted = random_network(seed)
     whole = assessed(service, wanted, unwanted, RECEIVERS)
-    few = ([only(a, a.at < 3) for a in each if (a.at < 3).any()] for each in (wanted, unwanted))
+    few = ([a.only(a.at < 3) for a in each if (a.at < 3).any()] for each in (wanted, unwanted))
     for one, other in zip(whole, assessed(service, *few, count=3), strict=True):
         assert one[:3].tobytes() == other.tobytes()
 

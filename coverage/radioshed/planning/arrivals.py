@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Floats, Integers
+from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.planning.reception import Channel
 from radioshed.planning.rules import ServiceRules
 from radioshed.planning.symbols import Timing
@@ -37,6 +37,10 @@ class Arrival(NamedTuple):
     bearing_deg: Floats  # from the receiver to the station
     distance_m: Floats
     other_gain_db: Floats | None = None  # of mixed polarisation: the other pattern over this one
+
+    def only(self, is_kept: Booleans) -> "Arrival":
+        kept = (None if values is None else values[is_kept] for values in self[1:])
+        return Arrival._make([self.emission, *kept])
 
 
 # By frequency in MHz. All yield their stations in one order, a station's arrivals together.

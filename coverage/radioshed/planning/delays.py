@@ -87,8 +87,8 @@ def _network(
 @kernel
 def _unheard_db(channel: Channel, off_axis_deg: Floats, is_cross_polar: Booleans) -> Floats:
     unheard_db = np.empty(off_axis_deg.shape)
-    for i, j in np.ndindex(unheard_db.shape):
-        unheard_db[i, j] = discrimination_db(channel, off_axis_deg[i, j], is_cross_polar[i, j])
+    for (i, j), angle_deg in np.ndenumerate(off_axis_deg):
+        unheard_db[i, j] = discrimination_db(channel, float(angle_deg), bool(is_cross_polar[i, j]))
     return unheard_db
 
 

@@ -15,6 +15,7 @@ from radioshed.grid import Grid
 from radioshed.models.prediction import RARE_LOSS
 from radioshed.physics.refraction import EARTH_RADIUS_KM
 from radioshed.pipeline.combining.fallback import Fallback
+from radioshed.pipeline.combining.fields import radiated_dbuvm, unwanted_fields
 from radioshed.pipeline.losses.pixels import Patches, PatchLayout, patches_in_wedge
 from radioshed.pipeline.running.store import Arrays, Store
 from radioshed.pipeline.station import Radiation
@@ -48,17 +49,11 @@ class Piece:
         return self.patches.polar()
 
     @cached_property
-    def radiated_dbuvm(self) -> Floats | np.float32:
-        """The field that each pixel would have without any loss."""
-        radiation = self.source.radiation
-        lossless_dbuvm = np.float32(radiation.lossless_field_dbuvm)
-        if radiation.antenna is None:
-            return lossless_dbuvm
-        return lossless_dbuvm + radiation.gain_db(self.polar[0], self.bands["elevation_deg"])
-
-    @cached_property
     def field_dbuvm(self) -> Floats:
-        return self.radiated_dbuvm - self.bands["basic_loss_db"]
+        radiation, loss_db = self.source.radiation, self.bands["basic_loss_db"]
+        if radiation.antenna is None:  # then the azimuths need not be found
+            return np.float32(radiation.lossless_field_dbuvm) - loss_db
+        return radiated_dbuvm(radiation, self.polar[0], self.bands) - loss_db
 
 
 class TileArrivals:
@@ -124,26 +119,16 @@ class TileArrivals:
             azimuth_deg, distance_m = piece.polar
             matters = is_exposed[piece.at] & (distance_m <= source.radius_m)
             if source.is_on_terrain:
-                matters &= np.unpackbits(piece.bands["is_own"], axis=-1).view(bool)
-                steady_dbuvm = piece.field_dbuvm
-                rare_dbuvm = piece.radiated_dbuvm - piece.bands[RARE_LOSS]
-            else:
-                steady_dbuvm, rare_dbuvm = np.full((2, *matters.shape), np.nan, np.float32)
-            if (lacks := matters & np.isnan(steady_dbuvm)).any():
-                if source.fallback:
-                    self.without_terrain.add(emission.id)
-                    fields = source.fallback.fields_dbuvm(azimuth_deg[lacks], distance_m[lacks])
-                    steady_dbuvm[lacks], rare_dbuvm[lacks] = fields
-                else:
-                    self.left_out.add(emission.id)
-                    matters &= ~lacks
-            arrival = self._arrival(
-                piece, matters, None, steady_dbuvm[matters], rare_dbuvm[matters]
+                matters &= np.unpackbits(piece.bands.pop("is_own"), axis=-1).view(bool)
+            bands = {name: values[matters] for name, values in piece.bands.items()}
+            steady_dbuvm, rare_dbuvm, other_gain_db, lacks = unwanted_fields(
+                source.radiation, source.fallback, azimuth_deg[matters], distance_m[matters], bands
             )
-            if source.radiation.other_antenna:
-                elevation_deg = np.where(lacks, 0.0, piece.bands.get("elevation_deg", 0.0))
-                toward = azimuth_deg[matters], elevation_deg[matters]
-                arrival = arrival._replace(other_gain_db=source.radiation.other_gain_db(*toward))
+            arrival = self._arrival(piece, matters, None, steady_dbuvm, rare_dbuvm)
+            arrival = arrival._replace(other_gain_db=other_gain_db)
+            if lacks.any():
+                (self.without_terrain if source.fallback else self.left_out).add(emission.id)
+                arrival = arrival if source.fallback else arrival.only(~lacks)
             yield arrival
 
     def _unwanted_pieces(self, source: Source, is_exposed: Booleans) -> Iterator[Piece]:

@@ -13,10 +13,10 @@ import numpy as np
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.geodesy import GEOD, Site
 from radioshed.models.base import Losses
-from radioshed.models.prediction import RARE_LOSS
 from radioshed.physics.refraction import EARTH_RADIUS_KM
 from radioshed.pipeline.combining.arrivals import bearing_back_deg
 from radioshed.pipeline.combining.fallback import Fallback
+from radioshed.pipeline.combining.fields import unwanted_fields
 from radioshed.pipeline.combining.interferers import Interferer
 from radioshed.pipeline.losses.pixels import LEAST_DISTANCE_M
 from radioshed.pipeline.losses.places import Polar
@@ -71,8 +71,7 @@ class Signal(NamedTuple):
 
     def unwanted(self, emission: Emission, at: Integers) -> Arrival:
         """At those of the receivers `at` where it is known."""
-        is_known = ~np.isnan(self.steady_dbuvm)
-        return Arrival(emission, at[is_known], None, *self.chosen(is_known))
+        return Arrival(emission, at, None, *self).only(~np.isnan(self.steady_dbuvm))
 
     def chosen(self, which: np.ndarray) -> "Signal":
         return Signal(*(values[which] for values in self))
@@ -97,31 +96,10 @@ class Emitter:
         return self.radiation.emission
 
     def signal(self, polar: Polar, bands: Losses | None) -> Signal:
-        """From its bands at these places, or from its fallback where they are missing."""
-        steady: Floats
-        rare: Floats
-        if bands is None:
-            steady, rare = np.full((2, len(polar.distance_m)), np.nan, np.float32)
-        else:
-            radiated = radiated_dbuvm(self.radiation, polar, bands)
-            steady, rare = radiated - bands["basic_loss_db"], radiated - bands[RARE_LOSS]
-        lacks, other_gain_db = np.isnan(steady), np.zeros(len(steady), np.float32)
-        if self.radiation.other_antenna:
-            elevation_deg = np.where(lacks, 0.0, bands["elevation_deg"] if bands else 0.0)
-            other_gain_db = self.radiation.other_gain_db(polar.azimuth_deg, elevation_deg)
-        if self.fallback and lacks.any():
-            steady[lacks], rare[lacks] = self.fallback.fields_dbuvm(*(v[lacks] for v in polar))
+        steady, rare, other_db, _ = unwanted_fields(self.radiation, self.fallback, *polar, bands)
+        other_db = np.zeros(len(steady), np.float32) if other_db is None else other_db
         bearing = bearing_deg(self.radiation.site, polar)
-        return Signal(steady, rare, bearing, polar.distance_m, other_gain_db)
-
-
-def radiated_dbuvm(radiation: Radiation, polar: Polar, bands: Losses) -> Floats | np.float32:
-    """The fields without any loss."""
-    lossless_dbuvm = np.float32(radiation.lossless_field_dbuvm)
-    if radiation.antenna is None:
-        return lossless_dbuvm
-    elevation_deg = np.nan_to_num(bands["elevation_deg"])
-    return lossless_dbuvm + radiation.gain_db(polar.azimuth_deg, elevation_deg)
+        return Signal(steady, rare, bearing, polar.distance_m, other_db)
 
 
 def bearing_deg(site: Site, polar: Polar) -> Floats:

@@ -18,6 +18,7 @@ from radioshed.grid import Grid
 from radioshed.models.base import Losses
 from radioshed.models.prediction import RARE_LOSS
 from radioshed.pipeline.combining.arrivals import Source, TileArrivals
+from radioshed.pipeline.combining.fields import radiated_dbuvm
 from radioshed.pipeline.compatibility.signals import (
     Emitter,
     Interference,
@@ -25,7 +26,6 @@ from radioshed.pipeline.compatibility.signals import (
     Signal,
     bearing_deg,
     interpolated,
-    radiated_dbuvm,
     signal_between,
 )
 from radioshed.pipeline.compatibility.victims import Reaches
@@ -206,7 +206,7 @@ class _Work:
         )
         polar = places.seen_from(radiation.site)
         bands = {name: image[pixels] for name, image in self._images(source, False).items()}
-        field = radiated_dbuvm(radiation, polar, bands) - bands["basic_loss_db"]
+        field = radiated_dbuvm(radiation, polar.azimuth_deg, bands) - bands["basic_loss_db"]
         bearing = bearing_deg(radiation.site, polar)
         return _Heard(radiation.emission, pixels, field, bearing, polar.distance_m, places)
 
