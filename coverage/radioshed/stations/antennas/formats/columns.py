@@ -99,7 +99,7 @@ def _table(path: Path) -> list[_Row]:
             cells = _split(line, separator).cells
             if len(cells) > 1 and any(_is_angle(c.lower().replace("_", " ")) for c in cells):
                 rows = (_split(each, separator) for each in lines[start + 1 :])
-                filled = (row for row in rows if any(row.cells))
+                filled = (row for row in rows if any(cell.strip("-=") for cell in row.cells))
                 first = next(filled, None)
                 if first and any(map(_UNIT.fullmatch, first.cells)):  # a row of units
                     cells = [f"{cell} {first.cell(i)}".strip() for i, cell in enumerate(cells)]
@@ -145,16 +145,22 @@ def _points(rows: list[_Row], angles: int, values: int, sign: float) -> list[tup
 
 def _unit(name: str, values: list[float], place: str, notes: list[str]) -> text.Unit:
     is_db = re.search(r"\bdb", name) is not None
-    if re.search(r"field|emax", name):
-        return "gain_db" if is_db else "relative_field"
-    if re.search(r"gain|\bdb[id]\b", name) and (is_db or min(values, default=0.0) < 0.0):
+    low, high = min(values, default=0.0), max(values, default=0.0)
+    in_doubt = InputError(
+        f"{place}: {name!r:.40} does not say what its values are. Head the column "
+        "attenuation_db, gain_dbi or relative_field."
+    )
+    if re.search(r"atten|loss", name):
+        if not is_db and ("%" in name or 0.0 < low < high == 1.0):  # like a ratio
+            raise in_doubt
+    elif re.search(r"field|emax", name) and not is_db:
+        return "relative_field"
+    elif re.search(r"field|emax|gain|\bdb[id]\b", name) and (is_db or low < 0.0):
+        if 0.0 == low < high and not re.search(r"\bdb[id]\b", name):  # like an attenuation
+            raise in_doubt
         return "gain_db"
-    if not re.search(r"atten|loss", name):
-        if min(values, default=0.0) >= 0.0 and not (is_db and min(values, default=0.0) < 1.0):
-            raise InputError(
-                f"{place}: {name!r:.40} does not say what its values are. Head the column "
-                "attenuation_db, gain_db or relative_field."
-            )
-        if min(values, default=0.0) >= 0.0:
-            notes.append(f"The column {name!r:.40} is read as attenuation.")
+    elif low >= 0.0:
+        if not (is_db and low < 1.0):
+            raise in_doubt
+        notes.append(f"The column {name!r:.40} is read as attenuation.")
     return text.attenuation_or_gain(values, place, notes)
