@@ -147,3 +147,66 @@ def test_power_by_azimuth_is_not_taken_for_attenuation(read):
     with pytest.raises(InputError, match="may be power"):
         read(text)
     assert only(read(text, units={"attenuation": "dB"})).antenna["attenuation_db"][0] == 30
+
+
+def with_column(header, cells):
+    rows = (f"49.5;13.{at + 1};{ON_AIR};{cell}" for at, cell in enumerate(cells))
+    return "\n".join([f"Lat;Lon;{RADIO};{header}", *rows])
+
+
+def networks(register):
+    return [station.get("sfn") for station in register.stations]
+
+
+def test_stations_outside_any_sfn_do_not_form_one(read):
+    register = read(with_column("SFN", ["No", "no", "0", "MFN", "N", "1"]))
+    assert networks(register) == [None, None, None, None, "N", "1"]
+
+
+def test_yes_names_no_sfn(read):
+    text = with_column("SFN;Mux", ["Y;A", "N;A", "Y;B"])
+    with pytest.raises(InputError, match="row 2: SFN = 'Y' does not say which network"):
+        read(text)
+    assert networks(read(text, columns={"sfn": ["SFN", "Mux"]})) == ["Y A", None, "Y B"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "code", "place"),
+    [
+        ("SFN", ["North", "NORTH.", "South"], "sfn_spelling", "rows 2-3"),
+        ("Name", ["#1", "# Closed"], "commented_station", "row 3"),
+        ("0;90;180;270", ["0;10;20;10"], "pattern_not_read", "from '0'"),
+    ],
+)
+def test_a_likely_slip_draws_a_warning(read, header, cells, code, place):
+    (warning,) = read(with_column(header, cells)).warnings
+    assert warning.code == code
+    assert place in warning.message
+
+
+def test_a_pattern_of_the_other_polarisation_is_not_dropped_in_silence(read):
+    headers = ";".join(f"att V {azimuth}" for azimuth in range(0, 360, 45))
+    register = read(with_column(headers, ["0;3;9;20;25;20;9;3"]))
+    assert any("attenuation_v is not applied" in line for line in register.assumptions)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [("Frequency;Unit;Height m", "648;kHz;30"), ("Freq MHz;Height;Unit", "98.1;300;ft")],
+)
+def test_no_unit_is_presumed_against_a_column_of_units(read, headers, cells):
+    with pytest.raises(InputError, match="has no unit"):
+        read(f"Lat;Lon;ERP kW;{headers}\n49.5;13.5;1;{cells}")
+
+
+def test_west_in_the_header_and_in_the_sign_do_not_make_east(read):
+    text = f"Lat;Lon (W);{RADIO}\n36.5;-84.2;{ON_AIR}"
+    with pytest.raises(InputError, match="only negative values"):
+        read(text)
+    assert only(read(text.replace("(W)", "(W positive)"))).lon == 84.2
+
+
+def test_a_last_station_is_no_total_for_its_name(read):
+    rows = (f"{name};34.6;135.1;{ON_AIR};" for name in ("Kobe", "Suma"))
+    register = read("\n".join([f"Name;Lat;Lon;{RADIO};Remark", *rows, "Total;;;;2;;"]))
+    assert [station["name"] for station in register.stations] == ["Kobe", "Suma"]

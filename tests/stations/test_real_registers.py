@@ -92,7 +92,7 @@ def test_ofcom_dab():
     network = [s for s in stations.values() if s.sfn == selkirk.sfn]
     assert network == [s for name, s in stations.items() if name.startswith("BBC National DAB,")]
     assert {s.frequency_mhz for s in stations.values()} <= set(centres_mhz("dab").values())
-    assert [w.code for w in register.warnings].count("rows_without_power") == 1
+    assert [w.code for w in register.warnings] == ["rows_without_power", "antenna_on_ground"]
 
 
 def test_ofcom_am_is_in_kilohertz_and_emrp():

@@ -36,7 +36,7 @@ def lay_out(name: str, records: list[Record], is_known: IsKnown) -> TextTable:
     check_size(name, len(body), width)
     table = TextTable(name, headers, [], [])
     notes = [number for number, _ in records[:at]]
-    while width > 2 and len(body) > 1 and _is_footer(body[-1][1], width):
+    while width > 2 and len(body) > 1 and _is_footer(body[-1][1], body[0][1], width):
         notes.append(body.pop()[0])
     for number, cells in body:
         is_rule = not cells[0].strip("-=") and not "".join(cells).strip("-=")
@@ -95,10 +95,10 @@ def _counts_up(cells: Sequence[str]) -> bool:
     return is_wide and all(cell == str(count) for count, cell in enumerate(numbers, start=1))
 
 
-def _is_footer(cells: Sequence[str], width: int) -> bool:
+def _is_footer(cells: Sequence[str], first_row: Sequence[str], width: int) -> bool:
     first = next(cell for cell in cells if cell)
-    if _TOTAL.fullmatch(squashed(first)):
-        return _filled(cells) < width
+    if _TOTAL.fullmatch(squashed(first)):  # unless it is as full as a row: Suma is a place too
+        return _filled(cells) <= max(2, 0.7 * _filled(first_row))
     return _filled(cells) <= min(2, width / 3) and not _has_numbers(cells)
 
 

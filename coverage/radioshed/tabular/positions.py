@@ -19,6 +19,7 @@ from radioshed.tabular.table import TextTable, is_blank, squashed
 _BEYOND_CRS_DEG = (15.0, 5.0)  # in longitude and latitude: countries stretch one zone this far
 _BESIDE_CRS_DEG = (0.5, 0.5)
 _DECIMALS = re.compile(r"-?\d{1,3}[.,]\d+")
+_REVERSED = re.compile("(deg(rees)?)?(s|w|south|west)(?P<is_explicit>positive)?")
 _Parsed = TypeVar("_Parsed")
 
 
@@ -121,9 +122,16 @@ def _fill_angle(
         raise InputError(
             f"{table.name}: {axis} has no unit {unit!r}. {suggestion(unit, angles.UNITS)}"
         )
-    is_reversed |= bool(re.fullmatch("(deg(rees)?)?(s|w|south|west)(positive)?", note))
-    sign = -1.0 if is_reversed else 1.0
     cells = table.cells(columns[0])
+    if not is_reversed and (side_note := _REVERSED.fullmatch(note)):
+        is_reversed = True
+        if not side_note["is_explicit"] and _all_negative(cells):
+            raise InputError(
+                f"{table.name}: {header!r} holds only negative values, so the header and the sign "
+                "may both mean that side, or cancel. Take the side out of the header, or add "
+                "'positive' to it."
+            )
+    sign = -1.0 if is_reversed else 1.0
     if len(columns) > 1:
         cells = [_joined([row[at] for at in columns]) for row in table.rows]
     if unit == "ddmmss" or "dms" in note:
@@ -144,6 +152,11 @@ def _fill_angle(
     result.columns |= dict.fromkeys(columns, f"{axis} {form}{side}")
     if unit == "e7" or side:
         result.assumptions.append(f"{table.name}: {header!r} is read {form}{side}.")
+
+
+def _all_negative(cells: Sequence[str]) -> bool:
+    signs = {cell[0] for cell in cells if not is_blank(cell)}
+    return bool(signs) and signs <= set("-\u2212\u2013")
 
 
 def _joined(parts: list[str]) -> str:

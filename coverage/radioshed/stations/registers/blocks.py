@@ -1,5 +1,6 @@
 """Runs of columns with a value for each azimuth: attenuations and effective heights."""
 
+import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from radioshed.tabular.table import TextTable, squashed
 
 _USUAL_COUNT = 36
 _FEWEST = 8
+_FEWEST_STRAY = 4
 _LEAST_FIELD = 1e-5
 _MOST_IN_THE_BEAM_DB = 3.0
 _NUMBERED = re.compile(r"(\D*)(\d{1,3})(\D*)")
@@ -39,7 +41,7 @@ class Block:
         if row in self.faults:
             raise ValueError(self.faults[row])
         values = self.values[row].tolist()
-        return values if values[0] == values[0] else None
+        return None if math.isnan(values[0]) else values
 
 
 def find_blocks(table: TextTable, layout: Preset, ignored: Collection[int]) -> dict[str, range]:
@@ -90,12 +92,13 @@ def stray_azimuth_columns(table: TextTable, unused: Collection[int]) -> list[str
     """Unused headers that look like a pattern, though they form no whole run."""
     parts = ((at, _NUMBERED.fullmatch(squashed(table.headers[at]))) for at in unused)
     whole = {at for _, run in azimuth_runs(table.headers).values() for at in run}
-    stray = [
-        table.label(at)
+    stray = {
+        table.label(at): int(part[2])
         for at, part in parts
-        if part and at not in whole and int(part[2]) % 10 == 0 and int(part[2]) <= 360
-    ]
-    return stray if len(stray) >= 2 * _FEWEST else []
+        if part and at not in whole and int(part[2]) in range(0, 361, 10)
+    }
+    goes_around = len(stray) >= _FEWEST_STRAY and max(stray.values()) >= 270
+    return list(stray) if goes_around or len(stray) >= 2 * _FEWEST else []
 
 
 def read_block(table: TextTable, key: str, run: range, units: Mapping[str, str]) -> Block:

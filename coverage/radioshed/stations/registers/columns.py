@@ -19,6 +19,8 @@ _PRESUMED_UNITS = {"length": "m", "frequency": "MHz"}
 _PLAINLY_MHZ = (30.0, 862.0)  # beyond these, a bare frequency is as likely in kHz or GHz
 _AGREEMENT = {"power": (0.13, 0.0), "length": (0.0, 1.0)}  # relative and absolute, for rounding
 _ALL_AROUND = re.compile(r"nda?|omni.*|non-?directional|0 ?- ?360", re.I)  # in place of an azimuth
+_NO_NETWORK = re.compile("no|false|0|mfn|ne|nein|нет|ні", re.I)
+_SOME_NETWORK = re.compile("yes|y|true|ano|taip|ja|да|так", re.I)
 _FILE_NAME = re.compile(r".+\.[A-Za-z]{2,4}")
 
 
@@ -100,7 +102,29 @@ class ColumnReader:
             joint.join(" ".join(row[at].split()) for at in columns if not is_empty(row[at]))
             for row in self.table.rows
         )
-        return Column([text or None for text in texts])
+        result = Column([text or None for text in texts])
+        if quantity == "sfn":
+            self._check_networks(result, columns)
+        return result
+
+    def _check_networks(self, networks: Column, columns: list[int]) -> None:
+        """Taken as names, yes and no would join stations that interfere with each other."""
+        for column in columns:
+            cells, header = self.table.cells(column), self.table.label(column)
+            denials = set(filter(_NO_NETWORK.fullmatch, set(cells)))
+            if any(map(_SOME_NETWORK.fullmatch, set(cells))):
+                denials |= set(cells) & {"n", "N"}  # otherwise, it may be the north
+            for at, cell in enumerate(cells):
+                if cell in denials:
+                    networks.values[at] = None
+                elif len(columns) == 1 and _SOME_NETWORK.fullmatch(cell):
+                    networks.faults[at] = (
+                        f"{header} = {cell!r} does not say which network. Add the column that "
+                        f'does, as in columns = {{ sfn = ["{header}", "Multiplex"] }}.'
+                    )
+            if denials:
+                listed = " or ".join(map(repr, sorted(denials)))
+                self.assumptions.append(f"{self.table.name}: {header} = {listed} means no SFN.")
 
     def _unit(self, quantity: str, column: int, of_key: str | None) -> str | None:
         kind, header = KINDS[quantity], self.table.label(column)
@@ -130,8 +154,9 @@ class ColumnReader:
                 if _ALL_AROUND.fullmatch(self.table.rows[at][column]):
                     del numbers.faults[at]
         unit = self._unit(quantity, column, of_key)
-        may_be_feet = kind == "length" and self._has_feet()
-        if unit is None and not may_be_feet and (unit := _presumed_unit(kind, numbers, is_mf)):
+        presumed = _presumed_unit(kind, numbers, is_mf) if unit is None else None
+        if presumed and not self._names_another_unit(kind, presumed):
+            unit = presumed
             self.assumptions.append(
                 f"{self.table.name}: {header!r} has no unit, and is taken as {unit}; "
                 "set units if that is wrong."
@@ -160,10 +185,16 @@ class ColumnReader:
                 )
         return result
 
-    def _has_feet(self) -> bool:
-        return any(
-            quantities.unit_in_header(header, "height") == "ft" for header in self.table.headers
-        )
+    def _names_another_unit(self, kind: str, presumed: str) -> bool:
+        """Whether a column of units, or for lengths any header, speaks against a presumption."""
+        units = set()
+        for column, header in enumerate(self.table.headers):
+            if kind == "length":
+                units.add(quantities.unit_in_header(header, "height"))
+            first = next((row[column] for row in self.table.rows if row[column]), "")
+            if column not in self.ignored and quantities.unit_named(first, kind):
+                units |= {quantities.unit_named(c, kind) for c in set(self.table.cells(column))}
+        return bool(units - {presumed, None})
 
     def _merged(self, quantity: str, parts: list[Column], columns: list[int]) -> Column:
         """Several columns of one quantity, such as ERP in kW and in dBW, must agree."""

@@ -11,13 +11,14 @@ from radioshed.stations.registers.blocks import stray_azimuth_columns
 from radioshed.stations.registers.parts import Parts
 from radioshed.stations.registers.rows import LOWEST_VHF_MHZ
 from radioshed.stations.transmitter import Transmitter
-from radioshed.tabular.table import TextTable
+from radioshed.tabular.table import TextTable, words
 
 _TALLEST_MAST_M = 700.0
 _TELLING = re.compile(
     r"azim|bearing|tilt|poli?ari|beam ?width|gain\b|loss\b|sfn|delay|азимут|наклон|поляр|потер",
     re.I,
 )
+_COMMENT = re.compile(r"(#|//)\s*[^\d\s]")
 _signal = attrgetter(
     *("lat", "lon", "frequency_mhz", "height_m", "height_amsl_m"),
     *("azimuth_deg", "polarization", "erp_kw"),
@@ -30,6 +31,7 @@ def odd_stations(
     """`rows` has the row of each station."""
     signals = list(map(_signal, stations))
     counts = Counter(signals)
+    misspelt = _alike({s.sfn for s in stations if s.sfn})
     oddities = {
         ("repeated_station", "the same station twice, which would interfere with itself"): (
             counts[signal] > 1 for signal in signals
@@ -41,10 +43,22 @@ def odd_stations(
             "antenna_too_high",
             f"over {_TALLEST_MAST_M:g} m above ground; is it above sea, or feet",
         ): ((s.height_m or 0.0) > _TALLEST_MAST_M for s in stations),
+        ("sfn_spelling", "SFN names that differ only in spelling, yet count as several networks"): (
+            s.sfn in misspelt for s in stations
+        ),
+        ("commented_station", "a name that starts like a comment, yet counts as a station"): (
+            bool(_COMMENT.match(s.name)) for s in stations
+        ),
     }
     for (code, what), is_odd in oddities.items():
         if found := list(compress(rows, is_odd)):
             yield Caution(code, f"{table.place_of(found)}: {what}. Correct them, or use exclude.")
+
+
+def _alike(names: set[str]) -> set[str]:
+    """Those that differ from another only in case, accents or punctuation."""
+    counts = Counter(tuple(words(name)) for name in names)
+    return {name for name in names if counts[tuple(words(name))] > 1}
 
 
 def odd_columns(parts: Parts, stations: Sequence[Transmitter]) -> Iterator[Caution]:

@@ -18,6 +18,8 @@ def open_register(path: Path, settings: RegisterSettings) -> tuple[TextTable, Pr
     layout = presets.overlaid(
         presets.load_preset(name) if name and is_named else Preset(), settings
     )
+    if _is_splat(path):
+        layout = layout.model_copy(update={"west_positive": True})
     table = _table(path, layout, settings.sheet)
     if name is None and (name := presets.matching_preset(table)):
         layout = presets.overlaid(presets.load_preset(name), settings)
@@ -31,8 +33,12 @@ def open_register(path: Path, settings: RegisterSettings) -> tuple[TextTable, Pr
     return table, layout
 
 
+def _is_splat(path: Path) -> bool:
+    return path.suffix.lower() == ".qth"
+
+
 def _table(path: Path, layout: Preset, sheet: str | int | None) -> TextTable:
-    if path.suffix.lower() == ".qth":
+    if _is_splat(path):
         return read_splat(path, layout.encoding)
     if is_notice_file(path):
         return read_notices(path, layout.encoding)

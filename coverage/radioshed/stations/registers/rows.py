@@ -223,6 +223,10 @@ class RowReader:
             if azimuth_deg:
                 self._note(at, "attenuations count from true north, so azimuth is not applied")
             return patterns
+        if not files and polarization != "mixed":
+            other = "attenuation_v" if polarization == "horizontal" else "attenuation_h"
+            if other in self.blocks and any(self.blocks[other].values[at] > 0):
+                self._note(at, f"{other} is not applied, since the station is {polarization}")
         defaults = ANTENNAS if polarization == "mixed" else ANTENNAS[:1]
         keys = files or self._sector(at)
         keys = keys or {key: antenna for key in defaults if (antenna := self._default(key, at))}

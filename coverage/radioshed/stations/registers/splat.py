@@ -11,7 +11,7 @@ from radioshed.tabular.text import decode
 _HEADERS = [
     "name",
     "lat",
-    "lon west",
+    "lon",
     "height",
     "frequency_mhz",
     "polarization",
