@@ -9,12 +9,11 @@ from made_terrain import HOME, made_raster
 from radioshed.geodesy import Site
 from radioshed.grid import Grid
 from radioshed.outputs.folder import ResultFolder
-from radioshed.pipeline import siting
 from radioshed.pipeline.graph import build_graph
 from radioshed.pipeline.plan import plan_job
 from radioshed.pipeline.running.store import Store
 from radioshed.pipeline.study import Study
-from radioshed.pipeline.surveying import glance
+from radioshed.pipeline.surveying import glance, surveyor
 from radioshed.pipeline.surveying.discs import Discs, windows_of
 
 
@@ -35,7 +34,7 @@ def scattered(count, half_km):
 def test_a_glance_gives_the_plan_that_each_stations_own_survey_gives(
     tmp_path, monkeypatch, crs, cell_m
 ):
-    def counted(*arguments, original=siting.survey_terrain):
+    def counted(*arguments, original=surveyor.survey_terrain):
         surveyed.append(arguments)
         return original(*arguments)
 
@@ -48,7 +47,7 @@ def test_a_glance_gives_the_plan_that_each_stations_own_survey_gives(
     job = scenario(*scattered(60, 36), terrain={"path": path}, area={"resolution_m": 300})
     one_by_one, surveyed = outcome(), []
     monkeypatch.setattr(glance, "FEWEST_DISCS", 1)
-    monkeypatch.setattr(siting, "survey_terrain", counted)
+    monkeypatch.setattr(surveyor, "survey_terrain", counted)
     assert outcome() == one_by_one
     assert 0 < len(surveyed) < 55
 

@@ -107,7 +107,7 @@ def test_cleaning_by_age_and_by_size_takes_the_least_recently_used(tmp_path):
     found = radioshed_cli("store", tmp_path, "--json").json
     assert (found["entries"], round(found["size_mb"]), found["longest_unused_days"]) == (5, 5, 50)
     store.get(keys[0])
-    assert "1.0 MB in 1 entries" in radioshed_cli("store", tmp_path, "--older-than-days", 30).out
+    assert "1.0 MB in 1 entry" in radioshed_cli("store", tmp_path, "--older-than-days", 30).out
     radioshed_cli("store", tmp_path, "--max-gb", 0.0025)
     assert [store.holds(key) for key in keys] == [True, False, False, False, True]
 

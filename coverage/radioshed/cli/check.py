@@ -31,7 +31,7 @@ def check(scenario: ScenarioFile, overrides: Overrides = None, as_json: AsJson =
             "Inputs": counted(len(job["input_hashes"]), "file"),
             **describe_job(job),
             "Cost": [
-                f"{cost['pixels']:,} pixels in {counted(cost['tasks'], 'sector')}: "
+                f"{cost['pixels']:,} pixels in {counted(cost['sectors'], 'sector')}: "
                 f"roughly {duration(cost['cpu_s'])} on one core",
                 f"{cost['memory_mb']:,} MB of memory on {counted(cost['threads'], 'core')}",
                 f"{cost['store_mb']:,} MB of disk for the store, "

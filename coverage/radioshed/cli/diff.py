@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from radioshed.cli.file_list import files_row
 from radioshed.cli.options import AsJson
 from radioshed.cli.summaries import Rows
 from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.wording import files_row
 from radioshed.errors import InputError
 
 _MOST_SETTINGS_SHOWN = 12

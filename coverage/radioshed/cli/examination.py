@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from radioshed.cli.file_list import files_row
 from radioshed.cli.terminal import plain
+from radioshed.cli.wording import files_row
 
 if TYPE_CHECKING:
     from radioshed.pipeline.compatibility.wording import Column

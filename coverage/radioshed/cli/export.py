@@ -3,9 +3,9 @@ from typing import Annotated, Any
 
 import typer
 
-from radioshed.cli.file_list import files_row
 from radioshed.cli.options import AsJson
 from radioshed.cli.terminal import print_json, print_table
+from radioshed.cli.wording import files_row
 
 
 def export(

@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-from radioshed.cli.file_list import files_row
 from radioshed.cli.options import (
     AsJson,
     Overrides,
@@ -16,6 +15,7 @@ from radioshed.cli.options import (
 )
 from radioshed.cli.summaries import describe_answer, describe_job, describe_work
 from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.wording import files_row
 
 
 def run(

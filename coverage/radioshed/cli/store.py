@@ -26,11 +26,15 @@ def store(
     if as_json:
         print_json(found)
         return
-    rows = {"Store": found["path"], "Size": "{size_mb:,.1f} MB in {entries:,} entries"}
+    rows = {"Store": found["path"], "Size": _size(found["size_mb"], found["entries"])}
     if found["entries"]:
-        rows["Oldest"] = "unused for {longest_unused_days:g} days"
+        rows["Oldest"] = f"unused for {found['longest_unused_days']:g} days"
     if older_than_days is not None or max_gb is not None:
-        rows["Removed"] = "{removed_mb:,.1f} MB in {removed_entries:,} entries"
-    if found["running_jobs"]:
-        rows["Running jobs"] = "{running_jobs}; {entries_kept_for_running_jobs:,} entries spared"
-    print_table({k: text if k == "Store" else text.format_map(found) for k, text in rows.items()})
+        rows["Removed"] = _size(found["removed_mb"], found["removed_entries"])
+    if jobs := found["running_jobs"]:
+        rows["Running jobs"] = f"{jobs}; entries spared: {found['entries_kept_for_running_jobs']:,}"
+    print_table(rows)
+
+
+def _size(size_mb: float, entries: int) -> str:
+    return f"{size_mb:,.1f} MB in {entries:,} {'entry' if entries == 1 else 'entries'}"

@@ -45,13 +45,13 @@ def print_table(rows: Mapping[str, str | Sequence[str]]) -> None:
     """Headings on the left, each with one line or several. Lines are wrapped on a terminal."""
     indent = max(map(len, rows)) + 2
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    # A path must stay whole, to be copied.
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    wrapper.subsequent_indent = " " * (indent + 2)
     for heading, lines in rows.items():
         for number, line in enumerate([lines] if isinstance(lines, str) else lines):
-            first = ("" if number else heading).ljust(indent)
-            hanging = " " * (indent + 2)
-            print(
-                textwrap.fill(plain(line), width, initial_indent=first, subsequent_indent=hanging)
-            )
+            wrapper.initial_indent = ("" if number else heading).ljust(indent)
+            print(wrapper.fill(plain(line)))
 
 
 class ProgressLines:

@@ -1,4 +1,9 @@
-"""Counts and powers as they are said."""
+"""Counts, powers and lists of files as they are said."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+_SIDECARS = (".qml", ".aux.xml", ".shx", ".dbf", ".prj", ".cpg")
 
 
 def counted(count: int, noun: str) -> str:
@@ -9,3 +14,9 @@ def power(kw: float) -> str:
     """In kW, W or mW, whichever needs no leading zeros."""
     value, unit = (kw, "kW") if kw >= 1 else (kw * 1e3, "W") if kw >= 1e-3 else (kw * 1e6, "mW")
     return f"{float(f'{value:.4g}'):g} {unit}"
+
+
+def files_row(folder: Path | None, names: Iterable[str]) -> dict[str, str]:
+    """Without those that only accompany another; no row without a folder."""
+    shown = ", ".join(name for name in names if not name.endswith(_SIDECARS))
+    return {"Files": f"in {folder}: {shown}"} if folder else {}

@@ -1,6 +1,5 @@
 """What is made from a run's finished rasters and vectors, before the folder is published."""
 
-import pkgutil
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -19,14 +18,11 @@ class Finisher(Protocol):
         """Add its files to the folder, its figures to the summary and its notes to the plan."""
 
 
-# In order: each may use the files and figures of those before it.
-_FINISHERS = (
-    "radioshed.pipeline.losses.self_check:SelfCheck",
-    "radioshed.pipeline.people.step:People",
-    "radioshed.pipeline.presenting.gis_files:GisFiles",
-    "radioshed.pipeline.presenting.presentation:Presentation",
-)
-
-
 def finishers_of(plan: Plan) -> list[Finisher]:
-    return [pkgutil.resolve_name(name)(plan) for name in _FINISHERS]
+    """In order: each may use the files and figures of those before it."""
+    from radioshed.pipeline.losses.self_check import SelfCheck
+    from radioshed.pipeline.people.step import People
+    from radioshed.pipeline.presenting.gis_files import GisFiles
+    from radioshed.pipeline.presenting.presentation import Presentation
+
+    return [SelfCheck(plan), People(plan), GisFiles(plan), Presentation(plan)]

@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,11 +22,14 @@ from radioshed.pipeline.describing.plans import (
     thresholds,
     transmitter_rows,
 )
+from radioshed.pipeline.inputs.faults import StationFaults
 from radioshed.pipeline.losses.sectors import Sector, SectorReport, ensure_stored
 from radioshed.pipeline.plan import Plan
-from radioshed.pipeline.running.remote import RunFailure
+from radioshed.pipeline.running.remote import RunFailure, TaskKillsWorkers
 from radioshed.pipeline.running.scheduling import task_key
 from radioshed.pipeline.running.store import Store
+
+_GO_ON = "Add --keep-going to go on without it."
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,15 @@ class Failure(NamedTuple):
     """The result of a sector that failed in a run that goes on, and of all that needs it."""
 
     cause: str
+
+
+class Reports(NamedTuple):
+    """What the tasks of a graph tell. With `faults`, the files were not written."""
+
+    sectors: dict[str, SectorReport]  # by the key of each one's entry
+    tiles: Sequence[Timed] = ()
+    writers: Sequence[Timed] = ()
+    faults: StationFaults | None = None
 
 
 def file_names(plan: Plan) -> list[str]:
@@ -78,7 +90,7 @@ def _store_sector(
     except Exception as error:
         cause = f"computing it failed ({type(error).__name__}: {error})."
         if not keep_going:
-            raise RunFailure(f"{origin}: {cause} Add --keep-going to go on without it.") from error
+            raise RunFailure(f"{origin}: {cause} {_GO_ON}") from error
         return Failure(cause)
 
 
@@ -121,7 +133,10 @@ def tiles_of(plan: Plan) -> list[Tile]:
 def build_graph(plan: Plan, store: Store, folder: ResultFolder, keep_going: bool = False) -> Graph:
     grid, sectors = plan.grid, sector_tasks(plan, store, keep_going)
     tiles, scratch = tiles_of(plan), TileFolder(folder.fresh_scratch())
-    tile_tasks = [after_sectors(tile, sectors, _combine, store, scratch) for tile in tiles]
+    tile_tasks = [
+        _after([sectors[key] for key in _keys_of(tile)], _combine, tile, store, scratch)
+        for tile in tiles
+    ]
     tags, windows = raster_tags(plan), [tile.grid.window for tile in tiles]
     raster_tasks = [
         _after(
@@ -153,6 +168,36 @@ def build_graph(plan: Plan, store: Store, folder: ResultFolder, keep_going: bool
     )
 
 
+def run_graph(graph: Graph, plan: Plan, keep_going: bool) -> Reports:
+    try:
+        results = plan.study.scheduler.run("Computing", graph.tasks)
+    except TaskKillsWorkers as error:
+        cause = Failure("every worker that took it died; is memory short?")
+        killers = {entry: cause for entry, key in graph.sector_keys.items() if key == error.key}
+        if not killers:
+            raise
+        faults = _faults_of(plan, killers)
+        if not keep_going:
+            raise RunFailure(f"{faults} {_GO_ON}") from None
+        return Reports({}, faults=faults)
+    sectors = {entry: results[key] for entry, key in graph.sector_keys.items()}
+    if failures := {entry: each for entry, each in sectors.items() if isinstance(each, Failure)}:
+        stored = {entry: each for entry, each in sectors.items() if entry not in failures}
+        return Reports(stored, faults=_faults_of(plan, failures))
+    tiles, writers = ([results[k] for k in keys] for keys in (graph.tile_keys, graph.writer_keys))
+    return Reports(sectors, tiles, writers)
+
+
+def _faults_of(plan: Plan, failures: Mapping[str, Failure]) -> StationFaults:
+    lines = {
+        station.origin: f"{station.origin}: {failures[sector.key].cause}"
+        for station in plan.study.stations
+        for sector in plan.sectors_of(station.id)
+        if sector.key in failures
+    }
+    return StationFaults("\n".join(lines.values()), lines)
+
+
 def _combine(tile: Tile, store: Store, folder: TileFolder) -> Timed:
     started_s = time.thread_time()
     try:
@@ -170,12 +215,8 @@ def _write(writer: Callable[..., Any], path: Path, *arguments: Any) -> Timed:
     return Timed(writer(path, *arguments), time.thread_time() - started_s)
 
 
-def after_sectors(
-    tile: Tile, sectors: Mapping[str, Task], function: Callable[..., Any], *arguments: Any
-) -> Task:
-    """The task that calls `function(tile, *arguments)` once the tile's sectors are stored."""
-    keys = dict.fromkeys(key for source in (*tile.wanted, *tile.unwanted) for key in source.keys)
-    return _after([sectors[key] for key in keys], function, tile, *arguments)
+def _keys_of(tile: Tile) -> Iterable[str]:
+    return dict.fromkeys(key for source in (*tile.wanted, *tile.unwanted) for key in source.keys)
 
 
 def _after(earlier: list[Task], function: Callable[..., Any], *arguments: Any) -> Task:

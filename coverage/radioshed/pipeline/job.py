@@ -1,26 +1,23 @@
 """Checking a scenario, and running it."""
 
 import os
-import shutil
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from radioshed.compiled import announce_compiling
-from radioshed.errors import InputError
 from radioshed.outputs.folder import ResultFolder, summary_head
-from radioshed.pipeline.describing.costs import estimate_cost
+from radioshed.pipeline.describing.costs import check_disk, estimate_cost
 from radioshed.pipeline.describing.findings import cpu_times, findings
 from radioshed.pipeline.describing.plans import describe_plan, versions
 from radioshed.pipeline.finishing import finishers_of
-from radioshed.pipeline.graph import Failure, Graph, build_graph, file_names
+from radioshed.pipeline.graph import build_graph, file_names, run_graph
 from radioshed.pipeline.inputs.faults import StationFaults
 from radioshed.pipeline.plan import Plan, plan_job
 from radioshed.pipeline.result import Result
 from radioshed.pipeline.running.clusters import scheduler_for
-from radioshed.pipeline.running.remote import RunFailure, TaskKillsWorkers
 from radioshed.pipeline.running.scheduling import Progress, Scheduler, no_progress
 from radioshed.pipeline.running.store import Store
 from radioshed.pipeline.running.store_keeping import held_store, reserve
@@ -114,6 +111,8 @@ def run_with(
 
 
 class _Run:
+    """What the attempts of one run have in common."""
+
     def __init__(
         self, folder: ResultFolder, store: Store, keep_going: bool, compiled: list[object]
     ) -> None:
@@ -123,73 +122,39 @@ class _Run:
 
     def attempt(self, study: Study) -> dict[str, Any]:
         """Fill the staging folder, and return the summary."""
-        folder, store = self._folder, self._store
         plan = plan_job(study)
         finishers = finishers_of(plan)
         names = [*file_names(plan), *(name for each in finishers for name in each.files)]
-        folder.check_free_to_write(names)
-        keys = {sector.key for sector in plan.all_sectors}
-        reserve(store, keys)
-        absent = {key for key in keys if not store.holds(key)}
-        self._check_disk(plan, len(absent) / max(len(keys), 1))
-        self._computed |= absent
-        graph = build_graph(plan, store, folder, self._keep_going)
+        self._make_room(plan, names)
+        graph = build_graph(plan, self._store, self._folder, self._keep_going)
         planned_s = time.perf_counter()
-        results = self._compute(plan, graph)
+        reports = run_graph(graph, plan, self._keep_going)
+        self._computed |= {key for key, report in reports.sectors.items() if report.was_computed}
+        if reports.faults:
+            raise reports.faults
         summary = {
             **summary_head("run"),
-            **findings(plan, graph, results, self._computed),
+            **findings(plan, reports, self._computed),
             "files": names,
             **describe_plan(plan),
             "versions": versions(),
             "timings": {
                 "plan_s": round(planned_s - self._started_s, 3),
                 "compute_and_write_s": round(time.perf_counter() - planned_s, 3),
-                **cpu_times(graph, results),
+                **cpu_times(reports),
                 "kernels_compiled": len(self._compiled),
             },
         }
         for finisher in finishers:
-            finisher.finish(folder.staging, summary)
+            finisher.finish(self._folder.staging, summary)
             summary |= plan.notes.as_json()
         return summary
 
-    def _compute(self, plan: Plan, graph: Graph) -> Mapping[Any, Any]:
-        entry_of = {task_key: entry for entry, task_key in graph.sector_keys.items()}
-        try:
-            results = plan.study.scheduler.run("Computing", graph.tasks)
-        except TaskKillsWorkers as error:
-            if error.key not in entry_of:
-                raise
-            results = {error.key: Failure("every worker that took it died; is memory short?")}
-            if not self._keep_going:
-                named = _faults_of(plan, {entry_of[error.key]: results[error.key]})
-                raise RunFailure(f"{named} Add --keep-going to go on without it.") from None
-        reports = {entry_of[key]: found for key, found in results.items() if key in entry_of}
-        failures = {entry: r for entry, r in reports.items() if isinstance(r, Failure)}
-        self._computed |= {e for e, r in reports.items() if e not in failures and r.was_computed}
-        if failures:
-            raise _faults_of(plan, failures)
-        return results
-
-    def _check_disk(self, plan: Plan, new_share: float) -> None:
-        cost, store, out = estimate_cost(plan), self._store.folder, self._folder.path
-        needed_mb = {out: cost["results_mb"]}
-        place = out if store.stat().st_dev == out.stat().st_dev else store
-        needed_mb[place] = needed_mb.get(place, 0.0) + cost["store_mb"] * new_share
-        for place, size_mb in needed_mb.items():
-            if size_mb > (free_mb := shutil.disk_usage(place).free / 1e6):
-                raise InputError(
-                    f"{place}: the disk is too full: the job needs about {size_mb:.1f} MB, and "
-                    f"{free_mb:.1f} MB are free. Free some space, or name another --out or --store."
-                )
-
-
-def _faults_of(plan: Plan, failures: Mapping[str, Failure]) -> StationFaults:
-    lines = {
-        station.origin: f"{station.origin}: {failures[sector.key].cause}"
-        for station in plan.study.stations
-        for sector in plan.sectors_of(station.id)
-        if sector.key in failures
-    }
-    return StationFaults("\n".join(lines.values()), lines)
+    def _make_room(self, plan: Plan, names: list[str]) -> None:
+        """Refuse now a run that could not keep its work, or publish its files."""
+        self._folder.check_free_to_write(names)
+        keys = {sector.key for sector in plan.all_sectors}
+        reserve(self._store, keys)
+        absent = {key for key in keys if not self._store.holds(key)}
+        check_disk(plan, self._folder.path, self._store.folder, len(absent) / max(len(keys), 1))
+        self._computed |= absent

@@ -62,19 +62,10 @@ def plan_job(study: Study) -> Plan:
     siting = Siting(study, functools.partial(extra_bands, asked))
     mapped = _site_the_wanted(study, siting)
     grid, windows = _fit_grid(scenario, mapped, study.outline)
-    sectors = {}
-    for station, window in zip(mapped, windows, strict=True):
-        assert station.surroundings is not None
-        precision = scenario.propagation.precision
-        edge = service_edge_of(study, station) if precision == "refined" else None
-        footprint = Footprint(
-            station.surroundings, grid.cut(window), station.outline, precision, service_edge=edge
-        )
-        sectors[station.id] = [
-            sector
-            for sector in footprint.sectors(scenario.compute.sector_samples)
-            if not sector.window.overlap(grid.window).is_empty
-        ]
+    sectors = {
+        station.id: _cut_into_sectors(study, station, grid, window)
+        for station, window in zip(mapped, windows, strict=True)
+    }
     plan = Plan(study, grid, mapped, sectors, raster_layers(study, mapped), siting.voids_filled)
     if study.rules and study.rules.has_interference:
         plan.interferers = find_interferers(study, siting, mapped, study.sound_stations)
@@ -82,17 +73,27 @@ def plan_job(study: Study) -> Plan:
     if "effective_height" in asked:
         plan.effective_heights = effective_heights_of(study, siting, mapped)
     networks = [station.transmitter.sfn for station in mapped if station.transmitter.sfn]
-    _describe(study, bool(plan.interferers) or len(set(networks)) < len(networks))
+    _note_settings(study, bool(plan.interferers) or len(set(networks)) < len(networks))
     return plan
+
+
+def _cut_into_sectors(study: Study, station: Station, grid: Grid, disc: Window) -> list[Sector]:
+    """Those that meet the grid."""
+    assert station.surroundings is not None
+    precision = study.scenario.propagation.precision
+    edge = service_edge_of(study, station) if precision == "refined" else None
+    footprint = Footprint(
+        station.surroundings, grid.cut(disc), station.outline, precision, service_edge=edge
+    )
+    sectors = footprint.sectors(study.scenario.compute.sector_samples)
+    return [sector for sector in sectors if not sector.window.overlap(grid.window).is_empty]
 
 
 def service_edge_of(study: Study, station: Station) -> ServiceEdge | None:
     if study.rules is None:
         return None
-    radiation, threshold_dbuvm = (
-        station.radiation(),
-        study.rules.threshold_dbuvm(station.frequency_mhz),
-    )
+    radiation = station.radiation()
+    threshold_dbuvm = study.rules.threshold_dbuvm(station.frequency_mhz)
     return ServiceEdge(radiation.lossless_field_dbuvm - threshold_dbuvm, radiation.antenna)
 
 
@@ -197,7 +198,7 @@ def _fit_grid(
     return grid.cut(whole), windows
 
 
-def _describe(study: Study, has_interferers: bool) -> None:
+def _note_settings(study: Study, has_interferers: bool) -> None:
     scenario, notes = study.scenario, study.notes
     if "resolution_m" not in scenario.area.model_fields_set:
         notes.assume(f"Pixels are {scenario.area.resolution_m:g} m wide: resolution_m is not set.")

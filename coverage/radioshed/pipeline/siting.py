@@ -1,25 +1,22 @@
 """Transmitters put on the terrain: radius, ground, antenna height and coast of each."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, cast
 
 import numpy as np
 
 from radioshed.errors import InputError
-from radioshed.geodesy import Site
 from radioshed.models.base import Model
 from radioshed.pipeline.inputs.faults import Faults, map_or_refuse
 from radioshed.pipeline.losses.tracing import Surroundings
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study
-from radioshed.pipeline.surveying.discs import Discs
-from radioshed.pipeline.surveying.glance import plain_surveys, without_sea
 from radioshed.pipeline.surveying.rays import Ray
 from radioshed.pipeline.surveying.reach import FIRST_PROBE_M, farthest_served_m, settled_radius_m
-from radioshed.pipeline.surveying.survey import Survey, survey_coast, survey_terrain
-from radioshed.terrain.coast import COAST_WIDTH_M, NearSea
+from radioshed.pipeline.surveying.survey import Survey
+from radioshed.pipeline.surveying.surveyor import Surveyor
+from radioshed.terrain.coast import NearSea
 from radioshed.terrain.ground import Terrain
 
 NOT_ON_THE_TERRAIN = "Not mapped: there is no terrain at the mast."
@@ -43,6 +40,7 @@ class Siting:
         """`extras` names the further bands that are wanted of a model; `ray`, the only path."""
         self._study, self._extras, self._ray = study, extras, ray
         self._faults = Faults()
+        self.surveyor = Surveyor(study, ray)
         self.voids_filled = 0
 
     def configure(self, stations: Sequence[Station]) -> None:
@@ -108,8 +106,8 @@ class Siting:
         if off := [station.name for station in stations if station.surroundings is None]:
             study.notes.warn("no_terrain", NOT_ON_THE_TERRAIN, *off)
         coastal = [station for station, found in standing if found.lowland_share]
-        arounds = self.with_coasts([(s.origin, s.surroundings) for s in coastal if s.surroundings])
-        for station, around in zip(coastal, arounds, strict=True):
+        arounds = [(s.origin, s.surroundings) for s in coastal if s.surroundings]
+        for station, around in zip(coastal, self.surveyor.with_coasts(arounds), strict=True):
             station.surroundings = around
         for station, _ in standing:
             radius_km = station.radius_m / 1000.0
@@ -132,39 +130,6 @@ class Siting:
             for caution in antenna.warnings:
                 self._study.notes.warn(caution.code, caution.message, station.name)
 
-    def with_coasts(self, arounds: Sequence[tuple[str, Surroundings]]) -> list[Surroundings]:
-        """The same surroundings, each after its station's origin, with their coastal land."""
-        study, found = self._study, [around for _, around in arounds]
-        has_ground = study.scenario.terrain or study.scenario.land_cover
-        asked = [i for i, a in enumerate(found) if has_ground and a.prediction.model.uses_coast]
-        terrains = self._to_the_coast(
-            [(found[i].site, found[i].radius_m, found[i].terrain) for i in asked]
-        )
-        calls = [
-            (found[i].site, found[i].radius_m, terrain, study.store)
-            for i, terrain in zip(asked, terrains, strict=True)
-            if terrain
-        ]
-        asked = [i for i, terrain in zip(asked, terrains, strict=True) if terrain]
-        origins = [arounds[i][0] for i in asked]
-        near = map_or_refuse(study.scheduler, "Finding the coast", survey_coast, origins, calls)
-        for i, near_sea in zip(asked, near, strict=True):
-            if any(near_sea.bits):
-                found[i] = replace(found[i], near_sea=near_sea)
-                study.notes.assume("Land up to 100 m high within 50 km of the sea is coastal.")
-        return found
-
-    def _to_the_coast(self, discs: Sequence[tuple[Site, float, Terrain]]) -> list[Terrain | None]:
-        """The terrain out to 50 km beyond each disc; None where that is known to hold no sea."""
-        study, reaches_m = self._study, [radius_m + COAST_WIDTH_M for _, radius_m, _ in discs]
-        terrains = [
-            study.terrain.around(site, reach_m, terrain.step_m, self._ray)
-            for (site, _, terrain), reach_m in zip(discs, reaches_m, strict=True)
-        ]
-        wider = Discs.of((site for site, _, _ in discs), reaches_m)
-        inland = without_sea(wider, terrains, study.scheduler, study.store)
-        return [None if is_far else each for each, is_far in zip(terrains, inland, strict=True)]
-
     def terrain_of(self, station: Station, radius_m: float, is_lenient: bool) -> Terrain:
         step_m = self._study.conditions.step_m(station.configured)
         terrain = self._study.terrain.around(station.site, radius_m, step_m, self._ray)
@@ -175,15 +140,12 @@ class Siting:
         self, stations: Sequence[Station], radii_m: Sequence[float], is_lenient: bool
     ) -> list[Survey]:
         """Survey these radii, and set the antennas on the ground that was found."""
-        study, scenario = self._study, self._study.scenario
+        study = self._study
         terrains = [
             self.terrain_of(station, radius_m, is_lenient)
             for station, radius_m in zip(stations, radii_m, strict=True)
         ]
-        if scenario.terrain or scenario.land_cover or scenario.ground:
-            surveys = self._surveys(stations, radii_m, terrains)
-        else:
-            surveys = [Survey(0.0) for _ in stations]
+        surveys = self.surveyor.surveys(stations, radii_m, terrains)
         for station, found, radius_m, terrain in zip(
             stations, surveys, radii_m, terrains, strict=True
         ):
@@ -202,28 +164,6 @@ class Siting:
                     )
         self._faults.raise_any()
         return surveys
-
-    def _surveys(
-        self, stations: Sequence[Station], radii_m: Sequence[float], terrains: Sequence[Terrain]
-    ) -> list[Survey]:
-        study, discs = self._study, Discs.of((station.site for station in stations), radii_m)
-        plain = plain_surveys(discs, terrains, study.scheduler, study.store)
-        # A glance errs toward lowland, so it may stand only where no coast hangs on that.
-        low = [
-            i
-            for i, found in enumerate(plain)
-            if found and found.lowland_share and stations[i].configured.uses_coast
-        ]
-        wider = self._to_the_coast([(stations[i].site, radii_m[i], terrains[i]) for i in low])
-        for i, terrain in zip(low, wider, strict=True):
-            plain[i] = None if terrain else replace(cast(Survey, plain[i]), lowland_share=0.0)
-        rest = [i for i, found in enumerate(plain) if found is None]
-        calls = [
-            (stations[i].site, radii_m[i], terrains[i], stations[i].outline, study.store, self._ray)
-            for i in rest
-        ]
-        own = iter(self._map("Surveying", survey_terrain, [stations[i] for i in rest], calls))
-        return [found or next(own) for found in plain]
 
     def _height_m(self, station: Station) -> float:
         transmitter, terrain = station.transmitter, self._study.scenario.terrain
@@ -289,7 +229,8 @@ class Siting:
                 for s in stations
                 if s.surroundings
             ]
-            served = self._map("Finding the radius", farthest_served_m, stations, calls)
+            origins, stage = [station.origin for station in stations], "Finding the radius"
+            served = map_or_refuse(study.scheduler, stage, farthest_served_m, origins, calls)
             going_on = []
             for station, served_m in zip(stations, served, strict=True):
                 if radius_m := settled_radius_m(served_m, probed_m, limits_m[station.id]):
@@ -297,9 +238,3 @@ class Siting:
                 else:
                     going_on.append(station)
             stations, probed_m = going_on, 2.0 * probed_m
-
-    def _map(
-        self, stage: str, work: Callable, stations: Sequence[Station], calls: Iterable[tuple]
-    ) -> list[Any]:
-        origins = [station.origin for station in stations]
-        return map_or_refuse(self._study.scheduler, stage, work, origins, calls)

@@ -37,7 +37,9 @@ def interfering_sectors(
 
     scenario = study.scenario
     found: dict[int, list[Sector]] = {}
-    arounds = siting.with_coasts([(station.origin, around) for station, _, _, around in rings])
+    arounds = siting.surveyor.with_coasts(
+        [(station.origin, around) for station, _, _, around in rings]
+    )
     for (station, inner_m, victims, _), around in zip(rings, arounds, strict=True):
         window = grid.window_around(*around.site.rim(1.0001 * around.radius_m)) or grid.window
         precision = "exact" if scenario.propagation.precision == "exact" else "fast"

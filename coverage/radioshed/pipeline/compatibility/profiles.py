@@ -26,7 +26,7 @@ def trace(around: Neighbourhood, asked: Sequence[tuple[Interferer, Polar]]) -> l
             terrain = around.siting.terrain_of(station, radius_m, is_lenient=True)
             inland = Surroundings(station.site, radius_m, terrain, None, interferer.prediction)
             traced[number] = station.origin, inland
-    coastal = around.siting.with_coasts(list(traced.values()))
+    coastal = around.siting.surveyor.with_coasts(list(traced.values()))
     calls = [(each, asked[n][1], study.store) for n, each in zip(traced, coastal, strict=True)]
     origins = [origin for origin, _ in traced.values()]
     found = map_or_refuse(study.scheduler, "Tracing test points", _stored_bands, origins, calls)

@@ -1,10 +1,13 @@
 """What a run will cost in time, memory and disk. `benchmarks/scale.py` holds it against runs."""
 
 import math
+import shutil
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from radioshed.errors import InputError
 from radioshed.grid import PATCH_PX
 from radioshed.mesh import KNOT_SPACING_M
 from radioshed.pipeline.losses.sectors import Sector
@@ -69,7 +72,7 @@ def estimate_cost(plan: Plan) -> dict[str, float]:
     shared_mb += min(map_px * 2e-5, _WRITING_MB) + min(map_px * 5e-6, _TERRAIN_CACHE_MB)
     threads = min(own_limits().threads, len(plan.all_sectors))
     return {
-        "tasks": len(plan.all_sectors),
+        "sectors": len(plan.all_sectors),
         "pixels": round(pixels),
         "cpu_s": round(cpu_s, 1),
         "threads": threads,
@@ -77,6 +80,20 @@ def estimate_cost(plan: Plan) -> dict[str, float]:
         "store_mb": round(store_bytes / 1e6, 1),
         "results_mb": round(_ON_DISK * map_px * depth_bytes / 1e6, 1),
     }
+
+
+def check_disk(plan: Plan, out: Path, store: Path, new_share: float) -> None:
+    """Refuse a run that would fill a disk; the store lacks `new_share` of its sectors."""
+    cost = estimate_cost(plan)
+    needed_mb = {out: cost["results_mb"]}
+    place = out if store.stat().st_dev == out.stat().st_dev else store
+    needed_mb[place] = needed_mb.get(place, 0.0) + cost["store_mb"] * new_share
+    for place, size_mb in needed_mb.items():
+        if size_mb > (free_mb := shutil.disk_usage(place).free / 1e6):
+            raise InputError(
+                f"{place}: the disk is too full: the job needs about {size_mb:.1f} MB, and "
+                f"{free_mb:.1f} MB are free. Free some space, or name another --out or --store."
+            )
 
 
 def _size_of(sector: Sector, plan: Plan) -> tuple[float, float]:

@@ -1,9 +1,9 @@
 """The figures of a run, and the warnings that only its results can show."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable
 from typing import Any
 
-from radioshed.pipeline.graph import Graph
+from radioshed.pipeline.graph import Reports
 from radioshed.pipeline.plan import Plan
 
 LEFT_OUT = (
@@ -22,19 +22,16 @@ WITHOUT_TERRAIN = (
 )
 
 
-def cpu_times(graph: Graph, results: Mapping[Any, Any]) -> dict[str, float]:
-    groups = {
-        "sectors_cpu_s": graph.sector_keys.values(),
-        "tiles_cpu_s": graph.tile_keys,
-        "writing_cpu_s": graph.writer_keys,
+def cpu_times(reports: Reports) -> dict[str, float]:
+    return {
+        "sectors_cpu_s": round(sum(each.cpu_s for each in reports.sectors.values()), 3),
+        "tiles_cpu_s": round(sum(each.cpu_s for each in reports.tiles), 3),
+        "writing_cpu_s": round(sum(each.cpu_s for each in reports.writers), 3),
     }
-    return {name: round(sum(results[k].cpu_s for k in keys), 3) for name, keys in groups.items()}
 
 
-def findings(
-    plan: Plan, graph: Graph, results: Mapping[Any, Any], new_entries: Container[str]
-) -> dict[str, Any]:
-    tiles, rules = [results[key].value for key in graph.tile_keys], plan.study.rules
+def findings(plan: Plan, reports: Reports, new_entries: Container[str]) -> dict[str, Any]:
+    tiles, rules = [each.value for each in reports.tiles], plan.study.rules
 
     def names_of(groups: Iterable[Iterable[int]]) -> list[str]:
         ids = set().union(*groups)
@@ -44,12 +41,12 @@ def findings(
         plan.notes.warn("truncated_by_radius", TRUNCATED, *truncated)
     is_blank = not any(tile.computed_cm2 for tile in tiles)
     for station in plan.mapped:
-        reports = [results[graph.sector_keys[sector.key]] for sector in plan.sectors[station.id]]
-        if any(report.skipped_pixels for report in reports):
+        own = [reports.sectors[sector.key] for sector in plan.sectors[station.id]]
+        if any(report.skipped_pixels for report in own):
             message = "Pixels whose path crosses missing terrain were not computed."
             plan.notes.warn("skipped_pixels", message, station.name)
         # A disc that only grazes the area may well hold no pixel of it.
-        if not any(report.pixels for report in reports) and (is_blank or not station.outline):
+        if not any(report.pixels for report in own) and (is_blank or not station.outline):
             plan.notes.warn("no_pixels", _NO_PIXELS, station.name)
     ids = plan.sectors.keys() | plan.interfering_sectors.keys()
     computed = sum(any(sector.key in new_entries for sector in plan.sectors_of(id)) for id in ids)

@@ -34,9 +34,8 @@ class Discs(NamedTuple):
         lon, lat, radius_m = (values.repeat(RIM_POINTS) for values in self)
         azimuth_deg = np.tile(np.arange(RIM_POINTS) * (360.0 / RIM_POINTS), len(self.lon))
         rim_lon, rim_lat, _ = GEOD.fwd(lon, lat, azimuth_deg, share * radius_m)
-        return near_longitude(rim_lon - lon, 0.0).reshape(-1, RIM_POINTS) + self.lon[
-            :, None
-        ], rim_lat.reshape(-1, RIM_POINTS)
+        rim_lon = near_longitude(rim_lon - lon, 0.0) + lon
+        return rim_lon.reshape(-1, RIM_POINTS), rim_lat.reshape(-1, RIM_POINTS)
 
 
 def windows_of(discs: Discs, grid: Grid) -> list[Window | None]:
