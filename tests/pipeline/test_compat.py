@@ -426,6 +426,12 @@ def test_channels_agree_with_compat_and_state_their_error(store):
     assert rows[92.0]["population_served"] == pytest.approx(served, rel=0.1)
 
 
+def test_the_candidates_of_the_fcc_are_its_hundred_odd_tenths(store):
+    job = in_free_space(station("New", frequency_mhz=98.1), service={"system": "fcc-fm"})
+    found_mhz = sorted(r["frequency_mhz"] for r in channels(job, "New", store=store)["candidates"])
+    assert found_mhz == pytest.approx(88.1 + 0.2 * np.arange(100))
+
+
 def test_channels_with_automatic_radii(store):
     stations = station(erp_w=0.3), station("New", 9, 0, erp_w=0.1)
     job = in_free_space(*stations, service=RATIO, area={"radius_km": "auto"})

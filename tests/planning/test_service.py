@@ -318,6 +318,7 @@ def test_the_system_file_in_the_manual(tmp_path):
         ('[[rows]]\nby = "band"\nheight_m = 3', "as a table"),
         ("[[rows]]\nsteady_protection_db = [[1, 2], [0, 3]]", "rising offsets"),
         ('based_on = "dvbt2"', "Did you mean 'dvb-t2'"),
+        ('rasters = ["uhff"]', "Did you mean 'uhf'"),
         ("[bands]\na = [5, 1]", "lowest, highest"),
         ("[[rows]]\nminimum_field_dbuvm = 3", "has no protection_ratio_db"),
         ("title = ", "not valid TOML"),

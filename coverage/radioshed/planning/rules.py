@@ -41,7 +41,7 @@ class ServiceRules:
     receiver: ServiceReceiverTable | None
     rx_gain_dbi: float
     rare_time_percent: float
-    default_raster: str | None
+    rasters: tuple[str, ...]
     assumptions: tuple[str, ...]
     unchecked: tuple[str, ...]
     unchecked_without_interferers: tuple[str, ...]

@@ -66,7 +66,7 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
         receiver=service.receiver,
         rx_gain_dbi=scenario.receiver.gain_dbi,
         rare_time_percent=float(rare_percent),
-        default_raster=system.raster,
+        rasters=system.rasters,
         assumptions=_assumptions(system, numbers, bands[0]),
         unchecked=unchecked,
         unchecked_without_interferers=unchecked_alone,

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, model_
 from radioshed.errors import InputError, Place, explain_faults, suggestion
 from radioshed.fields import Number, Table
 from radioshed.scenario.source import read_scenario
+from radioshed.stations.channels import raster_names
 from radioshed.tables import DATA_FOLDER, toml_table
 
 _FOLDER = DATA_FOLDER / "systems"
@@ -113,7 +114,7 @@ def _check_curve(key: str, points: Any) -> None:
 class System(Table):
     title: str = ""
     based_on: str | None = None
-    raster: str | None = None
+    rasters: tuple[str, ...] = ()  # of channels, the most usual first
     notes: tuple[str, ...] = ()  # stated as assumptions
     bands: dict[str, tuple[Number, Number]] = Field(default_factory=dict)  # MHz
     choices: dict[str, Words] = Field(default_factory=dict)  # in the order of their defaults
@@ -129,7 +130,7 @@ class System(Table):
         return System(
             title=self.title or base.title,
             based_on=self.based_on,
-            raster=self.raster or base.raster,
+            rasters=self.rasters or base.rasters,
             notes=base.notes + self.notes,
             bands=base.bands | self.bands,
             choices=choices,
@@ -190,6 +191,9 @@ def _faults(own: System, whole: System) -> Iterable[tuple[Place, str]]:
     for name, (low_mhz, high_mhz) in own.bands.items():
         if not 0.0 < low_mhz < high_mhz:
             yield ("bands", name), f"band {name!r} must be [lowest, highest] in MHz, above 0."
+    for name in own.rasters:
+        if name not in raster_names():
+            yield ("rasters",), f"{name!r} is no channel raster. {suggestion(name, raster_names())}"
     for key, words in own.choices.items():
         if key not in CHOICES:
             yield ("choices", key), f"{key!r} is no key of [service]. {suggestion(key, CHOICES)}"

@@ -71,11 +71,10 @@ def _nearest(frequencies_mhz: Sequence[float], mhz: float) -> float:
 
 def _raster_of(rules: ServiceRules, own_mhz: float) -> str | None:
     """One with a centre at this frequency, the system's before others; else the system's."""
-    usual = [name for name in raster_names() if name.split("-")[0] == rules.default_raster]
-    for name in (*usual, *raster_names()):
+    for name in (*rules.rasters, *raster_names()):
         if round(own_mhz, 6) in centres_mhz(name).values():
             return name
-    centres = {name: centres_mhz(name).values() for name in usual}
+    centres = {name: centres_mhz(name).values() for name in rules.rasters}
     return next((name for name, mhz in centres.items() if min(mhz) <= own_mhz <= max(mhz)), None)
 
 
