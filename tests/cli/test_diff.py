@@ -73,6 +73,19 @@ def test_without_a_service_only_fields_are_compared(runs, tmp_path):
     assert found["files"] == ["field_change.tif", "report.html", "summary.json", *styles]
 
 
+def test_a_failed_station_and_a_changed_file_are_named(tmp_path):
+    pattern = tmp_path / "pattern.csv"
+    stations = station("A", antenna=pattern), station("B", 1, antenna=tmp_path / "absent.msi")
+    for name, back_db in (("a", -10), ("b", -20)):
+        rows = "".join(f"{90 * at},{db}\n" for at, db in enumerate([0, -5, back_db, -5]))
+        pattern.write_text(f"azimuth_deg,gain_db\n{rows}")
+        radioshed.run(in_free_space(*stations), tmp_path / name, keep_going=True)
+    found = radioshed.diff(tmp_path / "a", tmp_path / "b")
+    assert found["field_change_db"]["min"] == pytest.approx(-10, abs=0.3)
+    assert f"input_hashes.{pattern}" in [each["key"] for each in found["changed_settings"]]
+    assert [each["code"] for each in found["warnings"]] == ["stations_failed"] * 2
+
+
 def test_a_comparison_keeps_its_folder_but_not_the_pyramids_of_the_one_before(runs, tmp_path):
     radioshed.diff(runs / "plain", runs / "double", tmp_path)
     with pytest.raises(radioshed.InputError, match="another command, `radioshed diff`"):

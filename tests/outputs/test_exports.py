@@ -16,6 +16,7 @@ import radioshed
 from command_line import radioshed_cli
 from made_jobs import in_free_space, raster, station
 from made_mosaics import grid_of, ragged_field, write_raster
+from radioshed.outputs.formats import FORMATS
 from radioshed.outputs.generalising import Generaliser, write_bands
 from radioshed.outputs.geopackage import write_geopackage
 from radioshed.outputs.geotiff import TileFolder
@@ -128,6 +129,33 @@ def test_export_gives_what_the_run_would_have_and_the_next_run_clears_it(exporte
     assert all(now[name] == expected[name] for name in now.keys() - plain)
     radioshed.run(job(), tmp_path)
     assert contents(tmp_path).keys() - {".lock"} == plain - {".lock"}
+
+
+TOY_FORMAT = """
+def file_names(layers):
+    return [f"{name}.wkt" for name in layers]
+
+
+def write(source, folder):
+    for name, layer in source.layers.items():
+        (folder / f"{name}.wkt").write_text("\\n".join(each.wkt for each in layer.whole().shapes))
+"""
+
+
+def test_a_new_format_takes_one_module_and_one_line(tmp_path, monkeypatch):
+    (tmp_path / "toy_format.py").write_text(TOY_FORMAT)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(FORMATS, "wkt", "toy_format")
+
+    result = radioshed.run(job(formats=["wkt"]), tmp_path / "out")
+    written = result.folder / "service_area.wkt"
+    text = written.read_text()
+    assert written in result.files
+    assert shapely.from_wkt(text).area / 1e6 == pytest.approx(result.served_area_km2, rel=1e-3)
+    radioshed.run(job(), result.folder)
+    assert not written.exists()
+    assert "service_area.wkt" in radioshed_cli("export", result.folder, "--format", "wkt").out
+    assert written.read_text() == text
 
 
 def test_a_refused_export_changes_nothing(tmp_path):

@@ -268,3 +268,29 @@ def test_no_zone_fails_only_because_a_radius_cut_a_station_off(tmp_path):
         job = in_free_space(*stations, service=SERVICE, zones=zones, report={"write": False})
         rows = radioshed.run(job, tmp_path / "out").summary["zones"]
         assert [row["verdict"] for row in rows] == verdicts
+
+
+def test_no_zone_fails_only_because_a_station_was_left_out(tmp_path):
+    zones = write_zones(tmp_path / "z.json", [("East", around(0.03, -0.005, 0.04, 0.005))])
+    tables = {"service": SERVICE, "zones": zones | {"obligation_area_percent": 95}}
+    for keys, verdict in [
+        ({}, "pass"),
+        ({"antenna": "absent.msi"}, "incomplete"),
+        ({"antenna": "absent.msi", "role": "interferer"}, "fail"),
+    ]:
+        job = in_free_space(station("A"), station("B", 3, **keys), **tables)
+        summary = radioshed.run(job, tmp_path / "out", keep_going=True).summary
+        assert summary["obligation"]["verdict"] == verdict
+
+
+def test_a_share_that_just_fails_is_not_rounded_up_to_its_target(tmp_path):
+    homes = tmp_path / "homes.csv"
+    homes.write_text(f"lon,lat,n\n{LON},{LAT},899999\n{LON + 0.035},{LAT},100001\n")
+    zones = write_zones(tmp_path / "z.json", [("All", around(-0.04, -0.01, 0.04, 0.01))])
+    job = in_free_space(
+        service=SERVICE,
+        population={"path": homes, "kind": "points", "weight_field": "n"},
+        zones=zones | {"obligation_population_percent": 90},
+    )
+    (row,) = radioshed.run(job, tmp_path / "out").summary["zones"]
+    assert (row["population_served_percent"], row["verdict"]) == (89.999, "fail")

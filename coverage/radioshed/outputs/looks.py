@@ -1,15 +1,28 @@
 """How the vector layers are drawn, in QGIS and in Google Earth."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from radioshed.outputs.gpkg_reading import StoredLayer
+from radioshed.outputs.layers import RASTER_LAYERS
 from radioshed.outputs.palettes import palette_of
 
 SIMPLIFIED = "_simplified"  # ends the name of a layer's generalised copy
 _FIELD_UNIT = "dBµV/m"
+_TITLES = {
+    "margin": "Margin over the usable field",
+    "location_probability": "Locations served",
+    "usable_field": "Usable field strength",
+    "noise_limited_service": "Service without interference",
+    "service_count": "Channels served",
+    "self_interference": "Self-interference",
+    "snr": "Signal-to-noise ratio",
+    "field_change": "Change of field",
+    "service_change": "Change of service",
+}
 
 
 class Symbol(NamedTuple):
@@ -60,7 +73,16 @@ _FIXED = {
 
 
 def title_of(name: str) -> str:
-    return name.replace("_", " ").capitalize().replace("Snr", "Signal-to-noise ratio")
+    return _TITLES.get(name) or name.replace("_", " ").capitalize()
+
+
+def band_titles(name: str, descriptions: Sequence[str]) -> list[str]:
+    """Of a raster. A model's own layer has a name like `h1_m`, so it goes by its description."""
+    if len(descriptions) == 1 and name != "loss_causes":
+        is_plain = name in RASTER_LAYERS or name in _TITLES
+        return [title_of(name) if is_plain else descriptions[0]]
+    causes = (words.removesuffix("_db").replace("_", " ") for words in descriptions)
+    return [f"{title_of(name)}: {cause}" for cause in causes]
 
 
 def look_of(layer: StoredLayer) -> Look:

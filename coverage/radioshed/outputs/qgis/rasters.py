@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import rasterio
 
-from radioshed.outputs.looks import title_of
+from radioshed.outputs.looks import band_titles
 from radioshed.outputs.markup import element
 from radioshed.outputs.palettes import NO_SIGNAL, Palette, Swatch, palette_of
 from radioshed.outputs.qgis.documents import style_document
@@ -87,23 +87,15 @@ def styled_bands(
     with rasterio.Env(GDAL_PAM_ENABLED=False), rasterio.open(path) as raster:
         crs, bounds = raster.crs.to_wkt(version="WKT2_2019"), tuple(raster.bounds)
         unit, descriptions = raster.units[0] or "", raster.descriptions
-    palette, title = (
-        palette_of(path.stem, unit, threshold_dbuvm=threshold_dbuvm),
-        title_of(path.stem),
-    )
+    palette = palette_of(path.stem, unit, threshold_dbuvm=threshold_dbuvm)
     if palette.kind == "ids" and station_names:
         ids = sorted(station_names)
         colours = [palette.swatches[at].colour for at in palette.indices(np.array(ids))]
         palette = Palette(
             "ids", tuple(map(Swatch, ids, colours, map(station_names.__getitem__, ids)))
         )
-    titles = [
-        f"{title}: {(words or '').removesuffix('_db').replace('_', ' ')}" for words in descriptions
-    ]
     pale_under = threshold_dbuvm if path.stem == "field_strength" else None
     return [
-        StyledRaster(
-            path, band, own if len(titles) > 1 else title, palette, crs, bounds, pale_under
-        )
-        for band, own in enumerate(titles, start=1)
+        StyledRaster(path, band, title, palette, crs, bounds, pale_under)
+        for band, title in enumerate(band_titles(path.stem, descriptions), start=1)
     ]

@@ -50,20 +50,21 @@ _DRAWN = ("lost", "gained")
 
 
 def diff(
-    before: str | os.PathLike[str],
-    after: str | os.PathLike[str],
+    folder_a: str | os.PathLike[str],
+    folder_b: str | os.PathLike[str],
     out: str | os.PathLike[str] | None = None,
     *,
     population: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """Compare two result folders: the change in dB, and area and people gained and lost.
+    """What changed from run A to run B: the field in dB, and area and people gained and lost.
 
     With `out`, layers and a report are written there. `population` has the keys of a scenario's
     `[population]`; by default it is that of the runs. Raises `InputError`.
     """
-    a, b, notes = FinishedRun.open(Path(before)), FinishedRun.open(Path(after)), Notes()
+    a, b, notes = FinishedRun.open(Path(folder_a)), FinishedRun.open(Path(folder_b)), Notes()
     grid = common_grid(a, b)
     people = people_of(a, b, population, notes)
+    _warn_of_stations_left_out(a, b, notes)
     if out is None:
         return _compare(a, b, people, notes, None)
     folder = ResultFolder(Path(out).absolute(), "diff")
@@ -89,6 +90,15 @@ def diff(
         write_difference_report(folder.staging / REPORT, summary, b.summary["transmitters"])
         folder.publish(summary)
     return summary
+
+
+def _warn_of_stations_left_out(a: FinishedRun, b: FinishedRun, notes: Notes) -> None:
+    for side, summary in (("A", a.summary), ("B", b.summary)):
+        failed = [each["name"] for each in summary.get("failed_stations", ())]
+        left_out = [name for name in summary.get("interferers_left_out", ()) if name not in failed]
+        for code, names in (("stations_failed", failed), ("interferers_left_out", left_out)):
+            if names:
+                notes.warn(code, f"Left out of {side}, so changes near it may be false.", *names)
 
 
 def _windows(a: FinishedRun, b: FinishedRun) -> list[Window]:
@@ -172,7 +182,7 @@ def _compare_tile(
         amounts[:] = [[w.sum(where=mask) for mask in masks.values()] for w in (area_km2, persons)]
         codes = np.select(list(masks.values())[:4], list(range(4)), NOT_COMPUTED)
         images["service_change"] = codes.astype(np.uint8)
-    for name, image in images.items() if tiles else ():
-        assert tiles is not None
-        tiles.save(name, window, image)
+    if tiles:
+        for name, image in images.items():
+            tiles.save(name, window, image)
     return amounts, (known_km2.sum(), (known_km2 * known_db).sum(), *extremes)

@@ -36,7 +36,8 @@ class FinishedRun:
             grid = Grid(described["crs"], described["resolution_m"])
             left, top = (round(described["transform"][at] / grid.pixel_size) for at in (2, 5))
             window = Window(-top, left, described["height_px"] - top, described["width_px"] + left)
-            centre_lon = float(grid.lonlat_at(*np.array([[left], [-top]], float))[0][0])
+            row, column = np.reshape(window, (2, 2, 1)).mean(axis=0)
+            centre_lon = float(grid.lonlat_at(column, row)[0][0])
             is_run = "field_strength.tif" in files
             is_run &= summary.keys() >= {"name", "scenario", "transmitters", "input_hashes"}
         except (ValueError, KeyError, TypeError, RuntimeError):
@@ -102,13 +103,16 @@ def people_of(
 
 
 def changed_settings(a: FinishedRun, b: FinishedRun) -> list[dict[str, Any]]:
-    """The keys whose values differ. A station that only one run has is a single entry."""
+    """The keys and input files that differ. A station that only one run has is a single entry."""
     was, now = (dict(_settings(run.summary)) for run in (a, b))
     stations = [{row["name"]: row for row in run.summary["transmitters"]} for run in (a, b)]
     for settings, own, other in zip((was, now), stations, stations[::-1], strict=True):
         for name, row in own.items():
             keys = {k: v for k, v in row.items() if k != "id"} if name in other else "present"
             settings |= _flattened(f"transmitters.{name}", keys)
+    hashes = a.summary["input_hashes"], b.summary["input_hashes"]
+    for settings, own, other in zip((was, now), hashes, hashes[::-1], strict=True):
+        settings |= {f"input_hashes.{path}": own[path] for path in own if path in other}
     return [
         {"key": key, "a": was.get(key), "b": now.get(key)}
         for key in was | now

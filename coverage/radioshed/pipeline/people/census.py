@@ -1,5 +1,6 @@
 """The people of a finished map, its zones, and their obligation. See `docs/people.md`."""
 
+import math
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -71,16 +72,17 @@ class Census:
         self._warn_of_gaps(tallies)
         rows = summary["zones"] = list(map(self._row, self._zones, tallies))
         if self._people_percent or self._area_percent:
-            is_understated = bool(summary.get("interferers_left_out"))
-            for row, tally in zip(rows, tallies, strict=True):
-                row["verdict"] = self._verdict(tally, is_understated)
-            failed = [i for i, row in enumerate(rows) if row["verdict"] == "fail"]
+            verdicts = list(map(self._verdict, tallies))
+            failed = [at for at, verdict in enumerate(verdicts) if verdict == "fail"]
             if failed and (cut_off := summary.get("truncated_by_radius")):
                 beyond = self._beyond_the_radius(set(cut_off))
-                parts = [shapely.multipolygons(polygons_of(shapes[i] & beyond)) for i in failed]
+                parts = [shapely.multipolygons(polygons_of(shapes[at] & beyond)) for at in failed]
                 open_parts = tally_polygons(parts, service, outline, population, study.scheduler)
-                for i, part in zip(failed, open_parts, strict=True):
-                    rows[i]["verdict"] = self._verdict(_in_doubt(tallies[i], part), is_understated)
+                for at, part in zip(failed, open_parts, strict=True):
+                    verdicts[at] = self._verdict(_in_doubt(tallies[at], part))
+            unsafe = self._unsafe_verdicts(summary)
+            for row, verdict in zip(rows, verdicts, strict=True):
+                row["verdict"] = "incomplete" if verdict in unsafe else verdict
             summary["obligation"] = self._obligation([row["verdict"] for row in rows])
         write_csv(folder / ZONES_TABLE, list(rows[0]), (row.values() for row in rows))
         columns = {key: [row[key] for row in rows] for key in rows[0]}
@@ -89,11 +91,8 @@ class Census:
     def _count_people(
         self, service: ServiceMap, outline: shapely.Geometry | None, population: Population
     ) -> dict[str, Any]:
-        plan, scheduler, table = (
-            self._plan,
-            self._plan.study.scheduler,
-            self._plan.scenario.population,
-        )
+        plan = self._plan
+        scheduler, table = plan.study.scheduler, plan.scenario.population
         if outline is None:
             scope = "within the radius of a mapped station"
             people = tally_map(service, self._reach(), population, scheduler)
@@ -145,8 +144,16 @@ class Census:
             for key, value in figures.items()
         }
 
-    def _verdict(self, tally: Tally, is_interference_understated: bool) -> Outcome:
-        outcomes: list[Outcome] = ["incomplete"] if is_interference_understated else []
+    def _unsafe_verdicts(self, summary: dict[str, Any]) -> list[Outcome]:
+        """Those that a station which was left out could overturn."""
+        study = self._plan.study
+        unsafe: list[Outcome] = ["pass"] if summary.get("interferers_left_out") else []
+        if any(s.origin in study.failed and s.transmitter.role == "wanted" for s in study.stations):
+            unsafe.append("fail")
+        return unsafe
+
+    def _verdict(self, tally: Tally) -> Outcome:
+        outcomes: list[Outcome] = []
         if self._area_percent:
             outcomes.append(judge_share(tally.area_km2, self._area_percent))
         if self._people_percent and tally.people:
@@ -198,7 +205,10 @@ def _in_doubt(whole: Tally, part: Tally) -> Tally:
 
 
 def _percent(split: Split | None) -> float | None:
-    """Of the whole, so a lower bound where some was not computed; None where all was not."""
+    """Of the whole, so a lower bound where some was not computed; None where all was not.
+
+    It is rounded down, so that a zone that just fails does not seem to reach its target.
+    """
     if split is None or not split.served + split.unserved:
         return None
-    return 100.0 * split.served / split.total
+    return math.floor(1e5 * split.served / split.total + 1e-4) / 1000.0

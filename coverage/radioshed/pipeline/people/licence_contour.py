@@ -3,12 +3,12 @@
 import math
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from radioshed.arrays import Booleans, Floats, Integers
+from radioshed.arrays import Floats, Integers
 from radioshed.errors import InputError
 from radioshed.grid import Grid
 from radioshed.outputs.folder import GEOPACKAGE
@@ -16,7 +16,6 @@ from radioshed.outputs.polygon_layers import write_polygons
 from radioshed.pipeline.combining.arrivals import Source, TileArrivals
 from radioshed.pipeline.combining.tiles import Tile
 from radioshed.pipeline.graph import tiles_of
-from radioshed.pipeline.losses.pixels import PatchLayout
 from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.running.store import Store
 from radioshed.pipeline.station import Station
@@ -27,8 +26,16 @@ from radioshed.tabular.writing import write_csv
 
 TABLE = "licence_contour.csv"
 _USUAL_STEP_DEG = 10.0
+_STRETCH_STEPS = 32
 _COLUMNS = ("station", "azimuth_deg", "distance_km", "lat", "lon", "truncated")
 _OTHER_EDGES = ("unbroken_distance_km", "farthest_distance_km", "noise_limited_distance_km")
+
+
+class _OnTile(NamedTuple):
+    """The steps of a station's radials that lie on one tile."""
+
+    steps: Integers  # as flat indices into [radial, step]
+    codes: Integers  # [2, step]: of its service, and of its noise-limited service
 
 
 class LicenceContour:
@@ -57,12 +64,14 @@ class LicenceContour:
         plan, parts = self._plan, defaultdict(list)
         calls = [(tile, plan.study.store, self._azimuths_deg) for tile in tiles_of(plan)]
         for found in plan.study.scheduler.map("Tracing contours", _codes_on_radials, calls):
-            for station_id, codes in found.items():
-                parts[station_id].append(codes)
+            for station_id, part in found.items():
+                parts[station_id].append(part)
         stations, edges, rows = [s for s in plan.mapped if s.id in parts], [], []
         for station in stations:
-            _, step_m = radial_steps_m(station.radius_m, plan.grid.resolution_m)
-            joined = np.minimum.reduce(parts[station.id])  # one tile at most has computed a step
+            distance_m, step_m = radial_steps_m(station.radius_m, plan.grid.resolution_m)
+            joined = np.full((2, len(self._azimuths_deg), len(distance_m)), NOT_COMPUTED, np.uint8)
+            for steps, codes in parts[station.id]:
+                joined.reshape(2, -1)[:, steps] = codes
             edge, noise_limited = (service_edge(codes, step_m) for codes in joined)
             edges.append(edge)
             rows += self._rows(station, edge, noise_limited)
@@ -104,13 +113,12 @@ class LicenceContour:
         return shapely.make_valid(ring, method="structure", keep_collapsed=False)
 
 
-def _codes_on_radials(tile: Tile, store: Store, azimuths_deg: Floats) -> dict[int, Integers]:
-    """For each station, [radial, step] of its service and then of its noise-limited service."""
-    rules = tile.rules
-    found: dict[int, Integers] = {}
+def _codes_on_radials(tile: Tile, store: Store, azimuths_deg: Floats) -> dict[int, _OnTile]:
+    rules, found = tile.rules, {}
     assert rules is not None
     arrivals = TileArrivals(tile.grid, store, rules, tile.wanted, tile.unwanted)
     emissions = [source.radiation.emission for source in tile.wanted]
+    places = arrivals.layout.image(np.arange(math.prod(arrivals.layout.shape), dtype=np.int32))
     for mhz, read in arrivals.wanted.items():
         sources = [s for s in tile.wanted if s.radiation.emission.frequency_mhz == mhz]
         channel = None
@@ -120,7 +128,8 @@ def _codes_on_radials(tile: Tile, store: Store, azimuths_deg: Floats) -> dict[in
             )
         for source in sources:
             own = source.radiation.emission
-            is_here, at = _pixels_on_radials(tile.grid, arrivals.layout, source, azimuths_deg)
+            steps, pixels = _steps_on(tile.grid, source, azimuths_deg)
+            at = places[pixels]
             field_dbuvm = np.full(arrivals.layout.shape, np.nan, np.float32)
             for piece in arrivals.pieces(source):
                 field_dbuvm[piece.at] = np.fmax(field_dbuvm[piece.at], piece.field_dbuvm)
@@ -130,20 +139,30 @@ def _codes_on_radials(tile: Tile, store: Store, azimuths_deg: Floats) -> dict[in
                 allies = [e.id for e in emissions if e == own or (own.sfn and e.sfn == own.sfn)]
                 is_tuned = np.isin(channel.server[at], allies)
                 is_served = reaches & is_tuned & (channel.margin_db[at] >= 0.0)
-            found[own.id] = np.full((2, *is_here.shape), NOT_COMPUTED, np.uint8)
-            is_computed = ~np.isnan(field_dbuvm)
-            found[own.id][:, is_here] = class_codes(np.stack([is_served, reaches]), is_computed)
+            codes = class_codes(np.stack([is_served, reaches]), ~np.isnan(field_dbuvm))
+            found[own.id] = _OnTile(steps, codes)
     return found
 
 
-def _pixels_on_radials(
-    grid: Grid, layout: PatchLayout, source: Source, azimuths_deg: Floats
-) -> tuple[Booleans, Integers]:
-    """Which steps [radial, step] lie on the tile, and their pixels' places in the layout."""
-    distance_m, _ = radial_steps_m(source.radius_m, grid.resolution_m)
-    lon, lat = source.radiation.site.along(azimuths_deg[:, None], distance_m)
-    column, row = np.floor(grid.pixel_at(lon, lat)).astype(np.int64)
-    top, left, bottom, right = grid.window
-    is_here = (top <= row) & (row < bottom) & (left <= column) & (column < right)
-    places = layout.image(np.arange(math.prod(layout.shape), dtype=np.int32))
-    return is_here, places[row[is_here] - top, column[is_here] - left]
+def _steps_on(
+    grid: Grid, source: Source, azimuths_deg: Floats
+) -> tuple[Integers, tuple[Integers, Integers]]:
+    """The steps on a tile, as in `_OnTile`, and the rows and columns of their pixels there."""
+    distance_m, step_m = radial_steps_m(source.radius_m, grid.resolution_m)
+    site, (top, left, bottom, right) = source.radiation.site, grid.window
+    low, high = np.array([[left], [top]]), np.array([[right], [bottom]])
+
+    # Geodesics are dear, so only those stretches of a radial that come near are followed.
+    ends_m = np.arange(0, len(distance_m) + _STRETCH_STEPS, _STRETCH_STEPS) * step_m
+    ends = np.array(grid.pixel_at(*site.along(azimuths_deg[:, None], ends_m)))
+    with np.errstate(invalid="ignore"):
+        starts, slack = ends[..., :-1], 2.0 * np.abs(np.diff(ends)).sum(axis=0)
+        is_far = ((starts + slack < low[..., None]) | (starts - slack > high[..., None])).any(
+            axis=0
+        )
+    radial, step = np.nonzero(~is_far.repeat(_STRETCH_STEPS, axis=1)[:, : len(distance_m)])
+
+    pixels = np.array(grid.pixel_at(*site.along(azimuths_deg[radial], distance_m[step])))
+    is_here = ((low <= pixels) & (pixels < high)).all(axis=0)
+    column, row = np.floor(pixels[:, is_here]).astype(np.int64) - low
+    return (radial * len(distance_m) + step)[is_here].astype(np.int32), (row, column)

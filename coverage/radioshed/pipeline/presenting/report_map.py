@@ -5,24 +5,13 @@ from pathlib import Path
 
 from radioshed.outputs.folder import GEOPACKAGE
 from radioshed.outputs.gpkg_reading import stored_layers
-from radioshed.outputs.layers import RASTER_LAYERS
+from radioshed.outputs.looks import band_titles
 from radioshed.outputs.palettes import palette_of
 from radioshed.outputs.report import FileLayer, Map, Points, Raster
 from radioshed.pipeline.describing.plans import contour_levels, raster_tags, thresholds
 from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.presenting.report_answers import Summary, threshold_text
 from radioshed.terrain.rasters import RasterFile
-
-_TITLES = {
-    "service_area": "Service area",
-    "margin": "Margin over the usable field",
-    "location_probability": "Locations served",
-    "usable_field": "Usable field strength",
-    "noise_limited_service": "Service without interference",
-    "service_count": "Channels served",
-    "self_interference": "Self-interference",
-    "snr": "Signal-to-noise ratio",
-}
 
 
 def map_of(plan: Plan, folder: Path, summary: Summary) -> Map:
@@ -49,15 +38,11 @@ def _rasters(plan: Plan, folder: Path) -> Iterator[Raster]:
         if name == "field_strength":
             continue
         path, palette = folder / f"{name}.tif", None
-        title = _TITLES.get(name) or name.replace("_", " ").capitalize()
-        if name not in RASTER_LAYERS:
-            title = layer.description
         if layer.unit == of_field.unit:
             palette = palette_of(name, layer.unit, threshold_dbuvm=threshold_dbuvm)
-        for band, words in enumerate(layer.bands or ("",), start=1):
-            cause = words.removesuffix("_db").replace("_", " ")
-            of_ids = names if layer.unit == "id" else {}
-            yield Raster(f"{title}: {cause}" if cause else title, path, palette, band, of_ids)
+        of_ids = names if layer.unit == "id" else {}
+        for band, title in enumerate(band_titles(name, layer.bands or [layer.description]), 1):
+            yield Raster(title, path, palette, band, of_ids)
 
 
 def _outlines(path: Path) -> Iterator[FileLayer]:
