@@ -168,17 +168,13 @@ def test_vectors_alone_make_a_map_across_the_antimeridian(tmp_path, view):
     viewer.page.get_by_text("<b>: −4.3 dB").wait_for()
 
 
-def test_no_signal_and_a_raster_on_another_grid(tmp_path, view):
+def test_no_signal_is_said_in_words(tmp_path, view):
     first = made_raster(tmp_path / "margin.tif", np.array([[-999.0, -0.04], [3.0, 12.349]]))
-    other = made_raster(tmp_path / "b.tif", np.array([[7.0]]), corner=(400_100, 5_499_900))
-    map = Map([Raster("Margin", first), Raster("Other", other)])
+    map = Map([Raster("Margin", first)])
     write_report(tmp_path / "r.html", Report("", map=map))
     viewer = view(tmp_path / "r.html")
     assert [viewer.read(0, 0), viewer.read(1, 1)] == ["no signal", "12.3 dB"]
     assert "No signal" in viewer.page.inner_text("#legend")
-    viewer.choose("Other")
-    assert [viewer.read(0, 0), viewer.read(1, 1)] == ["not computed", "7.0 dB"]
-    assert "resampled" in viewer.page.inner_text("#map-notes")
 
 
 def test_a_hill_is_lit_from_the_north_west_and_lies_in_its_place(tmp_path):

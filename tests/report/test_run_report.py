@@ -120,6 +120,12 @@ def test_the_picture_shows_the_served_share_with_north_up(tmp_path):
     assert row < 450 and column > 550
 
 
+def test_the_map_claims_interference_only_with_a_station_that_can_cause_it(result, tmp_path):
+    radioshed.run(in_free_space(service={"protection_ratio_db": 10}), tmp_path)
+    alone, pair = ((at / "report.html").read_text("utf-8") for at in (tmp_path, result.folder))
+    assert "interference is counted" in pair and "interference is counted" not in alone
+
+
 def test_the_report_can_be_turned_off(tmp_path):
     radioshed.run(in_free_space(service=None), tmp_path)
     assert "Area computed" in (tmp_path / "report.html").read_text(encoding="utf-8")

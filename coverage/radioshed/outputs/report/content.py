@@ -73,7 +73,7 @@ class Outlines:
 
 @dataclass(frozen=True)
 class FileLayer:
-    """A layer of one of our GeoPackages: points, lines or polygons."""
+    """A layer of one of our GeoPackages, of lines or polygons."""
 
     title: str
     path: Path
@@ -137,6 +137,6 @@ class Report:
     title: str
     subtitle: str = ""
     answers: Sequence[Answer] = ()
-    warnings: Sequence[Caution | str] = ()
+    warnings: Sequence[Caution] = ()
     map: Map | None = None
     sections: Sequence[Section] = ()

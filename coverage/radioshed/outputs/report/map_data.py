@@ -35,7 +35,6 @@ class _Packed(NamedTuple):
     step: int
     unit: str
     span: tuple[float, float] | None
-    is_exact: bool
 
 
 def map_data(scene: Scene, budget_bytes: int) -> Json:
@@ -91,11 +90,9 @@ def _bands(scene: Scene, budget_bytes: int) -> dict[Source, _Packed]:
     """Each as fine as the budget allows; the first is the last to be thinned."""
 
     def band(source: Source, step: int) -> _Packed:
-        values, unit, is_exact = scene.read(*source, step)
+        values, unit = scene.read(*source, step)
         span = span_of(values)
-        return _Packed(
-            _values(values, unit, span) | {"shape": values.shape}, step, unit, span, is_exact
-        )
+        return _Packed(_values(values, unit, span) | {"shape": values.shape}, step, unit, span)
 
     def weight(source: Source) -> float:
         return _size(bands[source].json) / (4 if scene.is_first(*source) else 1)
@@ -132,9 +129,8 @@ def _raster(raster: Raster, bands: dict[Source, _Packed], names: list, frame: Fr
         note = (
             f"This layer is thinned: one cell stands for {band.step} × {band.step} pixels "
             f"({band.step * frame.pixel_m[1]:,.0f} m), and its value is their mean or one of them. "
+            f"{raster.path.name} holds the exact values."
         )
-    elif not band.is_exact:
-        note = "This layer is resampled from another grid. "
     return {
         "title": raster.title,
         "band": sources.index((raster.path, raster.band)),
@@ -142,7 +138,7 @@ def _raster(raster: Raster, bands: dict[Source, _Packed], names: list, frame: Fr
         "masked": _swatch(NOT_SERVED),
         "names": names.index(raster.names),
         "palette": _palette(palette, band.span),
-        "note": note and f"{note}{Path(raster.path).name} holds the exact values.",
+        "note": note,
     }
 
 
@@ -162,7 +158,7 @@ def _swatch(swatch: Swatch) -> Json:
 def _contour_layers(scene: Scene) -> list[LineLayer]:
     layers = []
     for raster in (each for each in scene.map.rasters if len(each.contours)):
-        values, unit, _ = scene.read(raster.path, raster.band, scene.first_step)
+        values, unit = scene.read(raster.path, raster.band, scene.first_step)
         traced = list(contours(values, scene.frame, raster.contours))
         is_shown = sum(len(lines.steps) for lines, _ in traced) <= _MOST_CONTOUR_VERTICES_SHOWN
         for index, (lines, snap) in enumerate(traced):

@@ -62,7 +62,7 @@ class _Picture:
         classes = np.zeros(self.size[::-1], np.uint8)
         if scene.map.rasters:
             raster = scene.map.rasters[0]
-            values, unit, _ = scene.read(raster.path, raster.band, scene.first_step)
+            values, unit = scene.read(raster.path, raster.band, scene.first_step)
             span = span_of(values)
             palette = palette_for(raster, unit, span)
             classes, swatches = palette.indices(values), list(palette.swatches)

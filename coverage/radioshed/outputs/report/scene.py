@@ -7,7 +7,6 @@ from typing import NamedTuple, Self
 import numpy as np
 import rasterio
 from PIL import Image
-from rasterio.vrt import WarpedVRT
 
 from radioshed.arrays import Floats
 from radioshed.outputs.geotiff import GDAL_CACHE_BYTES
@@ -24,7 +23,6 @@ NOT_SERVED = palette_of("service_area").swatches[0]
 class Band(NamedTuple):
     values: Floats  # NaN for no data; spans the frame
     unit: str
-    is_exact: bool  # else it was thinned, or resampled from another grid
 
 
 class Scene:
@@ -74,23 +72,12 @@ class Scene:
         return self._first[path, band]
 
     def _read(self, path: Path, band: int, step: int) -> Band:
-        frame, shape = self.frame, self.shape_at(step)
         with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES), rasterio.open(path) as raster:
-            is_on_grid = Frame(raster.crs.to_wkt(), raster.transform, raster.shape) == frame
-            if is_on_grid:
-                values = raster.read(band, out_shape=shape, out_dtype="float32")
-            else:
-                thinned = frame.transform * rasterio.Affine.scale(
-                    frame.shape[1] / shape[1], frame.shape[0] / shape[0]
-                )
-                grid = {"crs": frame.crs, "transform": thinned, "dtype": "float32"}
-                with WarpedVRT(
-                    raster, height=shape[0], width=shape[1], nodata=np.nan, **grid
-                ) as on:
-                    values = on.read(band)
+            assert (raster.transform, raster.shape) == (self.frame.transform, self.frame.shape)
+            values = raster.read(band, out_shape=self.shape_at(step), out_dtype="float32")
             if raster.nodata is not None:
                 values[values == np.float32(raster.nodata)] = np.nan
-            return Band(values, raster.units[band - 1] or "", is_on_grid and step == 1)
+            return Band(values, raster.units[band - 1] or "")
 
 
 def palette_for(raster: Raster, unit: str, span: tuple[float, float] | None) -> Palette:

@@ -103,15 +103,10 @@ def placed(layer: Points | Outlines | FileLayer, frame: Frame) -> PointLayer | L
         return _placed_points(layer, frame)
     lines = Lines(np.empty((0, 2), np.int64), np.empty(0, np.int64), np.empty(0, np.int64))
     labels: list[str] = []
-    spots: list[Floats] = []
     snap, features, are_polygons = _FINEST_SNAP, 0, False
     for batch in _batches(layer):
         parts, feature = shapely.get_parts(batch.shapes, return_index=True)
         dimensions = shapely.get_dimensions(parts)
-        if len(parts) and not dimensions.any():
-            spots.append(np.array(unproject(batch.crs, *shapely.get_coordinates(parts).T)))
-            labels += [batch.labels[each] for each in feature] if len(batch.labels) else []
-            continue
         are_polygons |= bool((dimensions == 2).any())
         rings, part = shapely.get_rings(parts, return_index=True)
         feature = np.append(feature[part], feature[dimensions == 1])
@@ -125,10 +120,6 @@ def placed(layer: Points | Outlines | FileLayer, frame: Frame) -> PointLayer | L
         lines, snap = lines.within(MOST_VERTICES, snap)
         labels += batch.labels
         features += len(batch.shapes)
-    if spots:
-        lon, lat = np.concatenate(spots, axis=1)
-        points = Points(layer.title, lon, lat, labels, colour=layer.colour, is_shown=layer.is_shown)
-        return _placed_points(points, frame)
     style = layer.colour, layer.is_shown, layer.is_dashed
     return LineLayer(layer.title, lines, *style, labels if are_polygons else (), snap)
 

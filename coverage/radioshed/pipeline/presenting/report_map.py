@@ -83,7 +83,12 @@ def _caption(plan: Plan, summary: Summary) -> str:
         rule = f"Threshold {threshold_text(summary)}"
         if service["system"] and "location_percent" in service:
             rule += f" for {service['location_percent']:g} % of locations"
-        rule += "; interference is counted. " if service["has_interference"] else ". "
+        if not service["has_interference"]:
+            rule += "; interference is not counted. "
+        elif len(summary["transmitters"]) == 1:
+            rule += "; no other station is counted. "
+        else:
+            rule += "; interference is counted. "
     return (
         f"Model: {tags['model_edition']}. Field exceeded for {tags['time_percent']} % of time at "
         f"{tags['location_percent']} % of locations, {tags['receiver_height_m']} m above ground. "
