@@ -29,7 +29,7 @@ def mosaic_of_tiles(
     def read(window: Window) -> np.ndarray:
         values = np.full(window.shape, layer.nodata, layer.dtype)
         meets = (edges[:, :2] < window[2:]) & (edges[:, 2:] > window[:2])
-        for at in np.flatnonzero(meets.all(axis=1)):
+        for at in np.flatnonzero(meets.all(axis=1)).tolist():
             tile, (saved,) = Window(*edges[at]), tiles.load(name, windows[at], layer.dtype)
             shared = window.overlap(tile)
             values[shared.slices_in(window)] = saved[shared.slices_in(tile)]
