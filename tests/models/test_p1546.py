@@ -172,6 +172,7 @@ def test_conditions_outside_the_model_are_refused(change, words):
     [
         ({"segment_km": [1200]}, "1200 km long"),
         ({"segment_km": [10, 20]}, "differ in length"),
+        ({"segment_type": ["cold_sea"], "sea": "warm"}, "sea says otherwise"),
         ({"theta_eff1_deg": 1}, "both or neither"),
         ({"effective_height_m": None}, "effective_height_m is missing"),
         ({"profile": [1, 2]}, "profile must hold"),

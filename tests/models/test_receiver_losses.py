@@ -81,6 +81,14 @@ def test_sweep_equals_single_path(fan, method):
         ({"rx_building": "traditional", "frequency_mhz": 50}, "covers 80 to"),
         ({"rx_clutter_loss": "terrestrial", "rx_environment": "rural"}, "is for towns"),
         ({"rx_clutter_loss": "height-gain", "rx_clutter_m": 2}, "below the clutter"),
+        (
+            {
+                "rx_clutter_loss": "height-gain",
+                "location_percent": 95,
+                "location_area_width_m": 100,
+            },
+            "Give location_sigma_db instead",
+        ),
         ({"rx_street_width_m": 20}, "no effect without"),
         (
             {"rx_building": "traditional", "rx_building_percent": 95, "location_percent": 95},

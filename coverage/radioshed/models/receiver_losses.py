@@ -70,6 +70,11 @@ def _check_clutter_loss(model: "Model") -> None:
             f"{option} would count the receiver's surroundings twice: {model.name} has its own "
             "correction. Remove it, and set the receiver's environment."
         )
+    if model.location_percent != 50.0 and "location_area_width_m" in model.model_fields_set:
+        raise ValueError(
+            f"{option} takes the clutter off the path, so location_area_width_m would give too "
+            "small a margin for locations. Give location_sigma_db instead."
+        )
     is_terrestrial = model.rx_clutter_loss == "terrestrial"
     span = TERRESTRIAL_RANGE_MHZ if is_terrestrial else HEIGHT_GAIN_RANGE_MHZ
     require_covered("frequency_mhz", model.frequency_mhz, span, option)

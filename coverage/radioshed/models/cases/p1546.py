@@ -52,7 +52,11 @@ def p1546_case(inputs: Case, record: Case) -> Results:
     settings = {key: value for key, value in given.items() if value is not None}
     stated, kinds = list(settings), figures.get("segment_type")
     if isinstance(kinds, list) and ("warm_sea" in kinds or "cold_sea" in kinds):
-        settings["sea"] = "warm" if "warm_sea" in kinds else "cold"  # warm, if there are both
+        sea = "warm" if "warm_sea" in kinds else "cold"  # warm, if there are both
+        if settings.setdefault("sea", sea) != sea:
+            raise InputError(
+                f"segment_type makes the sea {sea}, but sea says otherwise. Remove it."
+            )
     has_mast = "tx_height_m" in settings
     if not has_mast and (profile is not None or "tx_clutter_m" in settings):
         raise InputError("tx_height_m is missing, and a profile or tx_clutter_m needs it. Add it.")
