@@ -93,6 +93,20 @@ def test_deygout_judges_the_main_edge_against_the_whole_path():
 
 
 @pytest.mark.parametrize(
+    ("rise_m", "edges"),
+    [
+        (0.01, [(4, 16, 120), (12, 4, 120 - 30)]),
+        (-0.01, [(16, 4, 120), (4, 12, 120 - 30), (3, 1, 50 - 30)]),
+    ],
+)
+def test_deygout_jumps_as_the_book_does_where_the_main_edge_changes(rise_m, edges):
+    """The ridge at 19 km counts only once the one at 16 km is the main edge."""
+    expected = sum(edge_loss_db(edge_parameter(600, *edge)) for edge in edges)
+    profile = ridges(20, at4=120 + rise_m, at16=120, at19=50)
+    assert diffraction_db(profile, "deygout", **FLAT_EARTH) == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize(
     ("method", "edges"),
     list(zip(METHODS, [[500, 1500], [1000], *[[500, 1000, 1500]] * 2, [1000], []], strict=True)),
 )

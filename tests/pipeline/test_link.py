@@ -147,8 +147,9 @@ def test_without_a_name_the_strongest_wanted_station_is_taken_and_stated():
 def test_only_the_path_needs_terrain(missing):
     job = scenario(station(east_km=10), terrain={"missing": missing})
     assert link(job, offset(-10, 0))["distance_km"] == approx(20)
-    with pytest.raises(InputError, match=r"lacks terrain.*N36W085"):
+    with pytest.raises(InputError, match=r"lacks terrain.*N36W085") as refusal:
         link(job, offset(20, 0))
+    assert "radius" not in str(refusal.value)  # the cure for a map
 
 
 def test_sky_wave_rays_land_at_the_receiver_and_are_drawn():

@@ -28,12 +28,15 @@ from radioshed.physics.textbook_rain import rain_cell_loss_db
 from radioshed.physics.weather import duct_cutoff, refraction_class
 from radioshed.tables import default, toml_table
 
+_JUMPS = "and can jump by tens of decibels where another hill becomes the main one"
 _BLIND_SPOTS = {
     "knife-edge": "sees only the main edge, so it gives too little loss behind several hills or "
     "beyond the horizon of a plain or sea",
     "epstein-peterson": "sees only sharp edges, so it gives too little loss over a plain or sea",
-    "deygout": "sees at most three sharp edges, so it gives too little loss over a plain or sea",
-    "rounded": "sees only the main obstacle, so it gives too little loss behind several hills",
+    "deygout": "sees at most three sharp edges, so it gives too little loss over a plain or sea, "
+    + _JUMPS,
+    "rounded": "sees only the main obstacle, so it gives too little loss behind several hills, "
+    + _JUMPS,
 }
 
 

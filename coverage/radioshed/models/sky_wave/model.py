@@ -26,12 +26,6 @@ from radioshed.tables import default, toml_table
 _POWER_DB = DB_PER_NEPER / 2.0
 _WIDEST_RATIO_DB = 100.0
 _OF_IRI = ("date", "hour_utc", "sunspot_number")
-_OF_A_MODE = (
-    "spreading_loss_db",
-    "absorption_loss_db",
-    "ground_reflection_loss_db",
-    "excess_loss_db",
-)
 _LAYERS = toml_table("ionosphere")["layers"]
 
 
@@ -222,8 +216,7 @@ class SkyWave(GroundWave):
         """Where the ground wave is the stronger, it takes the place of the best mode's losses."""
         parts, others = super().sorted_causes(causes)
         if others.get("ground_wave_loss_db", math.inf) < others.get("sky_wave_loss_db", math.inf):
-            parts = {name: db for name, db in parts.items() if name not in _OF_A_MODE}
-            parts = {"ground_wave_loss_db": others.pop("ground_wave_loss_db"), **parts}
+            parts = {"ground_wave_loss_db": others.pop("ground_wave_loss_db")}
         return parts, others
 
     def _arrivals(self, paths: Paths) -> _Arrivals:
