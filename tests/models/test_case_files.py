@@ -177,7 +177,7 @@ def test_so_it_is_in_a_case_of_a_methods_own_inputs(model, case, saved):
     [
         ({"model": "itm"}, "unknown key 'model'"),
         ({"profile": HILL}, "unknown key 'profile'"),
-        ({"tx_height_m": True}, "tx_height_m = True, but it must be a valid number"),
+        ({"tx_height_m": True}, "tx_height_m = True, but it must be a number"),
         ({"step_m": 100}, "distance_km and step_m each"),
         ({"distance_km": None, "step_m": "100"}, "step_m = '100'"),
     ],

@@ -45,7 +45,7 @@ def test_a_key_without_effect_draws_a_warning(keys, idle, used, word):
         ({"propagation": {"rx_height_m": 1.5}}, r"Write it as height_m in \[receiver\]"),
         ({"propagation": {"fog_g_per_m3": 1}}, r"Write it as fog_g_per_m3 in \[atmosphere\]"),
         ({"atmosphere": {"time_percent": 1}}, r"Write it as time_percent in \[propagation\]"),
-        ({"propagation": {"delta_n": True}}, "delta_n = True, but it must be a valid number"),
+        ({"propagation": {"delta_n": True}}, "delta_n = True, but it must be a number"),
     ],
 )
 def test_a_setting_has_one_table_and_one_type(tables, message):
