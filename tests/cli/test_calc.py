@@ -1,6 +1,7 @@
 import math
 import re
 import shlex
+from dataclasses import asdict, is_dataclass
 from pathlib import Path
 
 import pytest
@@ -31,7 +32,7 @@ def test_the_example_in_each_help_gives_what_the_doctests_call_gives(name):
     found = calc(re.search("Example:\n  radioshed calc (.*)", text)[1] + " --json").json
     assert list(found.pop("inputs")) == [each.name for each in formula.arguments]
     expected = formula.function(**formula.example())
-    assert found == approx(expected._asdict() if isinstance(expected, tuple) else {name: expected})
+    assert found == approx(asdict(expected) if is_dataclass(expected) else {name: expected})
 
 
 def test_every_formula_is_under_one_topic_and_no_name_hides_another():
@@ -49,7 +50,7 @@ def test_a_result_comes_with_units_and_with_the_defaults():
     lines = [
         line.split() for line in calc("fresnel 2.4GHz 3000m --rx-distance-km=7").out.split("\n")
     ]
-    assert ["frequency_mhz", "2400", "MHz"] in lines and ["number", "1"] in lines
+    assert ["frequency_mhz", "2400", "MHz"] in lines and ["zone_number", "1"] in lines
     assert ["radius_m", f"{math.sqrt(0.299792458 / 2.4 * 2100):.3f}", "m"] in lines
 
 
@@ -58,7 +59,7 @@ def test_a_result_comes_with_units_and_with_the_defaults():
     [
         ("knife-edge 600 5 5 -1e1", "nu", -0.4),
         ("knife_edge 600 5 5 --obstruction-m -10", "nu", -0.4),
-        ("horizon 100 --k-factor 1", "radio_horizon_km", 35.7),
+        ("horizon 100 0 --k-factor 1", "radio_horizon_km", 35.7),
         (
             "reflection 100 90 --ground ice --permittivity 4 --polarization Vertical",
             "magnitude",
@@ -69,19 +70,20 @@ def test_a_result_comes_with_units_and_with_the_defaults():
         ("convert 100 mW", "power_dbm", 20),
         ("convert 1MW", "power_dbm", 90),
         ("convert -30dBm", "power_w", 1e-6),
-        ("convert 1mV/m", "field_dbuvm", 60),
-        ("convert 2W/m2", "field_v_per_m", 27.46),
-        ("convert-field 1 V/m", "field_dbuvm", 120),
+        ("convert 1V --impedance-ohm 75", "power_w", 1 / 75),
+        ("exposure-distance 900 1 --limit-v-per-m 6", "distance_m", 36.97),
+        ("convert 1mV/m", "field_strength_dbuvm", 60),
+        ("convert 2W/m2", "field_strength_v_per_m", 27.46),
+        ("convert-field 1 V/m", "field_strength_dbuvm", 120),
     ],
 )
 def test_ways_of_asking(line, key, expected):
     assert calc(f"{line} --json").json[key] == approx(expected, rel=1e-3)
 
 
-def test_json_holds_complex_and_endless_values():
+def test_json_holds_endless_and_absent_values():
     assert calc("dipole 299.792458 1 --json").json["feed_resistance_ohm"] == "Infinity"
-    load = calc("antenna-load-power-w 2 50+20j 50 --json").json["inputs"]
-    assert load["antenna_ohm"] == {"real": 50, "imaginary": 20}
+    assert calc("exposure-distance 900 1 --json").json["inputs"]["limit_v_per_m"] is None
     assert (
         calc("finite-screen-loss-db 600 5 5 0 1 0 --json").json["inputs"]["bottom_m"] == "-Infinity"
     )
@@ -123,27 +125,29 @@ def test_names_tell_their_units():
     ("line", "cure"),
     [
         ("fresnl", "Did you mean fresnel"),
-        ("noise 290", "noise-power-dbw"),
+        ("noise 290", "noise-power-dbm"),
         ("fresnel 600", "give --tx-distance-km, --rx-distance-km"),
         ("fresnel --frequency 600", "Did you mean '--frequency-mhz'"),
         ("fresnel --frequency-mhz", "needs a value"),
         ("fresnel --frequency-mhz 2.4 GHz", "without a space"),
-        ("fresnel 600 5 5 1 1", "too many"),
+        ("fresnel 600 5 5 1", "needs its flag"),
         ("fresnel 600km 5 5", "MHz or GHz"),
         ("fresnel 600mHz 5 5", "MHz or GHz"),
         ("horizon --tx-height-m 1 --tx-height-m 2", "twice"),
         ("horizon 2,5", "no number"),
         ("horizon nan", "no number"),
         ("horizon 1e300", "size"),
-        ("horizon 1e999", "at least 0"),
+        ("horizon 1e999 0", "at least 0"),
         ("fspl 600 -1", "--distance-km = -1"),
         ("rain 20 10 30", "from 1000 to 175000"),
         ("muf 9 300 5000", "hops = 2"),
-        ("muf 9 300 5000 1.5", "whole number"),
+        ("muf 9 300 5000 --hops 1.5", "whole number"),
         ("budget 0W 100 290 1", "above 0"),
-        ("friis-reception 600 1 9999dBW", "too large"),
-        ("convert 5", "no power or field"),
-        ("convert 5mw", "no power or field"),
+        ("field-from-power-dbuvm 600 0W", "above 0"),
+        ("small-loop 1 1 10 --wire-conductivity-s-per-m 57MS/m", "S/m or mS/m"),
+        ("free-space-received-power-dbm 600 1 9999dBW", "too large"),
+        ("convert 5", "no power, voltage or field"),
+        ("convert 5mw", "no power, voltage or field"),
         ("reflection 100 5", "--ground sea"),
         ("wave-tilt 1 --ground mud", "fresh-water"),
         ("wave-tilt 1 15 0.005 --ground sea", "too many"),
@@ -170,7 +174,6 @@ def test_the_manuals_examples_run():
     lines = re.findall(r"^radioshed calc(.*)", text, re.M)
     assert len(lines) > 5 and all(calc(line).out for line in lines)
     assert all(f"`{short}`" in text for short in SHORT_NAMES)
-    exec(re.search(r"```python\n(.*?)```", text, re.S)[1], {})
 
 
 def test_the_page_of_methods_names_every_function_and_only_real_commands():
@@ -180,3 +183,4 @@ def test_the_page_of_methods_names_every_function_and_only_real_commands():
     assert named == set(physics.__all__)
     commands = set(re.findall("`calc (.*?)`", text))
     assert commands and commands <= {*SHORT_NAMES, *map(dashed, physics.__all__)}
+    exec(re.search(r"```python\n(.*?)```", text, re.S)[1], {})

@@ -78,7 +78,9 @@ def test_polarisation_is_vertical_unless_set():
 def test_the_zone_gives_the_sea():
     zone = [INLAND] * 31 + [SEA] * 50 + [INLAND] * 20
     profile = Profile(np.arange(101.0), np.zeros(101), None, zone)
-    expected = millington_field(1, [30.5, 50, 19.5], [7, 80, 7], [3e-4, 1, 3e-4]).field_dbuvm
+    expected = millington_field(
+        1, [30.5, 50, 19.5], [7, 80, 7], [3e-4, 1, 3e-4]
+    ).field_strength_dbuvm
     given = {"ground": "dry-ground", "sea_conductivity_s_per_m": 1.0}
     field = field_dbuvm(profile, erp_kw=ERP_KW_FROM["emrp_kw"](1), **given)
     assert field == approx(expected, abs=0.002)

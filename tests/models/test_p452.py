@@ -40,7 +40,7 @@ def test_gases_follow_the_humidity_of_the_path(frequency_mhz):
     distance_km = np.linspace(0, 100, 101)
     profile = Profile(distance_km, np.zeros(101), zone=np.where(distance_km < 37, SEA, INLAND))
     result = path_loss("p452", profile, frequency_mhz=frequency_mhz, tx_height_m=9, rx_height_m=9)
-    air = gas_attenuation(frequency_mhz, 1013.25, 288.15, 7.5 + 2.5 * 0.365)
+    air = gas_attenuation(frequency_mhz, water_vapour_g_per_m3=7.5 + 2.5 * 0.365)
     assert result.causes["gas_loss_db"] == pytest.approx(100 * air.total_db_per_km, abs=1e-8)
 
 

@@ -95,7 +95,7 @@ def test_scatter_carries_the_wave_far_beyond_the_horizon():
     result = path_loss("physical", level, **HOP | link)
     angle_mrad = (400 - 2 * 41.23) / 8.5
     assert result.basic_loss_db - result.causes["gas_loss_db"] == pytest.approx(
-        troposcatter_basic_loss_db(2000, 400, angle_mrad), abs=0.01
+        troposcatter_basic_loss_db(2000, 400, np.degrees(angle_mrad / 1000)), abs=0.01
     )
     assert causes(10, **link)["troposcatter_loss_db"] == 0
     assert "troposcatter_loss_db" not in causes(400, troposcatter=False)

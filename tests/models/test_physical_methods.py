@@ -13,7 +13,7 @@ from radioshed.models.single_path import as_paths, path_loss
 from radioshed.physics.edges import edge_loss_db, edge_parameter, epstein_peterson_loss_db
 from radioshed.physics.fock import fock_loss_db
 from radioshed.physics.ground import complex_permittivity, fresnel_coefficient
-from radioshed.physics.smooth_sphere import rounded_obstacle_loss_db
+from radioshed.physics.smooth_sphere import rounded_obstacle
 from radioshed.physics.two_rays import sphere_reflection, two_ray_field
 from radioshed.zones import SEA
 
@@ -135,7 +135,7 @@ def test_a_level_profile_is_focks_sphere(
 def test_fock_takes_the_seas_constants_and_the_polarisation():
     sea = Profile(np.linspace(0, 200, 401), np.zeros(401), None, np.full(401, SEA))
     link = {"frequency_mhz": 40, "tx_height_m": 30, "rx_height_m": 10, "polarization": "vertical"}
-    expected = fock_loss_db(40, 200, 30, 10, 80, 5, "vertical", 6371 * 157 / (157 - 45))
+    expected = fock_loss_db(40, 200, 30, 10, 80, 5, "vertical", k_factor=157 / (157 - 45))
     assert diffraction_db(sea, "fock", **link) == pytest.approx(expected, abs=0.001)
     assert diffraction_db(sea, "fock", **link | {"polarization": "horizontal"}) > expected + 10
     assert "no shadow" in path_loss("physical", sea, **link, diffraction="fock").warnings[0].message
@@ -145,18 +145,24 @@ def test_rounded_finds_the_radius_of_a_hill():
     distance_km = np.linspace(0, 20, 2001)
     hill_m = np.maximum(250 - 500 * (distance_km - 10) ** 2 / 20, 0)
     found = diffraction_db(Profile(distance_km, hill_m), "rounded", **FLAT_EARTH)
-    assert found == pytest.approx(rounded_obstacle_loss_db(600, 10, 10, 150, 20), abs=0.05)
+    assert found == pytest.approx(rounded_obstacle(600, 10, 10, 150, 20).loss_db, abs=0.05)
     assert found > edge_loss_db(edge_parameter(600, 10, 10, 150)) + 10
 
 
 @pytest.mark.parametrize("polarization", ["horizontal", "vertical"])
 @pytest.mark.parametrize("distance_km", [2, 12, 30])
 def test_reflection_from_a_smooth_earth_is_the_books(distance_km, polarization):
-    rays = sphere_reflection(3000, distance_km, 100, 10, 8500)
-    sine = math.sin(math.atan(rays.grazing_mrad / 1000))
+    rays = sphere_reflection(3000, distance_km, 100, 10, k_factor=8500 / 6371)
+    sine = math.sin(math.atan(np.radians(rays.grazing_deg)))
     sea = fresnel_coefficient(complex_permittivity(3000, 80, 5), sine, polarization == "vertical")
     heights_m = rays.tx_reduced_height_m, rays.rx_reduced_height_m
-    expected = two_ray_field(3000, distance_km, *heights_m, sea * rays.divergence).loss_db
+    expected = two_ray_field(
+        3000,
+        distance_km,
+        *heights_m,
+        reflection_magnitude=abs(sea) * rays.divergence,
+        reflection_phase_deg=np.angle(sea, deg=True),
+    ).loss_db
     link = {"frequency_mhz": 3000, "tx_height_m": 100, "rx_height_m": 10, "reflection": True}
     link |= {"effective_earth_radius_km": 8500, "polarization": polarization}
     level = np.linspace(0, distance_km, 334), np.zeros(334)

@@ -23,7 +23,7 @@ from radioshed.models.sky_wave.hops import (
     run_to_apex_km,
 )
 from radioshed.models.sky_wave.model import SkyWave
-from radioshed.physics.ionospheric_hops import mirror_hop, parabolic_hop_km, skip_distance
+from radioshed.physics.ionospheric_hops import mirror_hop, parabolic_hop, skip_distance
 from radioshed.physics.plasma import critical_frequency_mhz, plasma_constants
 from radioshed.zones import INLAND
 
@@ -47,7 +47,7 @@ def test_hops_and_the_muf_agree_with_the_books_ray_integral(frequency_mhz):
     for elevation_deg in (1, 5, 10):
         hop_km = 2 * run_to_apex_km(F2, frequency_mhz, math.radians(elevation_deg), 0.0)
         assert hop_km == approx(
-            parabolic_hop_km(frequency_mhz, 9, 200, 100, elevation_deg), rel=0.01
+            parabolic_hop(frequency_mhz, 9, 200, 100, elevation_deg).hop_km, rel=0.01
         )
     skip_km = max(skip_distance(frequency_mhz, 9, 200, 100).distance_km, 1.0)
     assert muf_mhz(F2, skip_km, 0.0) == approx(max(frequency_mhz, 9), rel=0.005)

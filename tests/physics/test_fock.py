@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from scipy.special import airy
 
-from radioshed.physics.fock import fock_loss_db, fock_q, fock_roots, fock_scales, residue_series
+from radioshed.physics.fock import fock_loss_db, fock_q, fock_roots, fock_scales, log_height_gains
 from radioshed.physics.free_space import free_space_loss_db
 from radioshed.physics.ground import complex_permittivity
 from shared_data import vectors
 
+BOOKS_K = 8500 / 6371
 RAY = cmath.exp(1j * math.pi / 3)
 
 
@@ -42,11 +43,14 @@ def test_an_inductive_surface_traps_one_wave():
     [(100, 100, 100, 46.84, 46.66), (600, 150, 80, 31.75, 31.41)],
 )
 def test_worked_paths(frequency_mhz, tx_m, distance_km, loss_db, first_term_db):
-    found = fock_loss_db(frequency_mhz, distance_km, tx_m, 10, 15, 0.005, "horizontal", 8500)
+    found = fock_loss_db(
+        frequency_mhz, distance_km, tx_m, 10, 15, 0.005, "horizontal", k_factor=BOOKS_K
+    )
     assert found == pytest.approx(loss_db, abs=0.006)
     m, unit_km, unit_m = fock_scales(frequency_mhz, 8500)
     roots = fock_roots(fock_q(m, complex_permittivity(frequency_mhz, 15, 0.005), False), 1)
-    first = residue_series(distance_km / unit_km, tx_m / unit_m, 10 / unit_m, roots)
+    x, gains = distance_km / unit_km, log_height_gains(roots, np.array([tx_m, 10]) / unit_m)
+    first = 2 * math.sqrt(math.pi * x) * np.exp(1j * x * roots[0] + gains.sum())
     assert -20 * math.log10(abs(first)) == pytest.approx(first_term_db, abs=0.006)
 
 
@@ -56,7 +60,7 @@ def test_reduced_distance_and_heights():
 
 
 def test_ground_wave_at_one_megahertz():
-    loss_db = fock_loss_db(1, 50, 0, 0, 15, 0.005, "vertical", 8500)
+    loss_db = fock_loss_db(1, 50, 0, 0, 15, 0.005, "vertical", k_factor=BOOKS_K)
     assert 10 ** (-loss_db / 20) == pytest.approx(0.2367, abs=3e-4)
 
 
@@ -66,7 +70,7 @@ def test_vertical_waves_over_the_sea_agree_with_p368():
     record = next(each for each in vectors("p368") if wanted.items() <= each["inputs"].items())
     radius_km = 6370 / (1 - 0.04665 * math.exp(0.005577 * 315))
     loss_db = fock_loss_db(
-        30, 200, 0, 0, record["inputs"]["permittivity"], 5, "vertical", radius_km
+        30, 200, 0, 0, record["inputs"]["permittivity"], 5, "vertical", k_factor=radius_km / 6371
     )
     assert free_space_loss_db(200.0, 30.0) + loss_db + 6.02 == pytest.approx(
         record["expected"]["basic_loss_db"], abs=0.02
@@ -75,4 +79,4 @@ def test_vertical_waves_over_the_sea_agree_with_p368():
 
 def test_the_series_refuses_the_lit_region():
     with pytest.raises(ValueError, match="two rays"):
-        fock_loss_db(3000, 5, 300, 300, 15, 0.005, "horizontal", 8500)
+        fock_loss_db(3000, 5, 300, 300, 15, 0.005, "horizontal", k_factor=BOOKS_K)

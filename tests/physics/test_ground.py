@@ -6,9 +6,9 @@ import pytest
 from radioshed.physics.ground import (
     GroundName,
     brewster_grazing_deg,
-    ground_constants,
     ground_penetration,
     ground_reflection,
+    named_ground,
 )
 from radioshed.tables import toml_table
 
@@ -16,7 +16,11 @@ from radioshed.tables import toml_table
 def test_every_named_ground_is_in_the_table():
     assert list(get_args(GroundName)) == list(toml_table("grounds"))
     with pytest.raises(ValueError, match="fresh-water"):
-        ground_constants("lake")
+        named_ground("lake")
+
+
+def test_a_ground_says_whether_it_was_checked():
+    assert named_ground("sea").is_checked and not named_ground("ice").is_checked
 
 
 def test_penetration_into_the_sea():

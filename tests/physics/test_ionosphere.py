@@ -1,6 +1,7 @@
 """Where the books round a constant, such as 80.8 for 80.62, the exact one is expected."""
 
 import math
+from dataclasses import astuple
 
 import pytest
 from pytest import approx
@@ -8,16 +9,15 @@ from scipy.integrate import solve_ivp
 
 from radioshed.physics.ionospheric_hops import (
     critical_incidence_deg,
-    flat_parabolic_hop,
     mirror_hop,
-    parabolic_hop_km,
+    parabolic_hop,
     path_muf,
     skip_distance,
     virtual_height_km,
 )
 from radioshed.physics.plasma import (
     critical_frequency_mhz,
-    faraday_rotation_rad,
+    faraday_rotation_deg,
     gyrofrequency_mhz,
     magnetoionic_indices,
     plasma_constants,
@@ -45,36 +45,46 @@ def test_critical_frequency_and_the_secant_law():
     assert virtual_height_km(1000) == approx(149.896, abs=1e-3)
 
 
+def longest_hop(critical_mhz, height_km, radius_km):
+    """MUF, incidence and length on an earth of another size, which is ours to scale."""
+    hop = mirror_hop(critical_mhz, height_km * 6371 / radius_km, 0)
+    return hop.muf_mhz, hop.incidence_deg, hop.hop_km * radius_km / 6371
+
+
 def test_the_longest_hop_off_a_mirror():
-    assert mirror_hop(9, 300, 0, 6370) == approx((30.35, 72.75, 3836), rel=2e-4)
-    assert mirror_hop(9, 300, 0, 6000).incidence_deg == approx(72.25, abs=0.005)
+    assert longest_hop(9, 300, 6370) == approx((30.35, 72.75, 3836), rel=2e-4)
+    assert longest_hop(9, 300, 6000)[1] == approx(72.25, abs=0.005)
 
 
 def test_the_books_rounded_hops():
     """They round the incidence to 72°, whose ray gives 29.1 MHz and 3770 km."""
-    rounded = mirror_hop(9, 6000 / math.sin(math.radians(72)) - 6000, 0, 6000)
+    rounded = longest_hop(9, 6000 / math.sin(math.radians(72)) - 6000, 6000)
     assert rounded == approx((29.1, 72, 3770), rel=1e-3)
-    hop = mirror_hop(BOOK_MHZ, 300, 0, 6000)
-    assert (hop.muf_mhz, hop.hop_km) == approx((30, 3800), rel=0.025)
-    assert mirror_hop(3, 95).hop_km == approx(2000, rel=0.1)
-    assert 3000 < mirror_hop(9, 230).hop_km < mirror_hop(9, 300).hop_km < 4000
+    assert longest_hop(BOOK_MHZ, 300, 6000)[::2] == approx((30, 3800), rel=0.025)
+    assert mirror_hop(3, 95, 0).hop_km == approx(2000, rel=0.1)
+    assert 3000 < mirror_hop(9, 230, 0).hop_km < mirror_hop(9, 300, 0).hop_km < 4000
 
 
 def test_a_parabolic_layer_over_a_flat_earth():
-    flat = flat_parabolic_hop(15, 9, 200, 100, 65)
-    assert flat[1:] == approx((857.80, 264.61), abs=0.005)
-    assert parabolic_hop_km(15, 9, 200, 100, 25, 1e8) == approx(flat.hop_km, rel=1e-4)
+    flat = parabolic_hop(15, 9, 200, 100, 25, earth="flat")
+    assert (flat.below_layer_km, flat.within_layer_km) == approx((857.80, 264.61), abs=0.005)
+    low = parabolic_hop(15, 9, 200e-4, 100e-4, 25)  # too low to see the earth's curve
+    assert [1e4 * km for km in astuple(low)] == approx(astuple(flat), rel=1e-4)
 
 
 def test_a_thin_layer_is_a_mirror():
-    assert parabolic_hop_km(15, 9, 300, 0.01, 10) == approx(mirror_hop(9, 300, 10).hop_km, rel=1e-4)
+    assert parabolic_hop(15, 9, 300, 0.01, 10).hop_km == approx(
+        mirror_hop(9, 300, 10).hop_km, rel=1e-4
+    )
     mirror = mirror_hop(9, 300, 20)
-    assert skip_distance(mirror.muf_mhz, 9, 300, 0.01) == approx((mirror.hop_km, 20), rel=1e-3)
+    assert astuple(skip_distance(mirror.muf_mhz, 9, 300, 0.01)) == approx(
+        (mirror.hop_km, 20), rel=1e-3
+    )
 
 
 def test_no_ray_lands_inside_the_skip_distance():
     skip = skip_distance(15, 9, 200, 100)
-    hops_km = [parabolic_hop_km(15, 9, 200, 100, tenth / 10) for tenth in range(0, 325, 5)]
+    hops_km = [parabolic_hop(15, 9, 200, 100, tenth / 10).hop_km for tenth in range(0, 325, 5)]
     assert skip.distance_km <= min(hops_km) < skip.distance_km + 1
     assert hops_km[-1] > skip.distance_km + 50  # the high ray
     assert skip_distance(8, 9, 200, 100).distance_km == 0
@@ -83,24 +93,25 @@ def test_no_ray_lands_inside_the_skip_distance():
 def test_the_magnetoionic_waves():
     assert gyrofrequency_mhz(40) == approx(1.407, abs=5e-4)
     x, y = 0.3, 0.2
+    density = x * 1e14 / 80.61639
     at = {
-        angle: magnetoionic_indices(10, 10 * math.sqrt(x), 10 * y, math.degrees(angle))
+        angle: astuple(magnetoionic_indices(10, density, 10 * y, math.degrees(angle)))
         for angle in (0, 0.7, math.pi / 2)
     }
     assert at[0.7] == approx((0.73720, 0.64060), abs=5e-6)
     assert at[0] == approx((1 - x / (1 + y), 1 - x / (1 - y)))
     assert at[math.pi / 2] == approx((1 - x, 1 - x * (1 - x) / (1 - x - y * y)))
-    assert faraday_rotation_rad(100, 1e12, 100, 1.4) == approx(11.88, abs=0.01)
+    assert math.radians(faraday_rotation_deg(100, 100, 1e12, 1.4, 0)) == approx(11.88, abs=0.01)
 
 
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: flat_parabolic_hop(15, 9, 200, 100, 20),
-        lambda: parabolic_hop_km(15, 9, 200, 100, 70),
+        lambda: parabolic_hop(15, 9, 200, 100, 70, earth="flat"),
+        lambda: parabolic_hop(15, 9, 200, 100, 70).hop_km,
         lambda: skip_distance(40, 9, 200, 100),
         lambda: skip_distance(15, 9, 200, 0),
-        lambda: magnetoionic_indices(5, 9, 1.4, 0),
+        lambda: magnetoionic_indices(5, 1e12, 1.4, 0),
         lambda: critical_frequency_mhz(math.nan),
     ],
 )
@@ -110,9 +121,10 @@ def test_rays_that_do_not_exist_are_refused(call):
 
 
 def test_the_muf_of_a_path():
-    assert path_muf(9, 300, 3835.4, 1, 6370) == approx((30.35, 0, 72.75), abs=0.005)
-    assert path_muf(9, 300, 0) == approx((9, 90, 0), abs=1e-9)
-    assert path_muf(9, 300, 1200, 2, 1e8) == approx((9 * math.sqrt(2), 45, 45), rel=1e-5)
+    assert astuple(path_muf(9, 300, 3835.8)) == approx((30.35, 3835.8, 0, 72.75), abs=0.005)
+    assert astuple(path_muf(9, 300, 0)) == approx((9, 0, 90, 0), abs=1e-9)
+    flat = path_muf(9, 0.03, 0.12, hops=2)
+    assert astuple(flat) == approx((9 * math.sqrt(2), 0.06, 45, 45), rel=1e-5)
     with pytest.raises(ValueError, match="hops = 2"):
         path_muf(9, 300, 5000)
 
@@ -132,4 +144,6 @@ def test_a_hop_is_that_of_a_traced_ray():
     start = [0, 6371, math.cos(math.radians(12)), math.sin(math.radians(12))]
     traced = solve_ivp(motion, (0, 3000), start, events=lands, rtol=1e-11, atol=1e-12, max_step=20)
     x_km, y_km, *_ = traced.y_events[0][0]
-    assert parabolic_hop_km(15, 9, 200, 100, 12) == approx(6371 * math.atan2(x_km, y_km), abs=0.05)
+    assert parabolic_hop(15, 9, 200, 100, 12).hop_km == approx(
+        6371 * math.atan2(x_km, y_km), abs=0.05
+    )

@@ -8,7 +8,7 @@ from radioshed import Profile, path_loss, physics
 def test_the_physical_model_reflects_from_the_slope_that_lee_takes(rise_m):
     distance_km = np.linspace(0, 6, 601)
     ground_m = np.interp(distance_km, [0, 3, 6], [0, 0, rise_m])
-    height_m = physics.lee_effective_height(distance_km, ground_m, 40, 5).height_m
+    height_m = physics.lee_effective_height(distance_km, ground_m, 40, 5).effective_height_m
     assert height_m == pytest.approx(40 + rise_m)
     link = {"frequency_mhz": 3000, "tx_height_m": 40, "rx_height_m": 5, "reflection": True}
     found = path_loss(

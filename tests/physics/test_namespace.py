@@ -1,5 +1,6 @@
 """What every public formula promises."""
 
+import dataclasses
 import importlib
 import inspect
 import math
@@ -7,15 +8,32 @@ import pkgutil
 import re
 import subprocess
 import sys
+from collections.abc import Iterable
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from radioshed import physics
 from radioshed.cli.formulas.formula import Formula
+from radioshed.cli.formulas.units import unit_of
 
 MODULES = [module.name for module in pkgutil.iter_modules(physics.__path__)]
-LEVEL_FIRST = {"exposure_distance", "field_from_power_dbuvm", "power_from_field_dbm"}
+FORMULAS = [Formula(name) for name in physics.__all__]
+ORDER = (
+    *("distance_km", "tx_distance_km", "rx_distance_km", "tx_height_m", "rx_height_m"),
+    *("permittivity", "conductivity_s_per_m", "polarization"),
+)
+PURE = (  # how the names of numbers without a unit end
+    "alpha|amplitudes|clearance|diagonal|divergence|edge|efficiency|factor|gyrotropic|index"
+    "|index_(from|into)|k|magnitudes?|nu|number|numerical_distance|over_(vertical|above)|pattern"
+    "|permeability|permittivity|quotient|roughness|shares?|sharpness|squared|strictness|tangent"
+    "|transmission|transverse|value|wavelengths"
+)
+OTHER_SPELLINGS = (
+    "_(rad|mrad|khz|ghz)$|earth_radius_km(?<!effective_earth_radius_km)|^field_(dbuvm|v_per_m)"
+    "|^(pressure_hpa|temperature_k)$|tx_power_(?!w$)|(received|noise|load)_power_(?!dbm$)"
+)
 
 
 def test_the_index_is_true_and_names_are_unique():
@@ -29,7 +47,7 @@ def test_the_index_is_true_and_names_are_unique():
 
 def test_a_name_loads_only_what_it_needs():
     script = (
-        "import sys, radioshed; radioshed.physics.radio_horizon_km(100);"
+        "import sys, radioshed; radioshed.physics.radio_horizon_km(100, 10);"
         "print(*(name for name in sys.modules if 'physics.' in name or name == 'numba'))"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
@@ -42,10 +60,46 @@ def test_no_kernel_is_tied_to_the_whole_package():
         assert not re.search(r"from radioshed\.physics import", path.read_text("utf-8")), path
 
 
-def test_the_frequency_comes_first():
-    orders = {name: inspect.signature(getattr(physics, name)).parameters for name in dir(physics)}
-    late = {name for name, order in orders.items() if "frequency_mhz" in list(order)[1:]}
-    assert late == LEVEL_FIRST
+def numbers(formula):
+    """The names of the real numbers that a formula takes and gives."""
+    kinds = {each.name: each.annotation for each in formula.arguments}
+    returned = inspect.signature(formula.function).return_annotation
+    kinds |= (
+        returned.__annotations__ if dataclasses.is_dataclass(returned) else {formula.name: returned}
+    )
+    return [name for name, kind in kinds.items() if float in (kind, *get_args(kind))]
+
+
+def test_what_has_a_default_is_given_by_keyword():
+    for formula in FORMULAS:
+        for each in inspect.signature(formula.function).parameters.values():
+            assert (each.kind == each.KEYWORD_ONLY) == (each.default is not each.empty), (
+                formula.name
+            )
+
+
+def test_a_result_is_a_number_or_a_record_that_cannot_be_unpacked():
+    for formula in FORMULAS:
+        result = formula.function(**formula.example())
+        assert type(result) is inspect.signature(formula.function).return_annotation, formula.name
+        if not isinstance(result, float):
+            assert result.__dataclass_params__.frozen and not isinstance(result, Iterable)
+            assert {type(each) for each in dataclasses.astuple(result)} <= {float, int, bool, str}
+
+
+def test_arguments_keep_one_order():
+    for formula in FORMULAS:
+        names = [each.name for each in formula.arguments if each.is_required]
+        assert "frequency_mhz" not in names[1:], formula.name
+        ranks = [ORDER.index(name) for name in names if name in ORDER]
+        assert ranks == sorted(ranks), formula.name
+
+
+def test_a_number_names_its_unit_and_a_quantity_has_one():
+    names = {name for formula in FORMULAS for name in numbers(formula)}
+    unitless = {name for name in names if not unit_of(name)}
+    assert not {name for name in unitless if not re.search(rf"(^|_)({PURE})$", name)}
+    assert not {name for name in names if re.search(OTHER_SPELLINGS, name)}
 
 
 @pytest.mark.parametrize("name", physics.__all__)
@@ -58,7 +112,9 @@ def test_nonsense_in_any_argument_is_refused(name):
         elif argument.annotation is bool:
             continue
         else:
-            bad = "Vertical" if argument.choices else math.nan
+            bad = (
+                "Vertical" if argument.choices else 1.5 if argument.annotation is int else math.nan
+            )
         with pytest.raises(ValueError):
             formula.function(**good | {argument.name: bad})
             pytest.fail(f"{argument.name} = {bad} was taken")

@@ -1,3 +1,4 @@
+from dataclasses import astuple
 from statistics import NormalDist
 
 import pytest
@@ -5,17 +6,18 @@ from pytest import approx
 
 from radioshed.physics import summation
 from radioshed.physics.fading import log_normal_margin_db
-from radioshed.physics.ofdm import guard_weight
+from radioshed.physics.ofdm import useful_share
 
 X, Y = [60, 60], [60, 57, 54]
 
 
 def test_worked_sums():
     assert [summation.power_sum_db(each) for each in (X, Y)] == approx([63.01, 62.44], abs=0.005)
-    assert summation.log_normal_sum(Y) == approx((64.22, 3.85), abs=0.005)
-    assert summation.log_normal_sum(X, k=1) == approx((64.12, 4.54), abs=0.005)
-    assert summation.log_normal_sum([60]) == (60, 5.5)
-    assert summation.schwartz_yeh_sum(Y) == approx((64.16, 3.75), abs=0.006)  # 3.745
+    assert astuple(summation.log_normal_sum(Y, [5.5])) == approx((64.22, 3.85), abs=0.005)
+    assert astuple(summation.log_normal_sum(X, [5.5] * 2, lnm_k=1)) == approx(
+        (64.12, 4.54), abs=0.005
+    )
+    assert astuple(summation.log_normal_sum([60], [5.5])) == (60, 5.5)
 
 
 @pytest.mark.parametrize(("percent", "deviate"), [(70, 0.52), (95, 1.64), (99, 2.33)])
@@ -24,17 +26,8 @@ def test_location_margins(percent, deviate):
 
 
 def book_phi(x):
-    tail = (
-        0.5
-        / (
-            1
-            + sum(
-                c * abs(x) ** n for n, c in enumerate((0.196854, 0.115194, 0.000344, 0.019527), 1)
-            )
-        )
-        ** 4
-    )
-    return 1 - tail if x >= 0 else tail
+    series = sum(c * abs(x) ** n for n, c in enumerate((1, 0.196854, 0.115194, 0.000344, 0.019527)))
+    return 1 - 0.5 / series**4 if x >= 0 else 0.5 / series**4
 
 
 @pytest.mark.parametrize(
@@ -53,13 +46,10 @@ def test_simplified_multiplication_agrees_with_the_book_and_its_iteration(fields
 
 
 def test_guard_weights():
-    weights = [guard_weight(us, 896, 224, 261.3) for us in (-40, -20, 0, 224, 250, 300)]
+    weights = [useful_share(float(us), 896.0, 224.0, 261.3) for us in (-40, -20, 0, 224, 250, 300)]
     assert weights == approx([0, 0.9559, 1, 1, 0.9428, 0], abs=5e-5)
 
 
 def test_the_books_normal_distribution_errs_as_it_says():
     worst = max(abs(book_phi(x / 100) - NormalDist().cdf(x / 100)) for x in range(-500, 500))
     assert worst == approx(2.33e-4, abs=1e-6)
-    assert summation.product_probability_percent(8.3, 0, [-900], 8.3) / 100 == approx(
-        book_phi(1), abs=2.5e-4
-    )

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -16,10 +17,10 @@ from radioshed.physics.ground_wave import (
 )
 from radioshed.physics.surface_wave import (
     layered_ground_impedance,
-    norton_attenuation,
+    norton_factor,
     numerical_distance,
-    shuleikin_attenuation,
-    sommerfeld_attenuation,
+    shuleikin_factor,
+    sommerfeld_factor,
     strip_weight,
     surface_impedance,
     wave_tilt,
@@ -40,27 +41,27 @@ AT_300_M_MHZ = 0.299792458 / 0.3
     ],
 )
 def test_the_table_of_attenuations(p, conductor, dielectric, approximate):
-    assert sommerfeld_attenuation(p, 0) == approx(conductor, abs=5e-5)
-    assert sommerfeld_attenuation(p, -90) == approx(dielectric, abs=5e-5)
-    assert shuleikin_attenuation(p) == approx(approximate, abs=5e-5)
+    assert sommerfeld_factor(p, phase_deg=0) == approx(conductor, abs=5e-5)
+    assert sommerfeld_factor(p, phase_deg=-90) == approx(dielectric, abs=5e-5)
+    assert shuleikin_factor(p) == approx(approximate, abs=5e-5)
 
 
 def test_shuleikin_errs_most_over_a_dielectric():
     ratios = [
-        shuleikin_attenuation(p) / sommerfeld_attenuation(p, -90) for p in np.arange(0, 9, 0.1)
+        shuleikin_factor(p) / sommerfeld_factor(p, phase_deg=-90) for p in np.arange(0, 9, 0.1)
     ]
     assert 20 * math.log10(max(ratios)) == approx(6.7, abs=0.05)
 
 
 def test_an_inductive_surface_traps_a_wave():
-    assert sommerfeld_attenuation(1, 70) == approx(2.187, abs=5e-4)
+    assert sommerfeld_factor(1, phase_deg=70) == approx(2.187, abs=5e-4)
 
 
 def test_the_worked_path_of_50_km():
     p = numerical_distance(AT_300_M_MHZ, 50, 15, 0.005)
-    assert p == (approx(5.729, abs=5e-4), approx(-10.08, abs=5e-3))
-    assert sommerfeld_attenuation(*p) == approx(0.1225, abs=5e-5)
-    assert shuleikin_attenuation(p.magnitude) == approx(0.1356, abs=5e-5)
+    assert astuple(p) == (approx(5.729, abs=5e-4), approx(-10.08, abs=5e-3))
+    assert sommerfeld_factor(p.magnitude, phase_deg=p.phase_deg) == approx(0.1225, abs=5e-5)
+    assert shuleikin_factor(p.magnitude) == approx(0.1356, abs=5e-5)
     tilt = wave_tilt(AT_300_M_MHZ, 15, 0.005)
     assert tilt.tilt_deg == approx(5.98, abs=5e-3)
     assert tilt.vertical_below_over_above == approx(1 / abs(15 - 90j))
@@ -75,21 +76,21 @@ def test_high_antennas_leave_only_two_rays(polarization):
     reflection = fresnel_coefficient(ground, 300 / reflected_m, polarization == "vertical")
     delay = cmath.exp(-2j * math.pi * (reflected_m - direct_m) / 0.99930819)
     expected = abs(1 + reflection * delay * direct_m / reflected_m) / 2
-    assert norton_attenuation(300, 3, 200, 100, 15, 0.005, polarization) == approx(
-        expected, abs=2e-3
-    )
+    assert norton_factor(300, 3, 200, 100, 15, 0.005, polarization) == approx(expected, abs=2e-3)
 
 
 def test_a_layer_passes_from_the_deep_ground_to_its_own():
     for thickness_m, ground in ((0, (80, 4)), (500, (15, 0.005))):
         expected = surface_impedance(complex_permittivity(1, *ground))
-        size, phase_deg = layered_ground_impedance(1, thickness_m, 15, 0.005, 80, 4)
+        size, phase_deg = astuple(layered_ground_impedance(1, thickness_m, 15, 0.005, 80, 4))
         assert cmath.rect(size, math.radians(phase_deg)) == approx(expected)
 
 
 def test_a_thin_dielectric_on_metal_is_an_inductance():
     expected = 2 * math.pi / 299.792458 * (1 - 1 / 3)  # k d (1 - 1/ε)
-    assert layered_ground_impedance(1, 1, 3, 0, 80, 1e9) == approx((expected, 90), rel=1e-3)
+    assert astuple(layered_ground_impedance(1, 1, 3, 0, 80, 1e9)) == approx(
+        (expected, 90), rel=1e-3
+    )
 
 
 def test_a_strip_weighs_2_when_endless_and_never_over_2_7():
@@ -120,8 +121,10 @@ def test_there_is_no_jump_between_near_and_far(link, ground):
 def test_millington_is_reciprocal_and_recovers_over_the_sea():
     path = [40, 20, 5], [15, 70, 22], [0.001, 5, 0.003]
     there, back = millington_field(2, *path), millington_field(2, *(each[::-1] for each in path))
-    assert there == approx((back.field_dbuvm, back.reverse_dbuvm, back.forward_dbuvm))
-    at_sea = millington_field(2, *(each[:2] for each in path)).field_dbuvm
+    assert astuple(there) == approx(
+        (back.field_strength_dbuvm, back.reverse_dbuvm, back.forward_dbuvm)
+    )
+    at_sea = millington_field(2, *(each[:2] for each in path)).field_strength_dbuvm
     assert at_sea > ground_wave_field_dbuvm(2, 40, 15, 0.001) + 3
 
 
@@ -131,7 +134,7 @@ def test_millington_is_reciprocal_and_recovers_over_the_sea():
         lambda: ground_wave_field_dbuvm(100, 1, 15, 0.005),
         lambda: ground_wave_field_dbuvm(1, math.nan, 15, 0.005),
         lambda: millington_field(1, [1, 2], [15], [0.005]),
-        lambda: sommerfeld_attenuation(-1),
+        lambda: sommerfeld_factor(-1),
         lambda: wave_tilt(1, 0.5, 0),
     ],
 )

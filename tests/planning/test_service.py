@@ -11,7 +11,7 @@ from pytest import approx
 from made_arrivals import rules
 from made_jobs import station
 from radioshed.errors import InputError
-from radioshed.physics.levels import power_from_field_dbm, voltage_from_power_dbuv
+from radioshed.physics.levels import convert_power, power_from_field_dbm
 from radioshed.planning.service import service_rules
 from radioshed.planning.system_files import built_in_system, system_from_file, system_names
 from radioshed.scenario.scenario import Scenario
@@ -58,7 +58,8 @@ def test_dvb_t_table_of_the_book(tmp_path, step):
     assert line(good, 500, "Thermal") + line(good, 500, "figure") == approx(-128.16, abs=0.005)
     assert 145.76 - line(good, 500, "Power to field") == approx(-3.28, abs=0.02)
     minimum = line(good, 500, "Minimum field")
-    volts = voltage_from_power_dbuv(power_from_field_dbm(minimum, 500, 12.15) - 3, 75)
+    power_dbm = power_from_field_dbm(500, minimum, rx_gain_dbi=12.15) - 3
+    volts = convert_power(power_dbm, "dbm", impedance_ohm=75).voltage_dbuv
     found = volts, minimum, acceptable.threshold_dbuvm(500), good.threshold_dbuvm(500)
     assert [value - 6 * step for value in found] == approx([12.59, 25.88, 28.76, 34.93], abs=0.02)
 

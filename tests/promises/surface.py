@@ -12,6 +12,8 @@ from pydantic import BaseModel
 
 import radioshed
 from radioshed.cli import make_app
+from radioshed.cli.formulas.formula import Formula
+from radioshed.cli.formulas.topics import SHORT_NAMES, TOPICS
 from radioshed.models.registry import MODELS, model_class
 from radioshed.outputs.layers import RASTER_LAYERS
 from radioshed.stations.antennas.designs.outlines import Listed
@@ -29,6 +31,11 @@ def surface():
     for module in (radioshed, radioshed.physics):
         for name in module.__all__:
             yield from _python(f"{module.__name__}.{name}", getattr(module, name))
+    for name in radioshed.physics.__all__:
+        yield from (
+            f"radioshed.physics.{name}().{key}" for key in Formula(name).results() if key != name
+        )
+    yield from (f"command calc {name}" for name in (*TOPICS, *SHORT_NAMES))
     for name, command in typer.main.get_command(make_app()).commands.items():
         flags = [flag for each in command.params for flag in each.opts if flag.startswith("-")]
         yield f"command {name}"

@@ -46,7 +46,7 @@ class P452(ClearAirModel):
             scatter_spread_db=10.1,
             clutter_gap_km=_CLUTTER_GAP_KM,
         )
-        air = self.frequency_mhz, self.pressure_hpa, self.temperature_c + 273.15
+        air = self.frequency_mhz, self.pressure_hpa, self.temperature_c
         scatter_db_per_km, by_sea_fraction = _gas_rates(*air)
         gas_db_per_km: Floats | float = by_sea_fraction[0]
         if paths.has_sea:
@@ -64,7 +64,7 @@ class P452(ClearAirModel):
 
 
 @functools.lru_cache(maxsize=256)
-def _gas_rates(frequency_mhz: float, dry_hpa: float, temperature_k: float) -> tuple[float, Floats]:
+def _gas_rates(frequency_mhz: float, dry_hpa: float, temperature_c: float) -> tuple[float, Floats]:
     """Absorption in dB/km: for troposcatter, and else as a polynomial in the path's sea fraction.
 
     The humidity follows the sea fraction (equation 9a). Summing the spectral lines for each
@@ -72,7 +72,12 @@ def _gas_rates(frequency_mhz: float, dry_hpa: float, temperature_k: float) -> tu
     """
 
     def rate(vapour_g_per_m3: float) -> float:
-        found = gas_attenuation(frequency_mhz, dry_hpa, temperature_k, vapour_g_per_m3)
+        found = gas_attenuation(
+            frequency_mhz,
+            temperature_c=temperature_c,
+            dry_pressure_hpa=dry_hpa,
+            water_vapour_g_per_m3=vapour_g_per_m3,
+        )
         return found.total_db_per_km
 
     shares = 0.5 - 0.5 * np.cos(np.linspace(0.0, math.pi, 7))

@@ -111,9 +111,9 @@ def _building_db(model: "Model") -> float:
     assert model.rx_building
     return building_entry_loss_db(
         model.frequency_mhz,
-        model.rx_building,
-        model.rx_building_percent or 50.0,
-        model.rx_building_elevation_deg or 0.0,
+        building=model.rx_building,
+        probability_percent=model.rx_building_percent or 50.0,
+        elevation_deg=model.rx_building_elevation_deg or 0.0,
     )
 
 
@@ -144,8 +144,8 @@ def _in_clutter(model: "Model", paths: Paths, path_losses: "PathLosses") -> "tup
         terminal = model.frequency_mhz, model.rx_height_m, height_m
         clutter_db[is_own] = np.where(
             is_built_up[is_own],
-            height_gain_clutter_loss_db(*terminal, "obstructed", street_m),
-            height_gain_clutter_loss_db(*terminal, "open"),
+            height_gain_clutter_loss_db(*terminal, street_width_m=street_m),
+            height_gain_clutter_loss_db(*terminal, surroundings="open"),
         )
     return losses, clutter_db
 

@@ -6,7 +6,7 @@ After Gololobov and Kirilchuk, *Radio Wave Propagation*, unless another book is 
 import math
 
 from radioshed.physics.checks import require_not_negative, require_positive, require_within
-from radioshed.physics.constants import AIR_K_PER_KM
+from radioshed.physics.constants import AIR_K_PER_KM, ZERO_CELSIUS_K
 from radioshed.physics.refraction import EARTH_RADIUS_KM
 
 __all__ = [
@@ -20,7 +20,7 @@ _PHOTON_EV_NM = 1239.842
 
 
 def barometric_pressure_hpa(
-    height_m: float, temperature_k: float = 288.15, ground_pressure_hpa: float = 1013.25
+    height_m: float, *, temperature_c: float = 15.0, ground_pressure_hpa: float = 1013.25
 ) -> float:
     """The pressure in air of one temperature: P0 exp(−M g h / (R T)).
 
@@ -28,8 +28,9 @@ def barometric_pressure_hpa(
     900
     """
     require_within(-1000.0, 100_000.0, height_m=height_m)
-    require_within(100.0, 400.0, temperature_k=temperature_k)
+    require_within(-170.0, 130.0, temperature_c=temperature_c)
     require_positive(ground_pressure_hpa=ground_pressure_hpa)
+    temperature_k = temperature_c + ZERO_CELSIUS_K
     return ground_pressure_hpa * math.exp(-AIR_K_PER_KM * height_m / 1000.0 / temperature_k)
 
 

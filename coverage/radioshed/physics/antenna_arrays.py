@@ -12,6 +12,7 @@ from radioshed.physics.antenna_gain import in_wavelengths
 from radioshed.physics.checks import (
     is_vertical,
     require_choice,
+    require_count,
     require_finite,
     require_not_negative,
     require_positive,
@@ -44,9 +45,10 @@ def image_phasor(height_wavelengths: float, sin_elevation: Any) -> Any:
 
 def array_factor(
     frequency_mhz: float,
-    elements: int,
     spacing_m: float,
     from_broadside_deg: float,
+    elements: int,
+    *,
     phase_step_deg: float = 0.0,
 ) -> float:
     """The field of a row of equal elements, as a multiple of one element's.
@@ -54,10 +56,10 @@ def array_factor(
     Levytskyi and Zahorodnii. Each element leads the one before it by `phase_step_deg`; for two
     this is 2 |cos(π (d / λ) sin φ + ψ / 2)|. An ideal Yagi reflector is the case λ/4 and 90°.
 
-    >>> round(array_factor(299.792458, 2, 0.25, -90.0, 90.0), 6)
+    >>> round(array_factor(299.792458, 0.25, -90.0, 2, phase_step_deg=90.0), 6)
     2.0
     """
-    require_within(1, 10_000, elements=elements)
+    require_count(10_000, elements=elements)
     require_positive(spacing_m=spacing_m)
     require_finite(phase_step_deg=phase_step_deg)
     steered_deg = steering_phase_deg(frequency_mhz, spacing_m, from_broadside_deg)
@@ -95,22 +97,23 @@ def current_line_pattern(frequency_mhz: float, length_m: float, from_broadside_d
 
 def reflector_factor(
     frequency_mhz: float,
-    distance_m: float,
+    reflector_m: float,
     from_plane_deg: float,
+    *,
     orientation: Literal["parallel", "perpendicular"] = "parallel",
 ) -> float:
     """The factor on a dipole's field from a conducting plane, such as a screen or perfect ground.
 
     Levytskyi and Zahorodnii: 2 |sin(k h sin a)| if it is parallel, 2 |cos(k h sin a)| if it is
-    perpendicular, and 0 behind the plane.
+    perpendicular, and 0 behind the plane. h is `reflector_m`, the distance to the plane.
 
     >>> round(reflector_factor(299.792458, 0.5, 30.0), 6)
     2.0
     """
-    require_not_negative(distance_m=distance_m)
+    require_not_negative(reflector_m=reflector_m)
     require_within(-90.0, 90.0, from_plane_deg=from_plane_deg)
     require_choice(("parallel", "perpendicular"), orientation=orientation)
-    wavelengths = in_wavelengths(distance_m, frequency_mhz)
+    wavelengths = in_wavelengths(reflector_m, frequency_mhz)
     image = image_phasor(wavelengths, math.sin(math.radians(from_plane_deg)))
     factor = abs(1.0 - image if orientation == "parallel" else 1.0 + image)
     return float(factor) if from_plane_deg >= 0.0 else 0.0

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,24 +19,26 @@ __all__ = [
 ]
 
 
-class Aperture(NamedTuple):
+@dataclass(frozen=True)
+class Aperture:
     gain_dbi: float
     effective_area_m2: float
     aperture_efficiency: float
 
 
-def aperture_antenna(frequency_mhz: float, area_m2: float, efficiency: float = 1.0) -> Aperture:
+def aperture_antenna(frequency_mhz: float, area_m2: float, *, efficiency: float = 1.0) -> Aperture:
     """The gain of an aperture or a sheet of dipoles: 4π A kA / λ².
 
-    Levytskyi and Zahorodnii. It must be wavelengths across. kA is 1 for an even field and about
-    0.6 for a horn.
+    Levytskyi and Zahorodnii. From half a wavelength square, and better for larger ones. kA is
+    `efficiency`: 1 for an even field, and about 0.6 for a horn.
 
     >>> round(10 ** (aperture_antenna(599.584916, 25.0).gain_dbi / 10), 1)
     1256.6
     """
-    require_positive(area_m2=area_m2)
+    isotropic_m2 = effective_area_m2(frequency_mhz, 0.0)
+    require_within(3.14 * isotropic_m2, math.inf, area_m2=area_m2)  # just under (λ / 2)²
     require_within(1e-6, 1.0, efficiency=efficiency)
-    gain = area_m2 * efficiency / effective_area_m2(0.0, frequency_mhz)
+    gain = area_m2 * efficiency / isotropic_m2
     return Aperture(10.0 * math.log10(gain), area_m2 * efficiency, efficiency)
 
 
@@ -50,6 +53,7 @@ def aperture_pattern(
     width_m: float,
     height_m: float,
     off_axis_deg: float,
+    *,
     roll_deg: float = 0.0,
 ) -> float:
     """The relative field of an evenly lit rectangle: (1 + cos θ) / 2 × sin u / u × sin v / v.
@@ -67,7 +71,7 @@ def aperture_pattern(
     return abs(float(rectangle_field(*sides, direction)))
 
 
-def taper_efficiency(fields: Sequence[float]) -> float:
+def taper_efficiency(amplitudes: Sequence[float]) -> float:
     """The aperture efficiency of a field sampled on equal areas: |∫E|² / (A ∫|E|²).
 
     Levytskyi and Zahorodnii.
@@ -75,16 +79,17 @@ def taper_efficiency(fields: Sequence[float]) -> float:
     >>> taper_efficiency([1.0, 1.0, 0.0, 0.0])
     0.5
     """
-    power = math.fsum(field * field for field in fields)
+    power = math.fsum(each * each for each in amplitudes)
     if not 0.0 < power < math.inf:
-        raise ValueError("fields must be finite, and not all 0.")
-    return math.fsum(fields) ** 2 / (len(fields) * power)
+        raise ValueError("amplitudes must be finite, and not all 0.")
+    return math.fsum(amplitudes) ** 2 / (len(amplitudes) * power)
 
 
 def dish_antenna(
     frequency_mhz: float,
     diameter_m: float,
     efficiency: float,
+    *,
     blocked_area_m2: float = 0.0,
     surface_error_mm: float = 0.0,
 ) -> Aperture:
@@ -106,7 +111,7 @@ def dish_antenna(
     if roughness > 2.0:
         raise ValueError(f"surface_error_mm = {surface_error_mm:g} is too rough to form a beam.")
     left = (1.0 - blocked_area_m2 / area_m2) * math.exp(-(roughness**2))
-    return aperture_antenna(frequency_mhz, area_m2, efficiency * left)
+    return aperture_antenna(frequency_mhz, area_m2, efficiency=efficiency * left)
 
 
 def _dish_wavelengths(diameter_m: float, frequency_mhz: float) -> float:
@@ -137,14 +142,15 @@ def envelope_dbi(frequency_mhz: float, diameter_m: float, gain_dbi: float, off_d
 
 
 def dish_envelope_dbi(
-    frequency_mhz: float, diameter_m: float, gain_dbi: float, off_axis_deg: float
+    frequency_mhz: float, diameter_m: float, off_axis_deg: float, gain_dbi: float
 ) -> float:
     """The gain of a dish off its axis, by the reference envelope of ITU-R F.699.
 
-    It bounds the side lobes' peaks, for use where the real pattern is not known. Up to 70 GHz.
+    It bounds the side lobes' peaks, for use where the real pattern is not known. 0.1 to 70 GHz.
 
-    >>> round(dish_envelope_dbi(11_000.0, 3.0, 48.0, 10.0), 1)
+    >>> round(dish_envelope_dbi(11_000.0, 3.0, 10.0, 48.0), 1)
     7.0
     """
+    require_within(100.0, 70_000.0, frequency_mhz=frequency_mhz)
     require_within(0.0, 180.0, off_axis_deg=off_axis_deg)
     return float(envelope_dbi(frequency_mhz, diameter_m, gain_dbi, off_axis_deg))

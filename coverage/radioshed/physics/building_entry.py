@@ -18,6 +18,7 @@ BUILDING_RANGE_MHZ = (80.0, 100_000.0)
 
 def building_entry_loss_db(
     frequency_mhz: float,
+    *,
     building: Literal["traditional", "thermally-efficient"] = "traditional",
     probability_percent: float = 50.0,
     elevation_deg: float = 0.0,

@@ -30,6 +30,13 @@ def require_finite(**values: float) -> None:
             raise ValueError(f"{name} = {value:g}, but it must be a finite number.")
 
 
+def require_count(most: float = math.inf, **values: float) -> None:
+    require_within(1, most, **values)
+    for name, value in values.items():
+        if value != int(value):
+            raise ValueError(f"{name} = {value:g}, but it must be a whole number.")
+
+
 def require_level(**values_db: float) -> None:
     """A level in decibels whose power fits a float."""
     require_within(-1000.0, 1000.0, **values_db)

@@ -5,14 +5,17 @@ units of the minimum zone's radius H0, which is 0.577 of the first zone's.
 """
 
 import math
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal
 
 from radioshed.physics.checks import (
+    require_count,
     require_finite,
     require_not_negative,
     require_positive,
     require_within,
 )
+from radioshed.physics.constants import NORMAL_K_FACTOR
 from radioshed.physics.friis import attenuation_factor_loss_db, checked_wavelength_m
 from radioshed.physics.refraction import EARTH_RADIUS_KM
 
@@ -28,31 +31,35 @@ __all__ = [
 CLEARANCE_PER_NU = -math.sqrt(1.5)  # p over the knife edge's ν
 
 
-class FresnelZone(NamedTuple):
+@dataclass(frozen=True)
+class FresnelZone:
     radius_m: float
     area_m2: float  # of each ring, the same for all
     path_difference_m: float
 
 
-class EarthBulge(NamedTuple):
+@dataclass(frozen=True)
+class EarthBulge:
     geometric_m: float
     refraction_gain_m: float  # the clearance that bending gives back
     effective_m: float
 
 
-class PathClearance(NamedTuple):
+@dataclass(frozen=True)
+class PathClearance:
     relative_clearance: float
     kind: Literal["open", "half-open", "closed"]
     minimum_zone_m: float
     path_difference_m: float  # of the ray that this point reflects or diffracts
-    grazing_mrad: float
+    grazing_deg: float
 
 
-class ClearanceExtremes(NamedTuple):
+@dataclass(frozen=True)
+class ClearanceExtremes:
     maximum_relative_clearance: float
     minimum_relative_clearance: float
     flat_share: float  # of the path that must be flat for a full reflection at the minimum
-    tolerated_roughness: float  # in units of H0; the strict criterion allows half
+    tolerated_relative_roughness: float  # in units of H0; the strict criterion allows half
 
 
 def reduced_distance_m(tx_distance_km: float, rx_distance_km: float) -> float:
@@ -62,36 +69,40 @@ def reduced_distance_m(tx_distance_km: float, rx_distance_km: float) -> float:
 
 
 def fresnel_zone(
-    frequency_mhz: float, tx_distance_km: float, rx_distance_km: float, number: float = 1.0
+    frequency_mhz: float, tx_distance_km: float, rx_distance_km: float, *, zone_number: float = 1.0
 ) -> FresnelZone:
     """The size of a Fresnel zone at a point of the path: radius sqrt(n λ d1 d2 / (d1 + d2)).
 
-    Number 1/3 is the minimum zone, which alone gives the field of free space; 8 to 12 bound
+    Zone 1/3 is the minimum zone, which alone gives the field of free space; 8 to 12 bound
     the zone that is essential to propagation. Both distances must far exceed the radius.
 
     >>> round(fresnel_zone(600.0, 5.0, 5.0).radius_m, 1)
     35.3
     """
-    require_positive(number=number)
+    require_positive(zone_number=zone_number)
     wavelength_m = checked_wavelength_m(frequency_mhz)
     first_m2 = wavelength_m * reduced_distance_m(tx_distance_km, rx_distance_km)
-    return FresnelZone(math.sqrt(number * first_m2), math.pi * first_m2, number * wavelength_m / 2)
+    return FresnelZone(
+        math.sqrt(zone_number * first_m2), math.pi * first_m2, zone_number * wavelength_m / 2
+    )
 
 
-def earth_bulge(tx_distance_km: float, rx_distance_km: float, delta_n: float = 0.0) -> EarthBulge:
+def earth_bulge(
+    tx_distance_km: float, rx_distance_km: float, *, k_factor: float = NORMAL_K_FACTOR
+) -> EarthBulge:
     """How far the earth rises over the chord of a path: d1 d2 / 2a.
 
-    `delta_n` is the fall of refractivity in N-units/km. Add the effective bulge to the terrain,
-    or else the geometric one and raise the ray by the gain; never both.
+    Add the effective bulge to the terrain, or else the geometric one and raise the ray by the
+    gain; never both.
 
     >>> round(earth_bulge(20.0, 20.0).geometric_m, 1)
     31.4
     """
     require_not_negative(tx_distance_km=tx_distance_km, rx_distance_km=rx_distance_km)
-    require_finite(delta_n=delta_n)
+    require_positive(k_factor=k_factor)
     geometric_m = 500.0 * tx_distance_km * rx_distance_km / EARTH_RADIUS_KM
-    gain_m = 5e-4 * delta_n * tx_distance_km * rx_distance_km
-    return EarthBulge(geometric_m, gain_m, geometric_m - gain_m)
+    effective_m = geometric_m / k_factor
+    return EarthBulge(geometric_m, geometric_m - effective_m, effective_m)
 
 
 def path_clearance(
@@ -105,7 +116,9 @@ def path_clearance(
     'half-open'
     """
     require_finite(clearance_m=clearance_m)
-    zone_m = fresnel_zone(frequency_mhz, tx_distance_km, rx_distance_km, 1.0 / 3.0).radius_m
+    zone_m = fresnel_zone(
+        frequency_mhz, tx_distance_km, rx_distance_km, zone_number=1.0 / 3.0
+    ).radius_m
     grazing = clearance_m / (2.0 * reduced_distance_m(tx_distance_km, rx_distance_km))
     p = clearance_m / zone_m
     return PathClearance(
@@ -113,25 +126,27 @@ def path_clearance(
         "open" if p >= 1.0 else "half-open" if p >= 0.0 else "closed",
         zone_m,
         clearance_m * grazing,
-        1000.0 * grazing,
+        math.degrees(math.atan(grazing)),
     )
 
 
-def open_path_loss_db(relative_clearance: float, reflection: float) -> float:
+def open_path_loss_db(relative_clearance: float, reflection_magnitude: float) -> float:
     """Loss beyond free space on an open path: |V|² = 1 + Γ² - 2 Γ cos(π p² / 3).
 
-    `reflection` is the modulus Γ, with divergence and both antennas' patterns included.
+    `reflection_magnitude` is Γ, with divergence and both antennas' patterns included.
 
     >>> round(open_path_loss_db(3.0**0.5, 1.0), 2)
     -6.02
     """
     require_within(1.0, math.inf, relative_clearance=relative_clearance)
-    require_within(0.0, 1.0, reflection=reflection)
+    require_within(0.0, 1.0, reflection_magnitude=reflection_magnitude)
     phase = math.pi * relative_clearance**2 / 3.0
-    return attenuation_factor_loss_db(1.0 - reflection * complex(math.cos(phase), math.sin(phase)))
+    return attenuation_factor_loss_db(
+        1.0 - reflection_magnitude * complex(math.cos(phase), math.sin(phase))
+    )
 
 
-def clearance_extremes(number: int) -> ClearanceExtremes:
+def clearance_extremes(lobe_number: int) -> ClearanceExtremes:
     """The relative clearances of the n-th maximum and minimum, and what a deep minimum needs.
 
     The flat share is for a reflection at mid-path.
@@ -139,12 +154,12 @@ def clearance_extremes(number: int) -> ClearanceExtremes:
     >>> round(clearance_extremes(1).flat_share, 2)
     0.38
     """
-    require_within(1, math.inf, number=number)
+    require_count(lobe_number=lobe_number)
     return ClearanceExtremes(
-        math.sqrt(6.0 * number - 3.0),
-        math.sqrt(6.0 * number),
-        1.0 / math.sqrt(1.0 + 6.0 * number),
-        0.3 / math.sqrt(number),
+        math.sqrt(6.0 * lobe_number - 3.0),
+        math.sqrt(6.0 * lobe_number),
+        1.0 / math.sqrt(1.0 + 6.0 * lobe_number),
+        0.3 / math.sqrt(lobe_number),
     )
 
 
@@ -152,22 +167,21 @@ def convex_ground_divergence(
     tx_distance_km: float,
     rx_distance_km: float,
     clearance_m: float,
-    chord_km: float,
-    rise_m: float,
-    delta_n: float = 0.0,
+    radius_km: float,
+    *,
+    k_factor: float = NORMAL_K_FACTOR,
 ) -> float:
     """The factor by which a convex stretch of ground weakens the ray that it reflects.
 
-    The stretch rises `rise_m` over its chord, so its radius is chord² / (8 rise). Refraction
-    flattens it (Levytskyi and Zahorodnii): give `delta_n` if the rise is the geometric one.
+    A stretch that rises Δy over a chord r, the earth's geometric bulge included, has the radius
+    r² / (8 Δy). Refraction flattens it (Levytskyi and Zahorodnii), unless `k_factor` is 1.
 
-    >>> round(convex_ground_divergence(20.0, 20.0, 30.0, 8.0, 10.0), 4)
+    >>> round(convex_ground_divergence(20.0, 20.0, 30.0, 800.0, k_factor=1.0), 4)
     0.2379
     """
-    require_positive(clearance_m=clearance_m, chord_km=chord_km)
-    require_not_negative(rise_m=rise_m)
-    rise_m -= earth_bulge(chord_km / 2.0, chord_km / 2.0, delta_n).refraction_gain_m
-    if rise_m < 0.0:
-        raise ValueError("to rays that bend so much the ground is concave. Lower delta_n.")
-    reduced_km = reduced_distance_m(tx_distance_km, rx_distance_km) / 1000.0
-    return (1.0 + 32.0 * (reduced_km / chord_km) ** 2 * rise_m / clearance_m) ** -0.5
+    require_positive(clearance_m=clearance_m, radius_km=radius_km, k_factor=k_factor)
+    curvature_per_km = 1.0 / radius_km - (1.0 - 1.0 / k_factor) / EARTH_RADIUS_KM
+    if curvature_per_km < 0.0:
+        raise ValueError("to rays that bend so much the ground is concave. Lower k_factor.")
+    reduced_m = reduced_distance_m(tx_distance_km, rx_distance_km)
+    return (1.0 + 0.004 * reduced_m**2 * curvature_per_km / clearance_m) ** -0.5

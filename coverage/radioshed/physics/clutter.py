@@ -31,8 +31,9 @@ _EARTH_SPACE_RANGE_MHZ = (10_000.0, 100_000.0)
 
 def height_gain_clutter_loss_db(
     frequency_mhz: float,
-    antenna_height_m: float,
+    height_m: float,
     clutter_m: float,
+    *,
     surroundings: Literal["open", "obstructed"] = "obstructed",
     street_width_m: float = 27.0,
 ) -> float:
@@ -41,25 +42,25 @@ def height_gain_clutter_loss_db(
     Section 3.1, equations 2a to 2g; 30 MHz to 3 GHz. Water and rural ground are "open";
     buildings and trees are "obstructed".
 
-    >>> round(height_gain_clutter_loss_db(1500.0, 2.0, 10.0, "open"), 1)
+    >>> round(height_gain_clutter_loss_db(1500.0, 2.0, 10.0, surroundings="open"), 1)
     16.0
     """
     require_covered("frequency_mhz", frequency_mhz, HEIGHT_GAIN_RANGE_MHZ, "P.2108's height gain")
-    require_positive(antenna_height_m=antenna_height_m, clutter_m=clutter_m)
+    require_positive(height_m=height_m, clutter_m=clutter_m)
     require_positive(street_width_m=street_width_m)
     require_choice(("open", "obstructed"), surroundings=surroundings)
-    if antenna_height_m >= clutter_m:
+    if height_m >= clutter_m:
         return 0.0
     frequency_ghz = frequency_mhz / 1000.0
     if surroundings == "open":
-        return (21.8 + 6.2 * math.log10(frequency_ghz)) * math.log10(clutter_m / antenna_height_m)
-    depth_m = clutter_m - antenna_height_m
+        return (21.8 + 6.2 * math.log10(frequency_ghz)) * math.log10(clutter_m / height_m)
+    depth_m = clutter_m - height_m
     roof_deg = math.degrees(math.atan2(depth_m, street_width_m))
     return approximate_edge_loss_db(0.342 * math.sqrt(frequency_ghz * depth_m * roof_deg)) - 6.03
 
 
 def terrestrial_clutter_loss_db(
-    frequency_mhz: float, distance_km: float, location_percent: float = 50.0
+    frequency_mhz: float, distance_km: float, *, location_percent: float = 50.0
 ) -> float:
     """Clutter loss at one urban or suburban end of a path, not exceeded at this share of places.
 
@@ -95,7 +96,7 @@ def terrestrial_losses_db(frequency_mhz: float, distance_km: Any, location_perce
 
 
 def earth_space_clutter_loss_db(
-    frequency_mhz: float, elevation_deg: float, location_percent: float = 50.0
+    frequency_mhz: float, elevation_deg: float, *, location_percent: float = 50.0
 ) -> float:
     """Clutter loss from a town toward the sky, not exceeded at this share of places.
 

@@ -1,4 +1,4 @@
-"""Diffraction by edges, screens and one rounded obstacle (Žilinskas; Gololobov and Kirilchuk).
+"""Diffraction by edges and screens (Žilinskas; Gololobov and Kirilchuk).
 
 Time goes as exp(+jωt). An obstruction is a height over the straight line between the antennas,
 the earth's bulge included, and negative where that line is clear. Angles must be small.
@@ -7,33 +7,34 @@ the earth's bulge included, and negative where that line is clear. Angles must b
 import cmath
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from radioshed.physics.checks import require_finite, require_positive, require_within
-from radioshed.physics.clearance import CLEARANCE_PER_NU, fresnel_zone, reduced_distance_m
-from radioshed.physics.friis import attenuation_factor_loss_db, checked_wavelength_m
+from radioshed.physics.clearance import fresnel_zone
+from radioshed.physics.friis import attenuation_factor_loss_db
 
 __all__ = [
-    "approximate_knife_edge_loss_db",
     "double_edge_loss_db",
     "epstein_peterson_loss_db",
     "finite_screen_loss_db",
     "knife_edge",
-    "knife_edge_field",
-    "obstacle_sharpness",
+    "knife_edge_from_nu",
     "rectangular_opening_loss_db",
 ]
 
 _MOST_DOUBLE_EDGE_PHASE_RAD = 2e5
 
 
-class EdgeField(NamedTuple):
+@dataclass(frozen=True)
+class EdgeField:
     nu: float  # the diffraction parameter
     factor: float  # |V|
     loss_db: float  # beyond free space
     phase_deg: float
+    approximate_loss_db: float  # J(ν) of ITU-R P.526, which the ITU-R models use
 
 
 def edge_factor(nu: Any) -> Any:
@@ -76,34 +77,34 @@ def knife_edge(
     9.4
     """
     nu = edge_parameter(frequency_mhz, tx_distance_km, rx_distance_km, obstruction_m)
-    return knife_edge_field(nu)
+    return knife_edge_from_nu(nu)
 
 
-def approximate_knife_edge_loss_db(nu: float) -> float:
-    """The loss over a knife edge as the ITU-R models approximate it: J(ν).
+def knife_edge_from_nu(nu: float) -> EdgeField:
+    """The field behind a knife edge, from its diffraction parameter ν.
 
-    ITU-R P.526: 6.9 + 20 log(sqrt((ν - 0.1)² + 1) + ν - 0.1), and 0 below ν = -0.78.
-
-    >>> round(approximate_knife_edge_loss_db(1.0), 2)
-    13.93
+    >>> round(knife_edge_from_nu(1.0).loss_db, 2)
+    13.86
     """
     from radioshed.physics.bullington import approximate_edge_loss_db
 
     require_within(-1e9, 1e9, nu=nu)
-    return approximate_edge_loss_db(float(nu))
-
-
-def knife_edge_field(nu: float) -> EdgeField:
-    """The field behind a knife edge, from its diffraction parameter ν.
-
-    >>> round(knife_edge_field(1.0).loss_db, 2)
-    13.86
-    """
-    require_within(-1e9, 1e9, nu=nu)
     factor = complex(edge_factor(nu))
     return EdgeField(
-        nu, abs(factor), attenuation_factor_loss_db(factor), math.degrees(cmath.phase(factor))
+        nu,
+        abs(factor),
+        attenuation_factor_loss_db(factor),
+        math.degrees(cmath.phase(factor)),
+        approximate_edge_loss_db(float(nu)),
     )
+
+
+def _require_row(hops_km: Sequence[float], obstructions_m: Sequence[float]) -> None:
+    if not 1 <= len(obstructions_m) == len(hops_km) - 1:
+        raise ValueError("hops_km must have one value more than obstructions_m.")
+    for hop_km in hops_km:
+        require_positive(hops_km=hop_km)
+    require_finite(obstructions_m=sum(obstructions_m))
 
 
 def epstein_peterson_loss_db(
@@ -116,41 +117,35 @@ def epstein_peterson_loss_db(
     >>> round(epstein_peterson_loss_db(600.0, [5.0, 5.0, 5.0], [0.0, 0.0]), 2)
     12.04
     """
-    if not 1 <= len(obstructions_m) == len(hops_km) - 1:
-        raise ValueError("hops_km must have one value more than obstructions_m.")
-    require_positive(hops_km=min(hops_km))
+    _require_row(hops_km, obstructions_m)
     tops_m, loss_db = [0.0, *obstructions_m, 0.0], 0.0
     for edge, obstruction_m in enumerate(obstructions_m):
         near_km, far_km = hops_km[edge], hops_km[edge + 1]
         line_m = (tops_m[edge] * far_km + tops_m[edge + 2] * near_km) / (near_km + far_km)
         nu = edge_parameter(frequency_mhz, near_km, far_km, obstruction_m - line_m)
-        loss_db += knife_edge_field(nu).loss_db
+        loss_db += attenuation_factor_loss_db(complex(edge_factor(nu)))
     return loss_db
 
 
 def double_edge_loss_db(
-    frequency_mhz: float,
-    first_hop_km: float,
-    middle_hop_km: float,
-    last_hop_km: float,
-    first_obstruction_m: float = 0.0,
-    second_obstruction_m: float = 0.0,
+    frequency_mhz: float, hops_km: Sequence[float], obstructions_m: Sequence[float]
 ) -> float:
-    """The exact loss over two knife edges of any height.
+    """The exact loss over two knife edges of any height, which part a path into three hops.
 
     The double Fresnel integral is a quadrant of a normal distribution with imaginary variance,
     which Plackett's identity makes a single integral. At grazing it is Žilinskas's
     |V| = (1 - atan(sqrt(R2 R / (R1 R3))) / π) / 2.
 
-    >>> round(double_edge_loss_db(600.0, 5.0, 5.0, 5.0), 2)
+    >>> round(double_edge_loss_db(600.0, [5.0, 5.0, 5.0], [0.0, 0.0]), 2)
     9.54
     """
-    require_positive(
-        first_hop_km=first_hop_km, middle_hop_km=middle_hop_km, last_hop_km=last_hop_km
-    )
+    if len(obstructions_m) != 2:
+        raise ValueError("obstructions_m must have two values.")
+    _require_row(hops_km, obstructions_m)
+    first_hop_km, middle_hop_km, last_hop_km = hops_km
     to_second_km, from_first_km = first_hop_km + middle_hop_km, middle_hop_km + last_hop_km
-    first = edge_parameter(frequency_mhz, first_hop_km, from_first_km, first_obstruction_m)
-    second = edge_parameter(frequency_mhz, to_second_km, last_hop_km, second_obstruction_m)
+    first = edge_parameter(frequency_mhz, first_hop_km, from_first_km, obstructions_m[0])
+    second = edge_parameter(frequency_mhz, to_second_km, last_hop_km, obstructions_m[1])
     end = math.asin(math.sqrt(first_hop_km * last_hop_km / (to_second_km * from_first_km)))
     phase_rad = math.pi * ((first - second) ** 2 / math.cos(end) ** 3 + abs(first * second))
     if phase_rad > _MOST_DOUBLE_EDGE_PHASE_RAD:
@@ -201,6 +196,7 @@ def finite_screen_loss_db(
     left_m: float,
     right_m: float,
     top_m: float,
+    *,
     bottom_m: float = -math.inf,
 ) -> float:
     """Loss behind a rectangular screen, such as a building, by Babinet's principle.
@@ -214,31 +210,3 @@ def finite_screen_loss_db(
     return attenuation_factor_loss_db(
         1.0 - _through_rectangle(nu_per_m, left_m, right_m, bottom_m, top_m)
     )
-
-
-def obstacle_sharpness(
-    frequency_mhz: float,
-    tx_distance_km: float,
-    rx_distance_km: float,
-    obstruction_m: float,
-    chord_km: float,
-    rise_m: float,
-) -> float:
-    """Žilinskas's μ of an obstacle that rises `rise_m` over its chord.
-
-    It is infinite for a knife edge and 0 for a plane.
-
-    >>> round(obstacle_sharpness(600.0, 20.0, 20.0, 0.0, 8.0, 10.0), 2)
-    1.46
-    """
-    require_positive(chord_km=chord_km, rise_m=rise_m)
-    p = CLEARANCE_PER_NU * edge_parameter(
-        frequency_mhz, tx_distance_km, rx_distance_km, obstruction_m
-    )
-    reduced_m = reduced_distance_m(tx_distance_km, rx_distance_km)
-    rise = rise_m / math.sqrt(checked_wavelength_m(frequency_mhz) * reduced_m / 3.0)
-    opening = 1.0 + chord_km**2 * p / (4.0 * rise * tx_distance_km * rx_distance_km)
-    if opening <= 0.0:
-        raise ValueError("the antennas lie under the sphere that fits this obstacle.")
-    narrowness = reduced_m / (1000.0 * chord_km)
-    return (64.0 * math.pi * rise**2 / 3.0) ** (1 / 6) * narrowness ** (2 / 3) * math.sqrt(opening)

@@ -6,7 +6,8 @@ far field only, and know nothing of the magnetic field near a mast.
 
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal
 
 from radioshed.physics.antenna_gain import in_wavelengths
 from radioshed.physics.checks import (
@@ -15,26 +16,23 @@ from radioshed.physics.checks import (
     require_positive,
     require_within,
 )
-from radioshed.physics.constants import DIPOLE_GAIN_DBI, IMPEDANCE_OF_SPACE_OHM
+from radioshed.physics.constants import IMPEDANCE_OF_SPACE_OHM
+from radioshed.physics.friis import free_space_field
 from radioshed.tables import toml_table
 
-__all__ = [
-    "distance_to_field_m",
-    "exposure_distance",
-    "exposure_limit_v_per_m",
-    "exposure_quotient",
-]
+__all__ = ["exposure_distance", "exposure_limit_v_per_m", "exposure_quotient"]
 
 Edition = Literal["1998", "2020"]
 
 
-class Screening(NamedTuple):
+@dataclass(frozen=True)
+class Screening:
     distance_m: float
     limit_v_per_m: float
     distance_wavelengths: float  # below about 1 it lies in the near field, and is no safe bound
 
 
-def exposure_limit_v_per_m(frequency_mhz: float, edition: Edition = "1998") -> float:
+def exposure_limit_v_per_m(frequency_mhz: float, *, edition: Edition = "1998") -> float:
     """ICNIRP's reference level of the electric field, for the general public.
 
     `data/icnirp.toml` holds the levels. Those of 2020 were not checked against their source.
@@ -62,52 +60,50 @@ def _levels_v_per_m(frequency_mhz: float, edition: Edition) -> tuple[float, floa
     return min(fields or of_densities), min(fields + of_densities)
 
 
-def distance_to_field_m(erp_kw: float, field_v_per_m: float, reflection: float = 0.0) -> float:
-    """The distance in the main beam at which the field falls to a level, such as a national limit.
-
-    r = (1 + Γ) sqrt(30 EIRP) / E. `reflection` is Γ, of a reflected wave that arrives in phase:
-    0 in free space, and 1 at worst.
-
-    >>> round(distance_to_field_m(1.0, 6.0), 1)
-    37.0
-    """
-    require_positive(erp_kw=erp_kw, field_v_per_m=field_v_per_m)
-    require_within(0.0, 1.0, reflection=reflection)
-    eirp_w = 1000.0 * erp_kw * 10.0 ** (DIPOLE_GAIN_DBI / 10.0)
-    return (1.0 + reflection) * math.sqrt(30.0 * eirp_w) / field_v_per_m
-
-
 def exposure_distance(
-    erp_kw: float, frequency_mhz: float, edition: Edition = "1998", reflection: float = 0.0
+    frequency_mhz: float,
+    erp_kw: float,
+    *,
+    edition: Edition = "1998",
+    limit_v_per_m: float | None = None,
+    reflection_magnitude: float = 0.0,
 ) -> Screening:
     """The distance in the main beam at which a station's field falls to ICNIRP's public level.
 
-    A screening figure for one station, in the far field; see `distance_to_field_m`. The level is
-    the stricter of those for the field and for the power density.
+    r = (1 + Γ) sqrt(30 EIRP) / E, for one station, in the far field. The level is the stricter of
+    those for the field and for the power density; `limit_v_per_m`, such as a national limit,
+    replaces it. Γ is that of a reflected wave in phase: 0 in free space, and 1 at worst.
 
     >>> round(exposure_distance(100.0, 100.0).distance_m, 1)
     80.8
     """
-    limit_v_per_m = _levels_v_per_m(frequency_mhz, edition)[1]
-    distance_m = distance_to_field_m(erp_kw, limit_v_per_m, reflection)
+    if limit_v_per_m is None:
+        limit_v_per_m = _levels_v_per_m(frequency_mhz, edition)[1]
+    require_positive(erp_kw=erp_kw, limit_v_per_m=limit_v_per_m)
+    require_within(0.0, 1.0, reflection_magnitude=reflection_magnitude)
+    at_1_m_v_per_m = free_space_field(0.001, erp_kw).field_strength_v_per_m
+    distance_m = (1.0 + reflection_magnitude) * at_1_m_v_per_m / limit_v_per_m
     return Screening(distance_m, limit_v_per_m, in_wavelengths(distance_m, frequency_mhz))
 
 
 def exposure_quotient(
-    fields_v_per_m: Sequence[float], frequencies_mhz: Sequence[float], edition: Edition = "1998"
+    frequencies_mhz: Sequence[float],
+    field_strengths_v_per_m: Sequence[float],
+    *,
+    edition: Edition = "1998",
 ) -> float:
     """The sum of (E / limit)² over several stations, which must not exceed 1.
 
     ICNIRP's rule for heating. Below 10 MHz a second rule applies, so those are refused.
 
-    >>> round(exposure_quotient([14.0, 20.0], [100.0, 900.0]), 3)
+    >>> round(exposure_quotient([100.0, 900.0], [14.0, 20.0]), 3)
     0.485
     """
-    if len(fields_v_per_m) != len(frequencies_mhz):
-        raise ValueError("fields_v_per_m and frequencies_mhz must be equally long.")
+    if len(field_strengths_v_per_m) != len(frequencies_mhz):
+        raise ValueError("field_strengths_v_per_m and frequencies_mhz must be equally long.")
     quotient = 0.0
-    for field_v_per_m, frequency_mhz in zip(fields_v_per_m, frequencies_mhz, strict=True):
-        require_not_negative(fields_v_per_m=field_v_per_m)
+    for field_v_per_m, frequency_mhz in zip(field_strengths_v_per_m, frequencies_mhz, strict=True):
+        require_not_negative(field_strengths_v_per_m=field_v_per_m)
         require_within(10.0, math.inf, frequencies_mhz=frequency_mhz)
-        quotient += (field_v_per_m / exposure_limit_v_per_m(frequency_mhz, edition)) ** 2
+        quotient += (field_v_per_m / _levels_v_per_m(frequency_mhz, edition)[0]) ** 2
     return quotient

@@ -1,15 +1,17 @@
 """Slow and fast fading, and diversity (Levytskyi and Zahorodnii; Gololobov and Kirilchuk).
 
 A margin is how far the level that is exceeded for `exceeded_percent` lies under the usual one.
-The fast laws hold from 50 MHz to 20 GHz.
+With several `branches` that fade independently it is the margin of the best, against the usual
+level of one. The fast laws hold from 50 MHz to 20 GHz.
 """
 
 import math
+from dataclasses import dataclass
 from statistics import NormalDist
-from typing import NamedTuple
 
 from radioshed.physics.checks import (
     checked_share,
+    require_count,
     require_not_negative,
     require_positive,
     require_within,
@@ -17,7 +19,6 @@ from radioshed.physics.checks import (
 from radioshed.physics.friis import checked_wavelength_m
 
 __all__ = [
-    "branch_availability_percent",
     "diversity_availability_percent",
     "log_normal_margin_db",
     "mobile_scales",
@@ -27,25 +28,28 @@ __all__ = [
 ]
 
 
-class FadeMargin(NamedTuple):
+@dataclass(frozen=True)
+class FadeMargin:
     below_median_db: float
     below_mean_power_db: float
 
 
-class Fades(NamedTuple):
+@dataclass(frozen=True)
+class Fades:
     crossings_per_s: float  # downward through the level
     mean_length_ms: float
     faded_percent: float
 
 
-class MobileScales(NamedTuple):
+@dataclass(frozen=True)
+class MobileScales:
     doppler_hz: float  # the greatest shift
     doppler_spread_hz: float
     averaging_m: float  # 40 λ: the run over which to take a local mean
     scatterers_within_m: float  # 100 λ, also the spacing that makes two antennas independent
 
 
-def log_normal_margin_db(exceeded_percent: float, sigma_db: float) -> float:
+def log_normal_margin_db(exceeded_percent: float, sigma_db: float, *, branches: int = 1) -> float:
     """The margin for slow fading or for a share of locations, both normal in decibels.
 
     At 900 MHz `sigma_db` is 4.5 to 6.5 in city centres, and up to 10 in hilly cities. Digital
@@ -55,20 +59,20 @@ def log_normal_margin_db(exceeded_percent: float, sigma_db: float) -> float:
     13.16
     """
     require_not_negative(sigma_db=sigma_db)
-    return 0.0 - sigma_db * NormalDist().inv_cdf(_outage(exceeded_percent))
+    return 0.0 - sigma_db * NormalDist().inv_cdf(_outage(exceeded_percent, branches))
 
 
-def rayleigh_margin(exceeded_percent: float) -> FadeMargin:
+def rayleigh_margin(exceeded_percent: float, *, branches: int = 1) -> FadeMargin:
     """The margin for fast fading without a direct ray: P(level < ρ r.m.s.) = 1 - exp(-ρ²).
 
-    >>> [round(margin_db, 2) for margin_db in rayleigh_margin(99.0)]
-    [18.39, 19.98]
+    >>> round(rayleigh_margin(99.0).below_median_db, 2)
+    18.39
     """
-    power = -math.log1p(-_outage(exceeded_percent))
+    power = -math.log1p(-_outage(exceeded_percent, branches))
     return FadeMargin(10.0 * math.log10(math.log(2.0) / power), -10.0 * math.log10(power))
 
 
-def rice_margin(exceeded_percent: float, direct_to_scattered_db: float) -> FadeMargin:
+def rice_margin(exceeded_percent: float, rice_k_db: float, *, branches: int = 1) -> FadeMargin:
     """The margin for fast fading with a direct ray, whose power over the rest is Rice's K.
 
     >>> round(rice_margin(99.0, 10.0).below_mean_power_db, 1)
@@ -76,9 +80,9 @@ def rice_margin(exceeded_percent: float, direct_to_scattered_db: float) -> FadeM
     """
     from scipy.special import chndtrix
 
-    require_within(-60.0, 60.0, direct_to_scattered_db=direct_to_scattered_db)
-    direct = 2.0 * 10.0 ** (direct_to_scattered_db / 10.0)
-    power, median = chndtrix([_outage(exceeded_percent), 0.5], 2.0, direct)
+    require_within(-60.0, 60.0, rice_k_db=rice_k_db)
+    direct = 2.0 * 10.0 ** (rice_k_db / 10.0)
+    power, median = chndtrix([_outage(exceeded_percent, branches), 0.5], 2.0, direct)
     return FadeMargin(10.0 * math.log10(median / power), 10.0 * math.log10((direct + 2.0) / power))
 
 
@@ -120,19 +124,11 @@ def diversity_availability_percent(branch_percent: float, branches: int) -> floa
     96
     """
     require_within(0.0, 100.0, branch_percent=branch_percent)
-    require_within(1, math.inf, branches=branches)
+    require_count(branches=branches)
     return 100.0 * (1.0 - (1.0 - branch_percent / 100.0) ** branches)
 
 
-def branch_availability_percent(exceeded_percent: float, branches: int) -> float:
-    """The availability that each independent branch needs for the best of them to reach this.
-
-    >>> round(branch_availability_percent(99.99, 2), 6)
-    99.0
-    """
-    require_within(1, math.inf, branches=branches)
-    return 100.0 * (1.0 - _outage(exceeded_percent) ** (1.0 / branches))
-
-
-def _outage(exceeded_percent: float) -> float:
-    return 1.0 - checked_share(exceeded_percent=exceeded_percent)
+def _outage(exceeded_percent: float, branches: int) -> float:
+    """The share of time for which each branch may fail."""
+    require_count(branches=branches)
+    return (1.0 - checked_share(exceeded_percent=exceeded_percent)) ** (1.0 / branches)

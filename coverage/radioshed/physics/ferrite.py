@@ -1,7 +1,7 @@
 """Waves in a magnetised, lossless ferrite. After Žilinskas, *Applied Electrodynamics*."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from radioshed.physics.checks import require_not_negative, require_positive
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
@@ -11,7 +11,8 @@ __all__ = ["ferrite_permeability", "ferrite_rotation_deg"]
 _PRECESSION_MHZ_PER_A_PER_M = 2.21e5 / (2.0 * math.pi) / 1e6
 
 
-class Permeability(NamedTuple):
+@dataclass(frozen=True)
+class Permeability:
     """The elements of the relative tensor, and what a wave across the bias sees."""
 
     diagonal: float
@@ -43,22 +44,21 @@ def ferrite_permeability(
 
 def ferrite_rotation_deg(
     frequency_mhz: float,
+    length_m: float,
     bias_a_per_m: float,
     magnetisation_a_per_m: float,
     permittivity: float,
-    length_m: float,
 ) -> float:
     """Faraday rotation along the bias: l (k₊ − k₋) / 2, with k± = k0 sqrt(ε (μ ± μa)).
 
     Its sign changes at the resonance.
 
-    >>> round(ferrite_rotation_deg(10_000.0, 0.0, 1e5, 12.0, 0.01), 2)
+    >>> round(ferrite_rotation_deg(10_000.0, 0.01, 0.0, 1e5, 12.0), 2)
     -74.35
     """
     require_positive(permittivity=permittivity, length_m=length_m)
-    diagonal, gyrotropic, *_ = ferrite_permeability(
-        frequency_mhz, bias_a_per_m, magnetisation_a_per_m
-    )
+    tensor = ferrite_permeability(frequency_mhz, bias_a_per_m, magnetisation_a_per_m)
+    diagonal, gyrotropic = tensor.diagonal, tensor.gyrotropic
     if diagonal < abs(gyrotropic):
         raise ValueError(f"At {frequency_mhz:g} MHz one circular wave does not propagate.")
     plus, minus = (math.sqrt(permittivity * (diagonal + sign * gyrotropic)) for sign in (1, -1))

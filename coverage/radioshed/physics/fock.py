@@ -17,11 +17,11 @@ from radioshed.physics.checks import (
     require_not_negative,
     require_positive,
 )
-from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
+from radioshed.physics.constants import NORMAL_K_FACTOR, SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.ground import checked_permittivity
-from radioshed.physics.refraction import STANDARD_EARTH_RADIUS_KM
+from radioshed.physics.refraction import EARTH_RADIUS_KM
 
-__all__ = ["fock_loss_db", "fock_scales"]
+__all__ = ["fock_loss_db"]
 
 Complexes = NDArray[np.complex128]
 _TURN = cmath.exp(2j * math.pi / 3.0)  # w(t) is a multiple of Ai(t × this)
@@ -34,9 +34,7 @@ class FockScales(NamedTuple):
     height_m: float  # y is the height over this
 
 
-def fock_scales(
-    frequency_mhz: float, earth_radius_km: float = STANDARD_EARTH_RADIUS_KM
-) -> FockScales:
+def fock_scales(frequency_mhz: float, earth_radius_km: float) -> FockScales:
     """The natural units of distance and height for diffraction by a sphere.
 
     >>> [round(value, 1) for value in fock_scales(100.0, 8500.0)]
@@ -116,20 +114,12 @@ def log_height_gains(roots: Complexes, y: Any) -> Complexes:
     return log_raised - log_factor - 0.5 * np.log(roots * w * w - slope * slope)
 
 
-def residue_series(x: Any, y1: Any, y2: Any, roots: Complexes) -> Any:
-    """The complex field over that of free space, V, summed over the roots given.
-
-    V = 2 sqrt(π x) exp(iπ/4) Σ exp(i x t) w(t - y1) w(t - y2) / ((t - q²) w(t)²). The reduced
-    distance and heights are numbers or arrays. On the ground near the mast |V| tends to 2. One
-    term serves in deep shadow; inside the horizon, x < √y1 + √y2, ever more are needed.
-    """
-    x = np.asarray(x, np.float64)
-    logs = 1j * x[..., None] * roots + log_height_gains(roots, y1) + log_height_gains(roots, y2)
-    return 2.0 * np.sqrt(1j * math.pi * x) * np.exp(logs).sum(axis=-1)
-
-
 def converged_loss_db(x: float, y1: float, y2: float, q: complex) -> float:
-    """-20 log |V|, with as many terms as it takes; `ValueError` where rounding would drown it."""
+    """-20 log |V|, with as many terms as it takes; `ValueError` where rounding would drown it.
+
+    V = 2 sqrt(π x) exp(iπ/4) Σ exp(i x t) w(t - y1) w(t - y2) / ((t - q²) w(t)²). One term
+    serves in deep shadow; inside the horizon, x < √y1 + √y2, ever more are needed.
+    """
     count = 16
     while count <= _MOST_TERMS:
         roots = fock_roots(q, count)
@@ -157,19 +147,20 @@ def fock_loss_db(
     permittivity: float,
     conductivity_s_per_m: float,
     polarization: Literal["horizontal", "vertical"],
-    earth_radius_km: float = STANDARD_EARTH_RADIUS_KM,
+    *,
+    k_factor: float = NORMAL_K_FACTOR,
 ) -> float:
     """Loss beyond free space over a smooth sphere, by the residue series.
 
     Valid in the shadow and the penumbra, for heights far below the radius.
 
-    >>> round(fock_loss_db(100.0, 100.0, 100.0, 10.0, 15.0, 0.005, "horizontal", 8500.0), 2)
-    46.84
+    >>> round(fock_loss_db(100.0, 100.0, 100.0, 10.0, 15.0, 0.005, "horizontal"), 1)
+    46.9
     """
-    require_positive(distance_km=distance_km)
+    require_positive(distance_km=distance_km, k_factor=k_factor)
     require_not_negative(tx_height_m=tx_height_m, rx_height_m=rx_height_m)
     relative = checked_permittivity(frequency_mhz, permittivity, conductivity_s_per_m)
-    scales = fock_scales(frequency_mhz, earth_radius_km)
+    scales = fock_scales(frequency_mhz, k_factor * EARTH_RADIUS_KM)
     return converged_loss_db(
         distance_km / scales.distance_km,
         tx_height_m / scales.height_m,

@@ -1,18 +1,17 @@
 """Field and power in free space, and the names of the bands (Žilinskas)."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from radioshed.physics.checks import require_finite, require_positive, require_within
-from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
-from radioshed.physics.levels import voltage_from_power_dbuv
+from radioshed.physics.checks import require_finite, require_level, require_positive, require_within
+from radioshed.physics.constants import DIPOLE_GAIN_DBI, SPEED_OF_LIGHT_M_PER_US
+from radioshed.physics.levels import FieldLevels, convert_field
 
 __all__ = [
-    "attenuation_factor_loss_db",
     "far_field_distance_m",
     "free_space_basic_loss_db",
     "free_space_field",
-    "friis_reception",
+    "free_space_received_power_dbm",
     "radio_band",
 ]
 
@@ -20,17 +19,8 @@ _BANDS = ("VLF", "LF", "MF", "HF", "VHF", "UHF", "SHF", "EHF", "THF")
 _BAND_EDGES_MHZ = (0.003, 0.03, 0.3, 3.0, 30.0, 300.0, 3e3, 3e4, 3e5, 3e6)
 
 
-class FreeSpaceField(NamedTuple):
-    field_dbuvm: float  # r.m.s.; the peak is 3 dB higher
-    power_density_w_per_m2: float
-
-
-class Reception(NamedTuple):
-    power_dbm: float
-    voltage_dbuv: float  # across the matched input
-
-
-class RadioBand(NamedTuple):
+@dataclass(frozen=True)
+class RadioBand:
     name: str
     above_mhz: float
     up_to_mhz: float
@@ -55,19 +45,18 @@ def free_space_basic_loss_db(frequency_mhz: float, distance_km: float) -> float:
     return 20.0 * math.log10(4.0 * math.pi * distance_km / wavelength_km)
 
 
-def free_space_field(power_kw: float, distance_km: float, gain_dbi: float = 0.0) -> FreeSpaceField:
-    """The field of a transmitter in free space: E = sqrt(30 P G) / r.
+def free_space_field(distance_km: float, erp_kw: float) -> FieldLevels:
+    """The field of a transmitter in free space: E = sqrt(30 EIRP) / r.
 
-    Žilinskas; valid in the far field. The gain is that toward the receiver: 0 for an EIRP,
-    2.15 for an ERP.
+    Žilinskas; valid in the far field. The ERP is that toward the receiver; the EIRP is 2.15 dB
+    higher.
 
-    >>> round(free_space_field(1.0, 1.0).field_dbuvm, 2)
-    104.77
+    >>> round(free_space_field(1.0, 1.0).field_strength_dbuvm, 2)
+    106.92
     """
-    require_positive(power_kw=power_kw, distance_km=distance_km)
-    require_within(-300.0, 300.0, gain_dbi=gain_dbi)
-    density = 1e-3 * power_kw * 10.0 ** (gain_dbi / 10.0) / (4.0 * math.pi * distance_km**2)
-    return FreeSpaceField(10.0 * math.log10(120.0 * math.pi * density) + 120.0, density)
+    require_positive(distance_km=distance_km, erp_kw=erp_kw)
+    eirp_w = 1000.0 * erp_kw * 10.0 ** (DIPOLE_GAIN_DBI / 10.0)
+    return convert_field(math.sqrt(30.0 * eirp_w) / (1000.0 * distance_km), "v_per_m")
 
 
 def far_field_distance_m(frequency_mhz: float, antenna_size_m: float) -> float:
@@ -82,28 +71,28 @@ def far_field_distance_m(frequency_mhz: float, antenna_size_m: float) -> float:
     return 2.0 * antenna_size_m**2 / checked_wavelength_m(frequency_mhz)
 
 
-def friis_reception(
+def free_space_received_power_dbm(
     frequency_mhz: float,
     distance_km: float,
-    power_w: float,
+    tx_power_w: float,
+    *,
     tx_gain_dbi: float = 0.0,
     rx_gain_dbi: float = 0.0,
     feeder_loss_db: float = 0.0,
-    impedance_ohm: float = 50.0,
-) -> Reception:
-    """Power and voltage at a matched receiver in free space.
+) -> float:
+    """The power at a matched receiver in free space; `convert_power` gives its voltage.
 
     Friis's formula (Žilinskas; Levytskyi and Zahorodnii); far field. `feeder_loss_db` is the
     sum for both ends.
 
-    >>> round(friis_reception(1000.0, 1.0, 1.0).power_dbm, 2)
+    >>> round(free_space_received_power_dbm(1000.0, 1.0, 1.0), 2)
     -62.45
     """
-    require_positive(power_w=power_w)
-    require_finite(tx_gain_dbi=tx_gain_dbi, rx_gain_dbi=rx_gain_dbi, feeder_loss_db=feeder_loss_db)
+    require_positive(tx_power_w=tx_power_w)
+    require_level(tx_gain_dbi=tx_gain_dbi, rx_gain_dbi=rx_gain_dbi)
+    require_within(0.0, 1000.0, feeder_loss_db=feeder_loss_db)
     loss_db = free_space_basic_loss_db(frequency_mhz, distance_km) + feeder_loss_db
-    power_dbw = 10.0 * math.log10(power_w) + tx_gain_dbi + rx_gain_dbi - loss_db
-    return Reception(power_dbw + 30.0, voltage_from_power_dbuv(power_dbw + 30.0, impedance_ohm))
+    return 10.0 * math.log10(tx_power_w) + 30.0 + tx_gain_dbi + rx_gain_dbi - loss_db
 
 
 def attenuation_factor_loss_db(factor: complex) -> float:
@@ -121,8 +110,8 @@ def radio_band(frequency_mhz: float) -> RadioBand:
 
     All three books name the decades so. Each includes its upper limit.
 
-    >>> radio_band(600.0)[:3]
-    ('UHF', 300.0, 3000.0)
+    >>> radio_band(600.0).name
+    'UHF'
     """
     require_within(_BAND_EDGES_MHZ[0], _BAND_EDGES_MHZ[-1], frequency_mhz=frequency_mhz)
     number = sum(frequency_mhz > edge for edge in _BAND_EDGES_MHZ[1:])

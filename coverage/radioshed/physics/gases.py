@@ -1,18 +1,19 @@
 """Absorption by oxygen and water vapour, line by line (ITU-R P.676-13, Annex 1)."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.physics.checks import require_not_negative, require_positive, require_within
-from radioshed.physics.constants import VAPOUR_G_K_PER_M3_HPA
+from radioshed.physics.constants import VAPOUR_G_K_PER_M3_HPA, ZERO_CELSIUS_K
 from radioshed.tables import csv_columns
 
 __all__ = ["gas_attenuation"]
 
 
-class GasAttenuation(NamedTuple):
+@dataclass(frozen=True)
+class GasAttenuation:
     """Specific attenuation; that of oxygen includes the dry continuum."""
 
     oxygen_db_per_km: float
@@ -22,21 +23,23 @@ class GasAttenuation(NamedTuple):
 
 def gas_attenuation(
     frequency_mhz: float,
+    *,
+    temperature_c: float = 15.0,
     dry_pressure_hpa: float = 1013.25,
-    temperature_k: float = 288.15,
     water_vapour_g_per_m3: float = 7.5,
 ) -> GasAttenuation:
     """The specific attenuation of clear air, by oxygen and water vapour.
 
     Equations 1 to 9; up to 1000 GHz. The pressure is that of the dry air alone.
 
-    >>> round(gas_attenuation(60_000.0, 1013.25, 288.15, 7.5).oxygen_db_per_km, 2)
+    >>> round(gas_attenuation(60_000.0).oxygen_db_per_km, 2)
     14.62
     """
-    require_positive(dry_pressure_hpa=dry_pressure_hpa, temperature_k=temperature_k)
+    require_positive(frequency_mhz=frequency_mhz, dry_pressure_hpa=dry_pressure_hpa)
+    require_within(-200.0, 200.0, temperature_c=temperature_c)
     require_within(0.0, 1e6, frequency_mhz=frequency_mhz)
     require_not_negative(water_vapour_g_per_m3=water_vapour_g_per_m3)
-    frequency_ghz = frequency_mhz / 1000.0
+    frequency_ghz, temperature_k = frequency_mhz / 1000.0, temperature_c + ZERO_CELSIUS_K
     theta = 300.0 / temperature_k
     vapour_hpa = water_vapour_g_per_m3 * temperature_k / VAPOUR_G_K_PER_M3_HPA
     oxygen = 0.182 * frequency_ghz * _oxygen(frequency_ghz, dry_pressure_hpa, vapour_hpa, theta)

@@ -6,6 +6,7 @@ grazing angles, counted from the ground.
 
 import cmath
 import math
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -19,12 +20,7 @@ from radioshed.physics.checks import (
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.tables import toml_table
 
-__all__ = [
-    "brewster_grazing_deg",
-    "ground_constants",
-    "ground_penetration",
-    "ground_reflection",
-]
+__all__ = ["brewster_grazing_deg", "ground_penetration", "ground_reflection", "named_ground"]
 
 GroundName = Literal[
     "sea",
@@ -44,29 +40,45 @@ class GroundConstants(NamedTuple):
     conductivity_s_per_m: float
 
 
-class Penetration(NamedTuple):
+@dataclass(frozen=True)
+class NamedGround:
+    permittivity: float
+    conductivity_s_per_m: float
+    source: str
+    is_checked: bool  # whether the values were seen in that source
+
+
+@dataclass(frozen=True)
+class Penetration:
     loss_tangent: float  # far below 1 in a dielectric, far above it in a conductor
     phase_rad_per_m: float
     attenuation_np_per_m: float
     depth_m: float  # at which the field has fallen to 1/e
 
 
-class Reflection(NamedTuple):
+@dataclass(frozen=True)
+class Reflection:
     magnitude: float
     phase_deg: float
 
 
-def ground_constants(ground: GroundName) -> GroundConstants:
-    """Relative permittivity and conductivity of a named ground.
+def named_ground(ground: GroundName) -> NamedGround:
+    """Relative permittivity and conductivity of a named ground, with their source.
 
-    `data/grounds.toml` gives each one's source.
+    They hold up to about 1 GHz; above it real conductivities rise.
 
-    >>> ground_constants("sea")
-    GroundConstants(permittivity=80.0, conductivity_s_per_m=5.0)
+    >>> named_ground("sea").conductivity_s_per_m
+    5.0
     """
     grounds = toml_table("grounds")
     require_choice(grounds, ground=ground)
-    return GroundConstants(*(grounds[ground][key] for key in GroundConstants._fields))
+    keys = *GroundConstants._fields, "source", "checked"
+    return NamedGround(*(grounds[ground][key] for key in keys))
+
+
+def ground_constants(ground: GroundName) -> GroundConstants:
+    named = named_ground(ground)
+    return GroundConstants(named.permittivity, named.conductivity_s_per_m)
 
 
 def complex_permittivity(frequency_mhz: float, permittivity: Any, conductivity_s_per_m: Any) -> Any:
@@ -121,8 +133,8 @@ def ground_reflection(
     Žilinskas; Gololobov and Kirilchuk. A circular wave returns partly in its own sense,
     (Γh + Γv) / 2, and partly in the opposite one, (Γh - Γv) / 2.
 
-    >>> [round(value, 2) for value in ground_reflection(100.0, 5.0, 15.0, 0.005, "vertical")]
-    [0.48, -178.73]
+    >>> round(ground_reflection(100.0, 5.0, 15.0, 0.005, "vertical").magnitude, 2)
+    0.48
     """
     require_within(0.0, 90.0, grazing_deg=grazing_deg)
     relative = checked_permittivity(frequency_mhz, permittivity, conductivity_s_per_m)

@@ -6,6 +6,7 @@ as exp(+jωt). Attenuations are in dB over a perfectly conducting plane, so most
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,8 +37,9 @@ _HANDOVER = (1.0, 1.04)  # in units of 80 km / f(MHz)^(1/3)
 _AIRY_SLOPE_SERIES = (1.0 / 4.0, 5.0 / 32.0, 15.0 / 64.0)
 
 
-class MixedField(NamedTuple):
-    field_dbuvm: float
+@dataclass(frozen=True)
+class MixedField:
+    field_strength_dbuvm: float
     forward_dbuvm: float
     reverse_dbuvm: float
 
@@ -117,6 +119,7 @@ def ground_wave_field_dbuvm(
     distance_km: float,
     permittivity: float,
     conductivity_s_per_m: float,
+    *,
     emrp_kw: float = 1.0,
     ns: float = 315.0,
 ) -> float:
@@ -130,7 +133,7 @@ def ground_wave_field_dbuvm(
     """
     require_within(0.001, FARTHEST_KM, distance_km=distance_km)
     path = [distance_km], [permittivity], [conductivity_s_per_m]
-    return millington_field(frequency_mhz, *path, emrp_kw, ns).field_dbuvm
+    return millington_field(frequency_mhz, *path, emrp_kw=emrp_kw, ns=ns).field_strength_dbuvm
 
 
 def millington_field(
@@ -138,6 +141,7 @@ def millington_field(
     segment_km: Sequence[float],
     segment_permittivity: Sequence[float],
     segment_conductivity_s_per_m: Sequence[float],
+    *,
     emrp_kw: float = 1.0,
     ns: float = 315.0,
 ) -> MixedField:
@@ -146,7 +150,7 @@ def millington_field(
     ITU-R P.368-10, Annex 2. In dB, E1(d1) - E2(d1) + E2(d1 + d2) - ..., averaged with the same
     sum from the other end. Segments run from the transmitter.
 
-    >>> round(millington_field(1.0, [30.0, 50.0], [15.0, 80.0], [0.001, 5.0]).field_dbuvm)
+    >>> round(millington_field(1.0, [30.0, 50.0], [15.0, 80.0], [0.001, 5.0]).field_strength_dbuvm)
     55
     """
     if not 0 < len(segment_km) == len(segment_permittivity) == len(segment_conductivity_s_per_m):

@@ -4,7 +4,8 @@ After Žilinskas, *Applied Electrodynamics*.
 """
 
 import math
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal
 
 from radioshed.physics.checks import require_choice, require_level, require_positive
 from radioshed.physics.constants import (
@@ -13,51 +14,62 @@ from radioshed.physics.constants import (
     SPEED_OF_LIGHT_M_PER_US,
 )
 
-__all__ = [
-    "convert_field",
-    "convert_power",
-    "field_from_power_dbuvm",
-    "power_from_field_dbm",
-    "power_from_voltage_dbm",
-    "voltage_from_power_dbuv",
-]
+__all__ = ["convert_field", "convert_power", "field_from_power_dbuvm", "power_from_field_dbm"]
 
 _FIELD_OVER_FLUX_DB = 120.0 + 10.0 * math.log10(IMPEDANCE_OF_SPACE_OHM)  # dBµV/m less dBW/m²
 
 
-class PowerLevels(NamedTuple):
+@dataclass(frozen=True)
+class PowerLevels:
     power_w: float
     power_kw: float
     power_dbw: float
     power_dbm: float
     eirp_if_erp_dbw: float
     erp_if_eirp_dbw: float
+    voltage_dbuv: float  # across a matched input
 
 
-class FieldLevels(NamedTuple):
-    field_dbuvm: float
-    field_v_per_m: float
+@dataclass(frozen=True)
+class FieldLevels:
+    field_strength_dbuvm: float
+    field_strength_v_per_m: float
     flux_density_dbw_per_m2: float
     flux_density_w_per_m2: float
 
 
-def convert_power(value: float, unit: Literal["w", "kw", "dbw", "dbm"]) -> PowerLevels:
-    """A power in every usual unit, and as ERP and EIRP.
+def _level_db(value: float, unit: str, scales: dict[str, tuple[float, float]]) -> float:
+    """A scale is decibels a decade, or 0 for a unit in decibels, and then an offset."""
+    require_choice(scales, unit=unit)
+    per_decade_db, offset_db = scales[unit]
+    if per_decade_db:
+        require_positive(value=value)
+    level_db = offset_db + (per_decade_db * math.log10(value) if per_decade_db else value)
+    require_level(level_db=level_db)
+    return level_db
+
+
+def convert_power(
+    value: float, unit: Literal["w", "kw", "dbw", "dbm", "dbuv"], *, impedance_ohm: float = 50.0
+) -> PowerLevels:
+    """A power in every usual unit, as ERP and EIRP, and as a voltage: U = sqrt(P R).
 
     >>> round(convert_power(1.0, "kw").eirp_if_erp_dbw, 2)
     32.15
     """
-    require_choice(("w", "kw", "dbw", "dbm"), unit=unit)
-    if unit in ("w", "kw"):
-        require_positive(value=value)
-        dbw = 10.0 * math.log10(value) + (30.0 if unit == "kw" else 0.0)
-    else:
-        dbw = value - {"dbw": 0.0, "dbm": 30.0}[unit]
-    require_level(power_dbw=dbw)
+    require_positive(impedance_ohm=impedance_ohm)
+    volts_db = 120.0 + 10.0 * math.log10(impedance_ohm)  # dBµV less dBW
+    scales = {
+        "w": (10.0, 0.0),
+        "kw": (10.0, 30.0),
+        "dbw": (0.0, 0.0),
+        "dbm": (0.0, -30.0),
+        "dbuv": (0.0, -volts_db),
+    }
+    dbw = _level_db(value, unit, scales)
     watts = 10.0 ** (dbw / 10.0)
-    return PowerLevels(
-        watts, watts / 1000.0, dbw, dbw + 30.0, dbw + DIPOLE_GAIN_DBI, dbw - DIPOLE_GAIN_DBI
-    )
+    eirp_dbw, erp_dbw = dbw + DIPOLE_GAIN_DBI, dbw - DIPOLE_GAIN_DBI
+    return PowerLevels(watts, watts / 1000.0, dbw, dbw + 30.0, eirp_dbw, erp_dbw, dbw + volts_db)
 
 
 def convert_field(
@@ -75,57 +87,37 @@ def convert_field(
         "dbw_per_m2": (0.0, _FIELD_OVER_FLUX_DB),
         "w_per_m2": (10.0, _FIELD_OVER_FLUX_DB),
     }
-    require_choice(scales, unit=unit)
-    per_decade_db, offset_db = scales[unit]
-    if per_decade_db:
-        require_positive(value=value)
-    dbuvm = offset_db + (per_decade_db * math.log10(value) if per_decade_db else value)
-    require_level(field_dbuvm=dbuvm)
+    dbuvm = _level_db(value, unit, scales)
     flux_db = dbuvm - _FIELD_OVER_FLUX_DB
     return FieldLevels(dbuvm, 10.0 ** (dbuvm / 20.0 - 6.0), flux_db, 10.0 ** (flux_db / 10.0))
 
 
-def field_from_power_dbuvm(power_dbm: float, frequency_mhz: float, gain_dbi: float = 0.0) -> float:
+def field_from_power_dbuvm(
+    frequency_mhz: float, received_power_dbm: float, *, rx_gain_dbi: float = 0.0
+) -> float:
     """The field in which a matched antenna delivers this power.
 
     P = S G λ² / (4 π) (Žilinskas, *Applied Electrodynamics*).
 
-    >>> round(field_from_power_dbuvm(-100.0, 1000.0), 2)
+    >>> round(field_from_power_dbuvm(1000.0, -100.0), 2)
     37.22
     """
-    require_level(power_dbm=power_dbm, gain_dbi=gain_dbi)
+    require_level(received_power_dbm=received_power_dbm, rx_gain_dbi=rx_gain_dbi)
     require_positive(frequency_mhz=frequency_mhz)
     wavelength_db = 20.0 * math.log10(SPEED_OF_LIGHT_M_PER_US / frequency_mhz)
-    aperture_dbm2 = gain_dbi + wavelength_db - 10.0 * math.log10(4.0 * math.pi)
-    return power_dbm - 30.0 - aperture_dbm2 + _FIELD_OVER_FLUX_DB
+    aperture_dbm2 = rx_gain_dbi + wavelength_db - 10.0 * math.log10(4.0 * math.pi)
+    return received_power_dbm - 30.0 - aperture_dbm2 + _FIELD_OVER_FLUX_DB
 
 
-def power_from_field_dbm(field_dbuvm: float, frequency_mhz: float, gain_dbi: float = 0.0) -> float:
+def power_from_field_dbm(
+    frequency_mhz: float, field_strength_dbuvm: float, *, rx_gain_dbi: float = 0.0
+) -> float:
     """The power that a matched antenna delivers in this field.
 
-    >>> round(power_from_field_dbm(37.22, 1000.0), 2)
+    >>> round(power_from_field_dbm(1000.0, 37.22), 2)
     -100.0
     """
-    require_level(field_dbuvm=field_dbuvm)
-    return field_dbuvm - field_from_power_dbuvm(0.0, frequency_mhz, gain_dbi)
-
-
-def voltage_from_power_dbuv(power_dbm: float, impedance_ohm: float = 50.0) -> float:
-    """The voltage across a matched input: U = sqrt(P R).
-
-    >>> round(voltage_from_power_dbuv(0.0, 75.0), 2)
-    108.75
-    """
-    require_level(power_dbm=power_dbm)
-    require_positive(impedance_ohm=impedance_ohm)
-    return power_dbm + 90.0 + 10.0 * math.log10(impedance_ohm)
-
-
-def power_from_voltage_dbm(voltage_dbuv: float, impedance_ohm: float = 50.0) -> float:
-    """The power that this voltage puts into a matched input.
-
-    >>> round(power_from_voltage_dbm(0.0), 2)
-    -106.99
-    """
-    require_level(voltage_dbuv=voltage_dbuv)
-    return voltage_dbuv - voltage_from_power_dbuv(0.0, impedance_ohm)
+    require_level(field_strength_dbuvm=field_strength_dbuvm)
+    return field_strength_dbuvm - field_from_power_dbuvm(
+        frequency_mhz, 0.0, rx_gain_dbi=rx_gain_dbi
+    )

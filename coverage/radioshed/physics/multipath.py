@@ -6,6 +6,8 @@ from radioshed.physics.checks import require_not_negative, require_positive, req
 
 __all__ = ["multipath_outage_percent"]
 
+_MOST_OCCURRENCE_PERCENT = 2000.0  # not far beyond, a deeper fade comes out more frequent
+
 
 def multipath_outage_percent(
     frequency_mhz: float,
@@ -35,8 +37,9 @@ def multipath_outage_percent(
     frequency_ghz = frequency_mhz / 1000.0
     inclination_mrad = abs(rx_altitude_m - tx_altitude_m) / distance_km
     clearance_m = (tx_altitude_m + rx_altitude_m) / 2.0 - distance_km**2 / 102.0 - mean_terrain_m
+    sunken = min(-clearance_m / (2.5 * math.sqrt(distance_km)), 700.0)  # exp must not overflow
     subrefraction = min(
-        (dn75 / 50.0) ** 1.8 * math.exp(-clearance_m / (2.5 * math.sqrt(distance_km))),
+        (dn75 / 50.0) ** 1.8 * math.exp(sunken),
         dn75 * distance_km**1.5 * math.sqrt(frequency_ghz) / 24730.0,
     )
     log_occurrence = (  # eq. 11
@@ -48,11 +51,16 @@ def multipath_outage_percent(
         - 0.00027 * min(tx_altitude_m, rx_altitude_m)
         + 17.85 * subrefraction
     )
+    if log_occurrence > math.log10(_MOST_OCCURRENCE_PERCENT):
+        raise ValueError(
+            "the link fades more often than the method can describe: its occurrence factor is "
+            f"above {_MOST_OCCURRENCE_PERCENT:g} %. Check the altitudes, log10_k and dn75."
+        )
     transition_db = 25.0 + 1.2 * log_occurrence
     if fade_depth_db >= transition_db:
         return 10.0 ** (log_occurrence - fade_depth_db / 10.0)
 
-    transition_percent = min(10.0 ** (log_occurrence - transition_db / 10.0), 99.9999)
+    transition_percent = 10.0 ** (log_occurrence - transition_db / 10.0)
     shape = -20.0 * math.log10(-math.log1p(-transition_percent / 100.0)) / transition_db
     scale, offset = _shallow_terms(transition_db)
     fitted = (shape - 2.0) / scale - offset

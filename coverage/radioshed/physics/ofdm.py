@@ -4,9 +4,9 @@ The symbols are those of ETSI EN 300 744, and the weighting is the EBU's practic
 """
 
 from radioshed.compiled import formula
-from radioshed.physics.checks import require_finite, require_not_negative, require_positive
+from radioshed.physics.checks import require_positive
 
-__all__ = ["guard_weight", "useful_symbol_us"]
+__all__: list[str] = []
 
 
 def useful_symbol_us(fft_points: int, channel_mhz: float) -> float:
@@ -19,24 +19,13 @@ def useful_symbol_us(fft_points: int, channel_mhz: float) -> float:
     return fft_points * 7.0 / (8.0 * channel_mhz)
 
 
-def guard_weight(delay_us: float, useful_us: float, guard_us: float, limit_us: float) -> float:
+@formula
+def useful_share(delay_us: float, useful_us: float, guard_us: float, limit_us: float) -> float:
     """The share of an echo's power that is useful, by its delay after the window's start.
 
     1 within the guard interval Tg, then ((Tu − excess) / Tu)² on either side, and 0 beyond
     the equaliser's limit Tp: outside Tg − Tp to Tp. The rest of the power interferes.
-
-    >>> round(guard_weight(250.0, 896.0, 224.0, 261.3), 4)
-    0.9428
     """
-    require_finite(delay_us=delay_us)
-    require_positive(useful_us=useful_us)
-    require_not_negative(guard_us=guard_us, limit_us=limit_us)
-    return useful_share(float(delay_us), float(useful_us), float(guard_us), float(limit_us))
-
-
-@formula
-def useful_share(delay_us: float, useful_us: float, guard_us: float, limit_us: float) -> float:
-    """`guard_weight` for kernels."""
     excess_us = max(-delay_us, delay_us - guard_us)
     if excess_us <= 0.0:
         return 1.0

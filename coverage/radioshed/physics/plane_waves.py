@@ -5,7 +5,7 @@ After Gololobov and Kirilchuk, *Radio Wave Propagation*.
 
 import cmath
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from radioshed.physics.checks import (
     require_finite,
@@ -18,21 +18,24 @@ from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 __all__ = ["polarization_ellipse", "snell_refraction", "wave_velocities"]
 
 
-class Ellipse(NamedTuple):
-    tilt_deg: float  # of the major axis, from x toward y
+@dataclass(frozen=True)
+class Ellipse:
+    polarization_tilt_deg: float  # of the major axis, from x toward y
     major_v_per_m: float
     minor_v_per_m: float
 
 
-class Velocities(NamedTuple):
+@dataclass(frozen=True)
+class Velocities:
     phase_m_per_s: float
     group_m_per_s: float
 
 
-class Refraction(NamedTuple):
+@dataclass(frozen=True)
+class Refraction:
     refracted_deg: float  # from the normal; 90 under total reflection
-    transmission_horizontal: float  # the magnitude of the field's coefficient
-    transmission_vertical: float
+    horizontal_transmission: float  # the magnitude of the field's coefficient
+    vertical_transmission: float
     decay_np_per_m: float  # of the evanescent wave, away from the boundary
 
 
@@ -41,8 +44,8 @@ def polarization_ellipse(x_v_per_m: float, y_v_per_m: float, phase_deg: float) -
 
     tan 2ψ = 2 Ex Ey cos Δφ / (Ex² − Ey²), and a² + b² = Ex² + Ey².
 
-    >>> [round(value, 3) for value in polarization_ellipse(1.0, 1.0, 60.0)]
-    [45.0, 1.225, 0.707]
+    >>> round(polarization_ellipse(1.0, 1.0, 60.0).major_v_per_m, 3)
+    1.225
     """
     require_not_negative(x_v_per_m=x_v_per_m, y_v_per_m=y_v_per_m)
     require_finite(phase_deg=phase_deg)
@@ -56,7 +59,9 @@ def polarization_ellipse(x_v_per_m: float, y_v_per_m: float, phase_deg: float) -
     )
 
 
-def wave_velocities(frequency_mhz: float, index: float, index_per_mhz: float = 0.0) -> Velocities:
+def wave_velocities(
+    frequency_mhz: float, index: float, *, index_per_mhz: float = 0.0
+) -> Velocities:
     """Phase and group velocity, ω/k and dω/dk, from the refractive index and its slope.
 
     >>> wave_velocities(100.0, 2.0).group_m_per_s

@@ -5,14 +5,14 @@ From Žilinskas; Levytskyi and Zahorodnii; Gololobov and Kirilchuk. Densities ar
 
 import cmath
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from radioshed.physics.checks import require_not_negative, require_positive, require_within
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US, VACUUM_H_PER_M
 
 __all__ = [
     "critical_frequency_mhz",
-    "faraday_rotation_rad",
+    "faraday_rotation_deg",
     "gyrofrequency_mhz",
     "magnetoionic_indices",
     "plasma_constants",
@@ -25,13 +25,15 @@ _VACUUM_F_PER_M = 8.8541878e-12
 _RESPONSE = _CHARGE_C**2 / (_MASS_KG * _VACUUM_F_PER_M)  # ω² of one electron a cubic metre
 
 
-class PlasmaConstants(NamedTuple):
+@dataclass(frozen=True)
+class PlasmaConstants:
     permittivity: float
     conductivity_s_per_m: float
     absorption_db_per_km: float
 
 
-class MagnetoionicIndices(NamedTuple):
+@dataclass(frozen=True)
+class MagnetoionicIndices:
     ordinary_squared: float  # negative where the wave cannot travel
     extraordinary_squared: float
 
@@ -82,7 +84,7 @@ def gyrofrequency_mhz(magnetic_field_a_per_m: float) -> float:
 
 
 def magnetoionic_indices(
-    frequency_mhz: float, plasma_frequency_mhz: float, gyrofrequency_mhz: float, angle_deg: float
+    frequency_mhz: float, electrons_per_m3: float, gyrofrequency_mhz: float, from_field_deg: float
 ) -> MagnetoionicIndices:
     """The squared refractive indices of both waves at an angle to the magnetic field.
 
@@ -90,45 +92,45 @@ def magnetoionic_indices(
     n² = 1 - X / (1 - Q ± sqrt(Q² + (Y cos θ)²)), with X = (fp / f)², Y = fH / f and
     Q = (Y sin θ)² / (2 (1 - X)).
 
-    >>> [round(value, 4) for value in magnetoionic_indices(10.0, 5.0, 1.4, 0.0)]
-    [0.7807, 0.7093]
+    >>> round(magnetoionic_indices(10.0, 3.1e11, 1.4, 0.0).ordinary_squared, 3)
+    0.781
     """
     require_positive(frequency_mhz=frequency_mhz)
-    require_not_negative(
-        plasma_frequency_mhz=plasma_frequency_mhz, gyrofrequency_mhz=gyrofrequency_mhz
-    )
-    require_within(0.0, 180.0, angle_deg=angle_deg)
-    x, y = (plasma_frequency_mhz / frequency_mhz) ** 2, gyrofrequency_mhz / frequency_mhz
+    require_not_negative(gyrofrequency_mhz=gyrofrequency_mhz)
+    require_within(0.0, 180.0, from_field_deg=from_field_deg)
+    x = (critical_frequency_mhz(electrons_per_m3) / frequency_mhz) ** 2
+    y = gyrofrequency_mhz / frequency_mhz
     if x >= 1.0:
         raise ValueError(
             "frequency_mhz must be above the plasma frequency, or the wave turns back."
         )
-    q = (y * math.sin(math.radians(angle_deg))) ** 2 / (2.0 * (1.0 - x))
-    split = math.hypot(q, y * math.cos(math.radians(angle_deg)))
+    q = (y * math.sin(math.radians(from_field_deg))) ** 2 / (2.0 * (1.0 - x))
+    split = math.hypot(q, y * math.cos(math.radians(from_field_deg)))
     if q + split == 1.0:
         raise ValueError("the extraordinary wave is at resonance, where only collisions bound it.")
     return MagnetoionicIndices(1.0 - x / (1.0 - q + split), 1.0 - x / (1.0 - q - split))
 
 
-def faraday_rotation_rad(
+def faraday_rotation_deg(
     frequency_mhz: float,
+    distance_km: float,
     electrons_per_m3: float,
-    length_km: float,
-    gyrofrequency_mhz: float = 1.4,
-    angle_deg: float = 0.0,
+    gyrofrequency_mhz: float,
+    from_field_deg: float,
 ) -> float:
     """The turn of the plane of polarisation in a uniform plasma: (π f / c) (no - nx) L.
 
     Valid where the waves are circular: not within a few degrees of a right angle to the field.
+    The earth's gyrofrequency is about 1.4 MHz.
 
-    >>> round(faraday_rotation_rad(100.0, 1e12, 100.0), 1)
-    11.9
+    >>> round(faraday_rotation_deg(100.0, 100.0, 1e12, 1.4, 0.0))
+    681
     """
-    require_not_negative(length_km=length_km)
-    plasma_mhz = critical_frequency_mhz(electrons_per_m3)
-    squares = magnetoionic_indices(frequency_mhz, plasma_mhz, gyrofrequency_mhz, angle_deg)
+    require_not_negative(distance_km=distance_km)
+    waves = magnetoionic_indices(frequency_mhz, electrons_per_m3, gyrofrequency_mhz, from_field_deg)
+    squares = waves.ordinary_squared, waves.extraordinary_squared
     if min(squares) <= 0.0:
         raise ValueError("the extraordinary wave cannot travel here. Raise frequency_mhz.")
     ordinary, extraordinary = map(math.sqrt, squares)
-    half_turns = 1000.0 * length_km * frequency_mhz / SPEED_OF_LIGHT_M_PER_US
-    return math.pi * half_turns * (ordinary - extraordinary)
+    half_turns = 1000.0 * distance_km * frequency_mhz / SPEED_OF_LIGHT_M_PER_US
+    return 180.0 * half_turns * (ordinary - extraordinary)

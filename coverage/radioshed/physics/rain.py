@@ -1,14 +1,15 @@
-"""Attenuation by rain (ITU-R P.838-3 and P.530-19)."""
+"""Attenuation by rain (ITU-R P.838-3, P.530-19, and an older P.530 as Žilinskas gives it)."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 from radioshed.compiled import formula
 from radioshed.elementary import exp, log, power
-from radioshed.physics.checks import require_finite, require_within
+from radioshed.physics.checks import require_choice, require_finite, require_within
 from radioshed.tables import toml_table
 
-__all__ = ["rain_attenuation", "rain_coefficients"]
+__all__ = ["rain_attenuation"]
 
 
 class RainCoefficients(NamedTuple):
@@ -18,9 +19,12 @@ class RainCoefficients(NamedTuple):
     alpha: float
 
 
-class RainAttenuation(NamedTuple):
+@dataclass(frozen=True)
+class RainAttenuation:
     loss_db: float
-    specific_db_per_km: float  # within the rain
+    specific_db_per_km: float  # within the rain: k R^alpha
+    k: float
+    alpha: float
 
 
 def rain_coefficients(
@@ -66,7 +70,8 @@ def rain_loss_db(
     """Rain attenuation of a terrestrial path that is exceeded for `outage_percent` of the year.
 
     ITU-R P.530-19, section 2.4.1, equations 32 to 36; 0.001 to 1 %, up to 175 GHz and 60 km.
-    `rain_rate_mm_per_h` is the rate exceeded for 0.01 % of the year.
+    `rain_rate_mm_per_h` is the rate exceeded for 0.01 % of the year. The exponent in C0 is read
+    as that of f / 10; others read it as that of the logarithm, which is up to 4 % away.
     """
     frequency_ghz = frequency_mhz / 1000.0
     limited_km = min(distance_km, 30.0)
@@ -86,34 +91,46 @@ def rain_loss_db(
     return db_per_km * effective_km * scaling
 
 
+def rain_cell_loss_db(
+    distance_km: Any, rate_mm_per_h: float, outage_percent: float, coefficients: RainCoefficients
+) -> Any:
+    """The older method: γ d / (1 + d / d0), scaled to the percentage; for numbers or arrays."""
+    cell_km = 35.0 * math.exp(-0.015 * min(rate_mm_per_h, 100.0))
+    scaling = 0.12 * outage_percent ** -(0.546 + 0.043 * math.log10(outage_percent))
+    db_per_km = coefficients.k * rate_mm_per_h**coefficients.alpha
+    return scaling * db_per_km * distance_km / (1.0 + distance_km / cell_km)
+
+
 def rain_attenuation(
     frequency_mhz: float,
     distance_km: float,
     rain_rate_mm_per_h: float,
+    *,
     outage_percent: float = 0.01,
     polarization_tilt_deg: float = 0.0,
+    method: Literal["p530", "textbook"] = "p530",
 ) -> RainAttenuation:
     """The loss by rain on a level path that is exceeded for a share of the year.
 
-    ITU-R P.530-19, section 2.4.1; for 0.001 to 1 %, 1 to 175 GHz and up to 60 km. The rate is the
-    one exceeded for 0.01 % of the year. `polarization_tilt_deg` is 0 for horizontal, 90 for
-    vertical.
+    ITU-R P.530-19, section 2.4.1, with the power law of P.838-3; for 0.001 to 1 %, 1 to 175 GHz
+    and up to 60 km. The textbook's older method holds to 40 GHz, at latitudes above 30°. The rate
+    is the one exceeded for 0.01 % of the year. `polarization_tilt_deg` is 0 for horizontal, 90
+    for vertical, 45 for circular.
 
     >>> round(rain_attenuation(20_000.0, 10.0, 30.0).loss_db, 1)
     20.9
     """
-    require_within(1000.0, 175_000.0, frequency_mhz=frequency_mhz)
+    require_choice(("p530", "textbook"), method=method)
+    require_within(1000.0, 175_000.0 if method == "p530" else 40_000.0, frequency_mhz=frequency_mhz)
     require_within(0.001, 60.0, distance_km=distance_km)
     require_within(0.0, 300.0, rain_rate_mm_per_h=rain_rate_mm_per_h)
     require_within(0.001, 1.0, outage_percent=outage_percent)
-    if rain_rate_mm_per_h == 0.0:
-        return RainAttenuation(0.0, 0.0)
     law = rain_coefficients(frequency_mhz, polarization_tilt_deg)
-    loss_db = rain_loss_db(
-        float(distance_km),
-        float(frequency_mhz),
-        float(rain_rate_mm_per_h),
-        float(outage_percent),
-        law,
-    )
-    return RainAttenuation(loss_db, law.k * rain_rate_mm_per_h**law.alpha)
+    rain = float(rain_rate_mm_per_h), float(outage_percent), law
+    if rain_rate_mm_per_h == 0.0:
+        loss_db = 0.0
+    elif method == "textbook":
+        loss_db = rain_cell_loss_db(distance_km, *rain)
+    else:
+        loss_db = rain_loss_db(float(distance_km), float(frequency_mhz), *rain)
+    return RainAttenuation(loss_db, law.k * rain_rate_mm_per_h**law.alpha, law.k, law.alpha)

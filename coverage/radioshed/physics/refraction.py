@@ -3,7 +3,6 @@
 __all__: list[str] = []
 
 EARTH_RADIUS_KM = 6371.0
-STANDARD_EARTH_RADIUS_KM = 8500.0  # the effective one that the books take for normal refraction
 
 
 def effective_earth_radius_km(delta_n: float) -> float:

@@ -1,31 +1,40 @@
 """Whether the ground is a mirror, and over what patch (Žilinskas; Gololobov and Kirilchuk)."""
 
 import math
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 
-from radioshed.physics.checks import require_not_negative, require_positive, require_within
+from radioshed.physics.checks import (
+    require_choice,
+    require_not_negative,
+    require_positive,
+    require_within,
+)
 from radioshed.physics.friis import checked_wavelength_m
 from radioshed.tables import toml_table
 
 __all__ = ["measured_reflection", "rayleigh_roughness_m", "reflecting_patch", "rough_reflection"]
 
 
-class ReflectingPatch(NamedTuple):
+@dataclass(frozen=True)
+class ReflectingPatch:
     length_m: float
     width_m: float
     shift_m: float  # of its centre from the specular point, toward the higher antenna
 
 
-class RoughReflection(NamedTuple):
+@dataclass(frozen=True)
+class RoughReflection:
     coherent_factor: float
     diffuse_factor: float  # for wholly diffuse ground
 
 
-class MeasuredReflection(NamedTuple):
-    least: float
-    greatest: float
+@dataclass(frozen=True)
+class MeasuredReflection:
+    least_magnitude: float
+    greatest_magnitude: float
 
 
 def coherent_factor(wavelength_m: float, sin_grazing: Any, roughness_m: Any) -> Any:
@@ -34,7 +43,7 @@ def coherent_factor(wavelength_m: float, sin_grazing: Any, roughness_m: Any) -> 
 
 
 def rayleigh_roughness_m(
-    frequency_mhz: float, grazing_deg: float, strictness: float = 8.0
+    frequency_mhz: float, grazing_deg: float, *, strictness: float = 8.0
 ) -> float:
     """The height of bumps up to which the ground is smooth: λ / (c sin ψ), c from 8 to 16.
 
@@ -70,7 +79,8 @@ def reflecting_patch(
     distance_km: float,
     tx_height_m: float,
     rx_height_m: float,
-    zones: float = 8.0,
+    *,
+    zone_number: float = 8.0,
 ) -> ReflectingPatch:
     """The ellipse of flat ground that holds so many Fresnel zones of the reflected ray.
 
@@ -80,9 +90,9 @@ def reflecting_patch(
     87
     """
     require_positive(distance_km=distance_km, tx_height_m=tx_height_m, rx_height_m=rx_height_m)
-    require_positive(zones=zones)
+    require_positive(zone_number=zone_number)
     distance_m, sum_m = 1000.0 * distance_km, tx_height_m + rx_height_m
-    q = zones * checked_wavelength_m(frequency_mhz) * distance_m
+    q = zone_number * checked_wavelength_m(frequency_mhz) * distance_m
     spread = q * (q + 4.0 * tx_height_m * rx_height_m)
     return ReflectingPatch(
         distance_m * math.sqrt(spread) / (q + sum_m**2),
@@ -92,16 +102,18 @@ def reflecting_patch(
 
 
 def measured_reflection(
-    surface: Literal["water", "meadow", "forest"], wavelength_cm: float
+    frequency_mhz: float, surface: Literal["water", "meadow", "forest"]
 ) -> MeasuredReflection:
-    """The range of reflection coefficients measured at 0.2 to 0.5° grazing, at 3 or 10 cm.
+    """The range of reflection coefficients measured at 0.2 to 0.5° grazing, near 3 or 10 GHz.
 
-    >>> measured_reflection("forest", 10)
-    MeasuredReflection(least=0.5, greatest=0.6)
+    Levytskyi and Zahorodnii give them at 10 and 3 cm. The frequency must be within 10 % of one.
+
+    >>> measured_reflection(3000.0, "forest")
+    MeasuredReflection(least_magnitude=0.5, greatest_magnitude=0.6)
     """
-    try:
-        return MeasuredReflection(
-            *toml_table("measured_reflections")[surface][f"{wavelength_cm:g}_cm"]
-        )
-    except KeyError:
-        raise ValueError("the book measures water, meadow and forest, at 3 and 10 cm.") from None
+    measured = toml_table("measured_reflections")
+    require_choice(measured, surface=surface)
+    for wavelength_cm in (3, 10):
+        if abs(frequency_mhz * wavelength_cm / 30_000.0 - 1.0) <= 0.1:
+            return MeasuredReflection(*measured[surface][f"{wavelength_cm}_cm"])
+    raise ValueError(f"frequency_mhz = {frequency_mhz:g}, but it must be near 3000 or 10000.")

@@ -7,6 +7,7 @@ take over where it converges badly. Lobes are left out: an open path has no loss
 
 import functools
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from radioshed.physics.edges import edge_loss_db
 from radioshed.physics.fock import Complexes, fock_roots, fock_scales, log_height_gains
 from radioshed.physics.two_rays import divergence
 
-__all__ = ["rounded_obstacle_loss_db"]
+__all__ = ["rounded_obstacle"]
 
 OPAQUE = 1e6j  # a q so large that polarisation and ground no longer matter
 _TERMS = 256
@@ -27,6 +28,12 @@ _LOG_HEIGHTS = np.linspace(math.log(1e-6), math.log(4000.0), 400)
 _HIGHEST_ROOT = 60.0  # of y; a higher antenna is moved down along its horizon ray
 _GRAZING_EXCESS_DB = 6.3  # the series over a knife edge at grazing, per sqrt(1/√y1 + 1/√y2)
 _OPEN_CLEARANCE = 1.4  # the loss ends before the first lobe, whatever the reflection's phase
+
+
+@dataclass(frozen=True)
+class RoundedObstacle:
+    loss_db: float  # beyond free space
+    sharpness: float  # Žilinskas's μ: infinite for a knife edge, 0 for a plane
 
 
 def ramp(value: Any, start: float, end: float) -> Any:
@@ -166,23 +173,27 @@ def obstacle_diffraction_db(
     return sphere_diffraction_db(x, y1, y2, OPAQUE)
 
 
-def rounded_obstacle_loss_db(
+def rounded_obstacle(
     frequency_mhz: float,
     tx_distance_km: float,
     rx_distance_km: float,
     obstruction_m: float,
     radius_km: float,
-) -> float:
+) -> RoundedObstacle:
     """Loss over one rounded obstacle: Fock's series on the sphere that fits it (Žilinskas).
 
     `obstruction_m` is its top's height over the line between the antennas. A hill that rises Δy
     over a chord r has the radius r² / (8 Δy). The ground is opaque to either polarisation.
 
-    >>> round(rounded_obstacle_loss_db(600.0, 20.0, 20.0, 0.0, 800.0), 1)
+    >>> round(rounded_obstacle(600.0, 20.0, 20.0, 0.0, 800.0).loss_db, 1)
     11.0
     """
     require_positive(tx_distance_km=tx_distance_km, rx_distance_km=rx_distance_km)
     require_positive(radius_km=radius_km)
     require_finite(obstruction_m=obstruction_m)
     path = np.array([[tx_distance_km], [rx_distance_km], [obstruction_m], [radius_km]], np.float64)
-    return float(obstacle_diffraction_db(frequency_mhz, *path)[0])
+    loss_db = float(obstacle_diffraction_db(frequency_mhz, *path)[0])
+    reduced_km = tx_distance_km * rx_distance_km / (tx_distance_km + rx_distance_km)
+    at_grazing = math.sqrt(reduced_km / fock_scales(frequency_mhz, radius_km).distance_km)
+    opening = 1.0 - obstruction_m * radius_km / (500.0 * tx_distance_km * rx_distance_km)
+    return RoundedObstacle(loss_db, at_grazing * math.sqrt(opening))

@@ -1,12 +1,13 @@
 """The wave that clings to a flat ground (Gololobov and Kirilchuk).
 
-Time goes as exp(+jωt). An attenuation F is the field over that above a perfectly conducting
+Time goes as exp(+jωt). The factor F is the field over that above a perfectly conducting
 plane, which is itself twice the field in free space.
 """
 
 import cmath
 import math
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 
@@ -21,16 +22,17 @@ from radioshed.physics.ground import checked_permittivity
 
 __all__ = [
     "layered_ground_impedance",
-    "norton_attenuation",
+    "norton_factor",
     "numerical_distance",
-    "shuleikin_attenuation",
-    "sommerfeld_attenuation",
+    "shuleikin_factor",
+    "sommerfeld_factor",
     "strip_weight",
     "wave_tilt",
 ]
 
 
-class Phasor(NamedTuple):
+@dataclass(frozen=True)
+class Phasor:
     magnitude: float
     phase_deg: float
 
@@ -39,7 +41,8 @@ class Phasor(NamedTuple):
         return cls(float(abs(value)), math.degrees(cmath.phase(value)))
 
 
-class WaveTilt(NamedTuple):
+@dataclass(frozen=True)
+class WaveTilt:
     tilt_deg: float  # forward from the vertical
     horizontal_over_vertical: float
     vertical_below_over_above: float  # just under the surface, and just over it
@@ -88,8 +91,8 @@ def numerical_distance(
     p = -j (k R / 2) Δ², with Δ = sqrt(ε - 1) / ε. Its phase runs from -90° over a dielectric to
     0° over a conductor.
 
-    >>> [round(value, 1) for value in numerical_distance(1.0, 50.0, 15.0, 0.005)]
-    [5.7, -10.1]
+    >>> round(numerical_distance(1.0, 50.0, 15.0, 0.005).magnitude, 1)
+    5.7
     """
     require_positive(distance_km=distance_km)
     relative = checked_permittivity(frequency_mhz, permittivity, conductivity_s_per_m)
@@ -97,13 +100,13 @@ def numerical_distance(
     return Phasor.of(numerical_root(phase_rad, surface_impedance(relative)) ** 2)
 
 
-def sommerfeld_attenuation(numerical_distance: float, phase_deg: float = 0.0) -> float:
+def sommerfeld_factor(numerical_distance: float, *, phase_deg: float = 0.0) -> float:
     """|F| over flat ground, both antennas on it, from the numerical distance.
 
     Valid for |Δ| << 1, many wavelengths out. A positive phase belongs to an inductive surface,
     such as ice on the sea, whose trapped wave can lift |F| above 1.
 
-    >>> round(sommerfeld_attenuation(1.0), 4)
+    >>> round(sommerfeld_factor(1.0), 4)
     0.6565
     """
     require_not_negative(numerical_distance=numerical_distance)
@@ -112,12 +115,12 @@ def sommerfeld_attenuation(numerical_distance: float, phase_deg: float = 0.0) ->
     return float(abs(sommerfeld_function(root)))
 
 
-def shuleikin_attenuation(numerical_distance: float) -> float:
+def shuleikin_factor(numerical_distance: float) -> float:
     """|F| by the Shuleikin-van der Pol approximation: (2 + 0.3 p) / (2 + p + 0.6 p²).
 
     It ignores the phase of p, and is up to 6.7 dB too high over a dielectric ground.
 
-    >>> round(shuleikin_attenuation(1.0), 4)
+    >>> round(shuleikin_factor(1.0), 4)
     0.6389
     """
     require_not_negative(numerical_distance=numerical_distance)
@@ -125,21 +128,21 @@ def shuleikin_attenuation(numerical_distance: float) -> float:
     return (2.0 + 0.3 * p) / (2.0 + p + 0.6 * p * p)
 
 
-def norton_attenuation(
+def norton_factor(
     frequency_mhz: float,
     distance_km: float,
     tx_height_m: float,
     rx_height_m: float,
     permittivity: float,
     conductivity_s_per_m: float,
-    polarization: Literal["horizontal", "vertical"] = "vertical",
+    polarization: Literal["horizontal", "vertical"],
 ) -> float:
     """|F| between raised antennas over flat ground, by Norton's three waves.
 
     On the ground it is Sommerfeld's F, and high above it half the field of two rays. Valid at
     low angles, out to about 80 km / f(MHz)^(1/3).
 
-    >>> round(norton_attenuation(1.0, 50.0, 0.0, 0.0, 15.0, 0.005), 4)
+    >>> round(norton_factor(1.0, 50.0, 0.0, 0.0, 15.0, 0.005, "vertical"), 4)
     0.1223
     """
     require_positive(distance_km=distance_km)

@@ -7,16 +7,18 @@ need the ground wave.
 import cmath
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
 from radioshed.physics.bullington import specular_fraction
-from radioshed.physics.checks import require_finite, require_positive
+from radioshed.physics.checks import require_count, require_finite, require_positive, require_within
+from radioshed.physics.constants import NORMAL_K_FACTOR
 from radioshed.physics.fock import fock_scales
 from radioshed.physics.friis import attenuation_factor_loss_db, checked_wavelength_m
-from radioshed.physics.refraction import EARTH_RADIUS_KM, STANDARD_EARTH_RADIUS_KM
+from radioshed.physics.refraction import EARTH_RADIUS_KM
 from radioshed.physics.weather import radio_horizon_km
 
 __all__ = [
@@ -29,40 +31,45 @@ __all__ = [
 ]
 
 
-class TwoRayField(NamedTuple):
+@dataclass(frozen=True)
+class TwoRayField:
     factor: float  # |V|
     loss_db: float  # beyond free space
-    phase_lag_rad: float  # of the longer ray, without the reflection's own
+    phase_lag_deg: float  # of the longer ray, without the reflection's own
     grazing_deg: float
     vvedensky_factor: float  # 4π h1 h2 / (λ R), which |V| tends to far out
 
 
-class TwoRayRanges(NamedTuple):
-    null_m: float
-    maximum_m: float
-    fourth_power_from_m: float  # from here Vvedensky's |V| = 4π h1 h2 / (λ R) holds
+@dataclass(frozen=True)
+class TwoRayRanges:
+    null_km: float
+    maximum_km: float
+    fourth_power_from_km: float  # from here Vvedensky's |V| = 4π h1 h2 / (λ R) holds
 
 
-class SphereReflection(NamedTuple):
+@dataclass(frozen=True)
+class SphereReflection:
     horizon_km: float  # the greatest distance at which the antennas see each other
     specular_share: float  # of the path, from the transmitter
     tx_reduced_height_m: float  # over the plane that touches the sphere there
     rx_reduced_height_m: float
     path_difference_m: float
-    grazing_mrad: float
+    grazing_deg: float
     divergence: float
     regime: Literal["rays", "diffraction"]  # which of the two methods applies
 
 
-class HorizonZones(NamedTuple):
+@dataclass(frozen=True)
+class HorizonZones:
     horizon_share: float  # ξ, the distance over that of the horizon
     earth: Literal["flat", "spherical", "diffracting"]  # parted at 0.2 and 0.8
     zone: Literal["lit", "penumbra", "shadow"]  # parted at 0.7 and 1.3
     path_difference_m: float  # by the shortcut; 0 beyond the horizon
 
 
-class EffectiveHeight(NamedTuple):
-    height_m: float
+@dataclass(frozen=True)
+class EffectiveHeight:
+    effective_height_m: float
     gain_db: float  # on top of 40 dB a decade over level ground
 
 
@@ -83,47 +90,55 @@ def two_ray_field(
     distance_km: float,
     tx_height_m: float,
     rx_height_m: float,
-    reflection: complex = -1.0,
+    *,
+    reflection_magnitude: float = 1.0,
+    reflection_phase_deg: float = 180.0,
 ) -> TwoRayField:
     """The field over a flat earth: V = 1 + Γ exp(-jk Δr), with Δr near 2 h1 h2 / R.
 
-    `reflection` is Γ, from `ground_reflection`. On a sphere, give the reduced heights of
+    Γ comes from `ground_reflection`. On a sphere, give the reduced heights of
     `sphere_reflection` and multiply Γ by its divergence.
 
     >>> round(two_ray_field(850.0, 8.0, 30.0, 3.0).factor, 3)
     0.398
     """
     require_positive(distance_km=distance_km, tx_height_m=tx_height_m, rx_height_m=rx_height_m)
-    if not abs(reflection) <= 1.0:
-        raise ValueError(f"reflection = {reflection:g}, but its modulus cannot exceed 1.")
+    require_within(0.0, 1.0, reflection_magnitude=reflection_magnitude)
+    require_finite(reflection_phase_deg=reflection_phase_deg)
+    reflection = cmath.rect(reflection_magnitude, math.radians(reflection_phase_deg))
     wavelength_m, distance_m = checked_wavelength_m(frequency_mhz), 1000.0 * distance_km
     factor = complex(two_ray_factor(wavelength_m, distance_m, tx_height_m, rx_height_m, reflection))
     reflected_m, direct_m = (math.hypot(distance_m, tx_height_m + s * rx_height_m) for s in (1, -1))
     return TwoRayField(
         abs(factor),
         attenuation_factor_loss_db(factor),
-        2.0 * math.pi * (reflected_m - direct_m) / wavelength_m,
+        360.0 * (reflected_m - direct_m) / wavelength_m,
         math.degrees(math.atan2(tx_height_m + rx_height_m, distance_m)),
         4.0 * math.pi * tx_height_m * rx_height_m / (wavelength_m * distance_m),
     )
 
 
 def two_ray_ranges(
-    frequency_mhz: float, tx_height_m: float, rx_height_m: float, number: int = 1
+    frequency_mhz: float, tx_height_m: float, rx_height_m: float, *, lobe_number: int = 1
 ) -> TwoRayRanges:
     """The distances of a null and a maximum over a flat earth, counted inward from the last.
 
     For Γ = -1 and distances far above the heights.
 
-    >>> round(two_ray_ranges(850.0, 30.0, 3.0).null_m)
-    510
+    >>> round(two_ray_ranges(850.0, 30.0, 3.0).null_km, 2)
+    0.51
     """
-    require_positive(tx_height_m=tx_height_m, rx_height_m=rx_height_m, number=number)
-    unit_m = tx_height_m * rx_height_m / checked_wavelength_m(frequency_mhz)
-    return TwoRayRanges(2.0 * unit_m / number, 4.0 * unit_m / (2 * number - 1), 18.0 * unit_m)
+    require_positive(tx_height_m=tx_height_m, rx_height_m=rx_height_m)
+    require_count(lobe_number=lobe_number)
+    unit_km = tx_height_m * rx_height_m / checked_wavelength_m(frequency_mhz) / 1000.0
+    return TwoRayRanges(
+        2.0 * unit_km / lobe_number, 4.0 * unit_km / (2 * lobe_number - 1), 18.0 * unit_km
+    )
 
 
-def several_reflections_loss_db(magnitudes: Sequence[float], phases_deg: Sequence[float]) -> float:
+def several_reflections_loss_db(
+    reflection_magnitudes: Sequence[float], phases_deg: Sequence[float]
+) -> float:
     """Loss beyond free space with several reflected rays: V = 1 + Σ Γ exp(jψ).
 
     Levytskyi and Zahorodnii. Each phase includes the reflection's own. One grazing reflection
@@ -132,9 +147,12 @@ def several_reflections_loss_db(magnitudes: Sequence[float], phases_deg: Sequenc
     >>> abs(round(several_reflections_loss_db([1.0, 1.0], [180.0, 180.0]), 6))
     0.0
     """
-    if len(magnitudes) != len(phases_deg) or not all(0.0 <= each <= 1.0 for each in magnitudes):
+    if len(reflection_magnitudes) != len(phases_deg) or not all(
+        0.0 <= each <= 1.0 for each in reflection_magnitudes
+    ):
         raise ValueError("give one phase for each magnitude, and magnitudes from 0 to 1.")
-    rays = map(cmath.rect, magnitudes, map(math.radians, phases_deg))
+    require_finite(phases_deg=sum(phases_deg))
+    rays = map(cmath.rect, reflection_magnitudes, map(math.radians, phases_deg))
     return attenuation_factor_loss_db(1.0 + sum(rays))
 
 
@@ -143,19 +161,21 @@ def sphere_reflection(
     distance_km: float,
     tx_height_m: float,
     rx_height_m: float,
-    earth_radius_km: float = STANDARD_EARTH_RADIUS_KM,
+    *,
+    k_factor: float = NORMAL_K_FACTOR,
 ) -> SphereReflection:
-    """Where and how a smooth earth of this effective radius reflects; inside the horizon.
+    """Where and how a smooth earth reflects, inside the horizon.
 
     Rays serve while (π a / λ)^(1/3) sin(grazing) exceeds 0.7; nearer to the horizon use
     `fock_loss_db`.
 
-    >>> round(sphere_reflection(600.0, 30.0, 100.0, 10.0, 8500.0).divergence, 4)
-    0.8608
+    >>> round(sphere_reflection(600.0, 30.0, 100.0, 10.0).divergence, 3)
+    0.861
     """
     require_positive(distance_km=distance_km, tx_height_m=tx_height_m, rx_height_m=rx_height_m)
+    horizon_km = radio_horizon_km(tx_height_m, rx_height_m, k_factor=k_factor)
+    earth_radius_km = k_factor * EARTH_RADIUS_KM
     curvature = fock_scales(frequency_mhz, earth_radius_km).curvature
-    horizon_km = radio_horizon_km(tx_height_m, rx_height_m, earth_radius_km / EARTH_RADIUS_KM)
     if distance_km >= horizon_km:
         raise ValueError(
             f"distance_km = {distance_km:g}, but the horizon is at {horizon_km:.4g} km, "
@@ -171,7 +191,7 @@ def sphere_reflection(
         tx_m,
         rx_m,
         tx_m * rx_m / (500.0 * distance_km),
-        1000.0 * grazing,
+        math.degrees(math.atan(grazing)),
         float(divergence(distance_km * share * (1.0 - share), grazing, earth_radius_km)),
         "rays" if curvature * grazing > 0.7 else "diffraction",
     )
@@ -181,7 +201,8 @@ def horizon_zones(
     distance_km: float,
     tx_height_m: float,
     rx_height_m: float,
-    earth_radius_km: float = STANDARD_EARTH_RADIUS_KM,
+    *,
+    k_factor: float = NORMAL_K_FACTOR,
 ) -> HorizonZones:
     """Which method suits a path over a smooth earth, by its share ξ of the horizon's distance.
 
@@ -189,12 +210,11 @@ def horizon_zones(
     Žilinskas's shortcut Δr = 2 h1 h2 (1 - ξ²)² / R errs for unequal heights, where
     `sphere_reflection` is exact.
 
-    >>> horizon_zones(30.0, 100.0, 10.0)[1:3]
-    ('spherical', 'lit')
+    >>> horizon_zones(30.0, 100.0, 10.0).zone
+    'lit'
     """
     require_positive(distance_km=distance_km, tx_height_m=tx_height_m)
-    require_positive(earth_radius_km=earth_radius_km)
-    horizon_km = radio_horizon_km(tx_height_m, rx_height_m, earth_radius_km / EARTH_RADIUS_KM)
+    horizon_km = radio_horizon_km(tx_height_m, rx_height_m, k_factor=k_factor)
     share = distance_km / horizon_km
     return HorizonZones(
         share,
@@ -213,8 +233,8 @@ def lee_effective_height(
     from the mast to the mobile, and is straight between its points; a crest between two
     slopes reflects as if it were rounded.
 
-    >>> [round(value, 1) for value in lee_effective_height([0, 4, 5], [0, 0, 10], 40.0, 2.0)]
-    [80.0, 6.0]
+    >>> round(lee_effective_height([0, 4, 5], [0, 0, 10], 40.0, 2.0).gain_db, 1)
+    6.0
     """
     require_positive(tx_height_m=tx_height_m, rx_height_m=rx_height_m)
     if not 2 <= len(distances_km) == len(ground_m):

@@ -5,6 +5,7 @@ dN/dh, and -5e8 times their gradient of permittivity g.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from radioshed.physics.checks import (
@@ -16,6 +17,7 @@ from radioshed.physics.checks import (
 )
 from radioshed.physics.constants import (
     AIR_K_PER_KM,
+    NORMAL_K_FACTOR,
     SPEED_OF_LIGHT_M_PER_US,
     VAPOUR_G_K_PER_M3_HPA,
     ZERO_CELSIUS_K,
@@ -26,12 +28,11 @@ __all__ = [
     "duct_cutoff",
     "duct_spreading_gain_db",
     "exponential_refractivity",
-    "humid_air",
     "radio_horizon_km",
     "ray_bending",
     "ray_elevation_deg",
     "refraction_class",
-    "refractivity_n_units",
+    "refractivity",
     "weather_delta_n",
 ]
 
@@ -54,23 +55,35 @@ class HumidAir(NamedTuple):
     water_vapour_g_per_m3: float
 
 
-class RefractivityAloft(NamedTuple):
+@dataclass(frozen=True)
+class Refractivity:
+    refractivity_n_units: float
+    saturation_hpa: float
+    vapour_pressure_hpa: float
+    water_vapour_g_per_m3: float
+
+
+@dataclass(frozen=True)
+class RefractivityAloft:
     refractivity_n_units: float
     delta_n: float  # at that height
 
 
-class RayBending(NamedTuple):
+@dataclass(frozen=True)
+class RayBending:
     ray_radius_km: float  # of a level ray; negative if it bends upward
     k_factor: float
     effective_earth_radius_km: float
 
 
-class RefractionClass(NamedTuple):
+@dataclass(frozen=True)
+class RefractionClass:
     kind: RefractionKind
     k_factor: float  # negative in a duct, where it stands for no usable radius
 
 
-class DuctCutoff(NamedTuple):
+@dataclass(frozen=True)
+class DuctCutoff:
     longest_wavelength_m: float
     lowest_frequency_mhz: float
 
@@ -104,42 +117,47 @@ def humid_air(
     return HumidAir(saturation_hpa, vapour_hpa, vapour_hpa / vapour_pressure_hpa(temperature_c, 1))
 
 
-def refractivity_n_units(
+def refractivity(
     temperature_c: float,
-    pressure_hpa: float,
+    total_pressure_hpa: float,
     relative_humidity_percent: float,
+    *,
     over: Literal["water", "ice"] = "water",
-) -> float:
-    """The radio refractivity N = (n - 1) 1e6 of air, from its total pressure and humidity.
+) -> Refractivity:
+    """The radio refractivity N = (n - 1) 1e6 of humid air, and the water vapour in it.
 
-    >>> round(refractivity_n_units(15.0, 1013.0, 60.0), 2)
+    N = (77.6 / T) (P + 4810 e / T). Over water from -20 to 50 °C; over ice from -50 to 0 °C.
+
+    >>> round(refractivity(15.0, 1013.0, 60.0).refractivity_n_units, 2)
     318.78
     """
-    require_positive(pressure_hpa=pressure_hpa)
-    vapour_hpa = humid_air(temperature_c, relative_humidity_percent, over).vapour_pressure_hpa
-    return air_refractivity(temperature_c, pressure_hpa, vapour_hpa)
+    require_positive(total_pressure_hpa=total_pressure_hpa)
+    air = humid_air(temperature_c, relative_humidity_percent, over)
+    n_units = air_refractivity(temperature_c, total_pressure_hpa, air.vapour_pressure_hpa)
+    return Refractivity(n_units, *air)
 
 
 def exponential_refractivity(
-    height_km: float, n0: float = 315.0, scale_height_km: float = 7.35
+    height_m: float, *, n0: float = 315.0, scale_height_km: float = 7.35
 ) -> RefractivityAloft:
     """Refractivity and its fall in the mean atmosphere N = N0 exp(-h / h0).
 
     >>> round(exponential_refractivity(0.0).delta_n, 1)
     42.9
     """
-    require_within(-1.0, 100.0, height_km=height_km)
+    require_within(-1000.0, 100_000.0, height_m=height_m)
     require_positive(n0=n0, scale_height_km=scale_height_km)
-    aloft = n0 * math.exp(-height_km / scale_height_km)
+    aloft = n0 * math.exp(-height_m / 1000.0 / scale_height_km)
     return RefractivityAloft(aloft, aloft / scale_height_km)
 
 
 def weather_delta_n(
     temperature_c: float,
-    pressure_hpa: float,
+    total_pressure_hpa: float,
     water_vapour_g_per_m3: float,
     temperature_gradient_c_per_km: float,
     water_vapour_gradient_g_per_m3_per_km: float,
+    *,
     layer_m: float = 1000.0,
 ) -> float:
     """The mean fall of refractivity through a layer, in N-units/km, from the weather at its foot.
@@ -150,17 +168,17 @@ def weather_delta_n(
     >>> round(weather_delta_n(15.0, 1013.0, 7.5, -5.5, -3.0))
     43
     """
-    require_positive(pressure_hpa=pressure_hpa, layer_m=layer_m)
+    require_positive(total_pressure_hpa=total_pressure_hpa, layer_m=layer_m)
     require_not_negative(water_vapour_g_per_m3=water_vapour_g_per_m3)
     require_finite(water_vapour_gradient_g_per_m3_per_km=water_vapour_gradient_g_per_m3_per_km)
     layer_km = layer_m / 1000.0
     top_c = temperature_c + temperature_gradient_c_per_km * layer_km
     require_within(-120.0, 80.0, temperature_c=temperature_c, temperature_at_the_top_c=top_c)
     mean_k = (temperature_c + top_c) / 2.0 + ZERO_CELSIUS_K
-    top_hpa = pressure_hpa * math.exp(-AIR_K_PER_KM * layer_km / mean_k)
+    top_hpa = total_pressure_hpa * math.exp(-AIR_K_PER_KM * layer_km / mean_k)
     top_vapour = max(water_vapour_g_per_m3 + water_vapour_gradient_g_per_m3_per_km * layer_km, 0.0)
     foot_vapour_hpa = vapour_pressure_hpa(temperature_c, water_vapour_g_per_m3)
-    foot = air_refractivity(temperature_c, pressure_hpa, foot_vapour_hpa)
+    foot = air_refractivity(temperature_c, total_pressure_hpa, foot_vapour_hpa)
     top = air_refractivity(top_c, top_hpa, vapour_pressure_hpa(top_c, top_vapour))
     return (foot - top) / layer_km
 
@@ -187,32 +205,33 @@ def ray_bending(delta_n: float) -> RayBending:
 
 
 def ray_elevation_deg(
-    launch_deg: float, height_km: float, n0: float = 315.0, scale_height_km: float = 7.35
+    height_m: float, launch_deg: float, *, n0: float = 315.0, scale_height_km: float = 7.35
 ) -> float:
     """The elevation of a ray from the ground when it reaches a height in the mean atmosphere.
 
     Snell's law on a sphere: n (a + h) cos(elevation) is the same all along the ray.
 
-    >>> round(ray_elevation_deg(0.0, 1.0), 2)
+    >>> round(ray_elevation_deg(1000.0, 0.0), 2)
     0.88
     """
     require_within(0.0, 90.0, launch_deg=launch_deg)
-    require_not_negative(height_km=height_km)
-    aloft = exponential_refractivity(height_km, n0, scale_height_km).refractivity_n_units
-    ratio = (1e6 + n0) / (1e6 + aloft) / (1.0 + height_km / EARTH_RADIUS_KM)
+    require_not_negative(height_m=height_m)
+    aloft = exponential_refractivity(height_m, n0=n0, scale_height_km=scale_height_km)
+    widening = 1.0 + height_m / 1000.0 / EARTH_RADIUS_KM
+    ratio = (1e6 + n0) / (1e6 + aloft.refractivity_n_units) / widening
     if (cosine := ratio * math.cos(math.radians(launch_deg))) > 1.0:
-        raise ValueError("the ray turns back below height_km. Raise launch_deg.")
+        raise ValueError("the ray turns back below height_m. Raise launch_deg.")
     return math.degrees(math.acos(cosine))
 
 
 def radio_horizon_km(
-    tx_height_m: float, rx_height_m: float = 0.0, k_factor: float = 4.0 / 3.0
+    tx_height_m: float, rx_height_m: float, *, k_factor: float = NORMAL_K_FACTOR
 ) -> float:
     """The greatest distance at which two antennas over a smooth earth see each other.
 
     `k_factor` is 1 for the geometric horizon, 1.15 for the optical one.
 
-    >>> round(radio_horizon_km(100.0), 1)
+    >>> round(radio_horizon_km(100.0, 0.0), 1)
     41.2
     """
     require_not_negative(tx_height_m=tx_height_m, rx_height_m=rx_height_m)
@@ -244,18 +263,18 @@ def refraction_class(delta_n: float) -> RefractionClass:
     return RefractionClass(kind, CRITICAL_DELTA_N / (CRITICAL_DELTA_N - delta_n))
 
 
-def duct_cutoff(thickness_m: float) -> DuctCutoff:
+def duct_cutoff(duct_thickness_m: float) -> DuctCutoff:
     """The longest wave that a duct traps: about 0.085 h^1.5 cm, with h in metres.
 
     >>> round(duct_cutoff(100.0).longest_wavelength_m, 2)
     0.85
     """
-    require_positive(thickness_m=thickness_m)
-    wavelength_m = 8.5e-4 * thickness_m**1.5
+    require_positive(duct_thickness_m=duct_thickness_m)
+    wavelength_m = 8.5e-4 * duct_thickness_m**1.5
     return DuctCutoff(wavelength_m, SPEED_OF_LIGHT_M_PER_US / wavelength_m)
 
 
-def duct_spreading_gain_db(distance_km: float, thickness_m: float, delta_n: float) -> float:
+def duct_spreading_gain_db(distance_km: float, duct_thickness_m: float, delta_n: float) -> float:
     """The most by which a wave trapped in a surface duct can exceed free space.
 
     Rays that leave the ground within θ = sqrt(2e-9 (ΔN - 157) h) are trapped, and their power
@@ -265,8 +284,8 @@ def duct_spreading_gain_db(distance_km: float, thickness_m: float, delta_n: floa
     >>> round(duct_spreading_gain_db(100.0, 100.0, 282.0), 1)
     10.0
     """
-    require_positive(distance_km=distance_km, thickness_m=thickness_m)
+    require_positive(distance_km=distance_km, duct_thickness_m=duct_thickness_m)
     if not CRITICAL_DELTA_N < delta_n < math.inf:
         raise ValueError(f"delta_n = {delta_n:g}, but a duct needs more than 157 N-units/km.")
-    trapped_rad = math.sqrt(2e-9 * (delta_n - CRITICAL_DELTA_N) * thickness_m)
-    return 10.0 * math.log10(2000.0 * trapped_rad * distance_km / thickness_m)
+    trapped_rad = math.sqrt(2e-9 * (delta_n - CRITICAL_DELTA_N) * duct_thickness_m)
+    return 10.0 * math.log10(2000.0 * trapped_rad * distance_km / duct_thickness_m)

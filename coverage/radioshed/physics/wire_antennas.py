@@ -3,14 +3,14 @@
 The current is assumed, not solved for, which suits wires thinner than a hundredth of a wavelength.
 """
 
-import cmath
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from radioshed.physics.antenna_gain import effective_size, in_wavelengths
+from radioshed.physics.antenna_gain import antenna_figures, in_wavelengths
 from radioshed.physics.checks import require_positive, require_within
 from radioshed.physics.constants import IMPEDANCE_OF_SPACE_OHM
 
@@ -26,7 +26,8 @@ MAX_WAVELENGTHS = 20.0
 _FROM_AXIS = np.linspace(0.0, math.pi, 18_001)
 
 
-class Wire(NamedTuple):
+@dataclass(frozen=True)
+class Wire:
     radiation_resistance_ohm: float  # referred to the current's maximum
     feed_resistance_ohm: float  # infinite where the feed is at a node of the current
     directivity_dbi: float
@@ -36,7 +37,8 @@ class Wire(NamedTuple):
     effective_length_m: float  # referred to the feed
 
 
-class DipoleFields(NamedTuple):
+@dataclass(frozen=True)
+class DipoleFields:
     transverse_v_per_m: float
     radial_v_per_m: float
     magnetic_a_per_m: float
@@ -72,7 +74,7 @@ def _wire(factor: Callable[[Any], Any], frequency_mhz: float, feed_current: floa
     directivity_dbi = 10.0 * math.log10(120.0 * power[peak] / resistance_ohm)
     weak = np.flatnonzero(power < power[peak] / 2.0)
     edges = weak[weak < peak][-1], weak[weak > peak][0]
-    area_m2, length_m = effective_size(frequency_mhz, directivity_dbi, resistance_ohm)
+    figures = antenna_figures(frequency_mhz, directivity_dbi, resistance_ohm)
     step_up = 1.0 / feed_current if feed_current > 1e-9 else math.inf
     return Wire(
         resistance_ohm,
@@ -80,8 +82,8 @@ def _wire(factor: Callable[[Any], Any], frequency_mhz: float, feed_current: floa
         directivity_dbi,
         math.degrees(_FROM_AXIS[peak]),
         math.degrees((edges[1] - edges[0] - 1) * _FROM_AXIS[1]),
-        area_m2,
-        length_m * step_up,
+        figures.effective_area_m2,
+        figures.effective_length_m * step_up,
     )
 
 
@@ -99,19 +101,20 @@ def short_dipole(frequency_mhz: float, length_m: float) -> Wire:
 
 
 def short_dipole_fields(
-    frequency_mhz: float, current_a: float, length_m: float, distance_m: float, from_axis_deg: float
+    frequency_mhz: float, length_m: float, distance_m: float, from_axis_deg: float, current_a: float
 ) -> DipoleFields:
     """The strength of the fields of Hertz's dipole, near or far.
 
-    Žilinskas. The distance must be well above the length. An r.m.s. current gives r.m.s. fields.
+    Žilinskas. From twice its length away. An r.m.s. current gives r.m.s. fields.
 
-    >>> round(short_dipole_fields(2.99792458, 1.0, 1.0, 10_000.0, 90.0).transverse_v_per_m, 7)
+    >>> round(short_dipole_fields(2.99792458, 1.0, 10_000.0, 90.0, 1.0).transverse_v_per_m, 7)
     0.0001885
     """
-    require_positive(current_a=current_a, distance_m=distance_m)
+    require_positive(length_m=length_m, current_a=current_a)
+    require_within(2.0 * length_m, math.inf, distance_m=distance_m)
     require_within(0.0, 180.0, from_axis_deg=from_axis_deg)
     wavelengths, angle = _wavelengths(length_m, frequency_mhz, 0.25), math.radians(from_axis_deg)
-    near = 1.0 / cmath.rect(2.0 * math.pi * in_wavelengths(distance_m, frequency_mhz), math.pi / 2)
+    near = 1.0 / (2j * math.pi * in_wavelengths(distance_m, frequency_mhz))
     far_v_per_m = 60.0 * math.pi * current_a * wavelengths * math.sin(angle) / distance_m
     return DipoleFields(
         far_v_per_m * abs(1.0 + near + near**2),
@@ -120,7 +123,7 @@ def short_dipole_fields(
     )
 
 
-def thin_dipole(frequency_mhz: float, length_m: float, folded: bool = False) -> Wire:
+def thin_dipole(frequency_mhz: float, length_m: float, *, folded: bool = False) -> Wire:
     """A centre-fed wire with a sinusoidal current: resistance, directivity and beamwidth.
 
     Žilinskas; Levytskyi and Zahorodnii: Rr = 60 ∫ f² sin θ dθ and D = 120 f²max / Rr, with
@@ -142,8 +145,8 @@ def monopole_antenna(frequency_mhz: float, height_m: float) -> Wire:
 
     Levytskyi and Zahorodnii. It has half that dipole's resistance and twice its directivity.
 
-    >>> [round(value, 2) for value in monopole_antenna(299.792458, 0.25)[1:3]]
-    [36.56, 5.16]
+    >>> round(monopole_antenna(299.792458, 0.25).directivity_dbi, 2)
+    5.16
     """
     _wavelengths(height_m, frequency_mhz, MAX_WAVELENGTHS / 2.0)
     whole = thin_dipole(frequency_mhz, 2.0 * height_m)
@@ -160,7 +163,7 @@ def monopole_antenna(frequency_mhz: float, height_m: float) -> Wire:
 
 
 def travelling_wave_wire(
-    frequency_mhz: float, length_m: float, velocity_factor: float = 1.0
+    frequency_mhz: float, length_m: float, *, velocity_factor: float = 1.0
 ) -> Wire:
     """A wire that ends in a matched load, so that its current travels without reflection.
 

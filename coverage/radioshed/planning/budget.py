@@ -8,7 +8,7 @@ from typing import NamedTuple
 from radioshed.errors import InputError
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
 from radioshed.physics.levels import field_from_power_dbuvm
-from radioshed.physics.noise import REFERENCE_TEMPERATURE_K, noise_power_dbw
+from radioshed.physics.noise import REFERENCE_TEMPERATURE_K, noise_power_dbm
 from radioshed.planning.numbers import FROM_SCENARIO, Numbers
 
 _ROOFTOP_M = 10.0  # the height loss is counted from here
@@ -108,7 +108,7 @@ def subtotal(label: str, terms: list[Term]) -> Term:
 def antenna_term(gain_dbi: float, source: str, checked: bool) -> Term:
     """From the power in dBW at an antenna's terminals to the field around it."""
     label = f"Power to field, antenna of {gain_dbi:g} dBi"
-    at_1_mhz_db = field_from_power_dbuvm(30.0, 1.0, gain_dbi)
+    at_1_mhz_db = field_from_power_dbuvm(1.0, 30.0, rx_gain_dbi=gain_dbi)
     return Term(BudgetLine(label, at_1_mhz_db, "dB", source, checked), 20.0)
 
 
@@ -126,7 +126,7 @@ def _tabulated(numbers: Numbers) -> list[Term]:
 def _carrier_over_noise(numbers: Numbers) -> list[Term]:
     """Žilinskas, *Applied Electrodynamics*, on DVB-T planning; as in ITU-R BT.2033."""
     bandwidth_mhz, source, checked = numbers.entry("noise_bandwidth_mhz")
-    thermal_dbw = noise_power_dbw(REFERENCE_TEMPERATURE_K, bandwidth_mhz)
+    thermal_dbw = noise_power_dbm(REFERENCE_TEMPERATURE_K, bandwidth_mhz) - 30.0
     label = f"Thermal noise in {bandwidth_mhz:g} MHz"
     return [
         Term(BudgetLine(label, thermal_dbw, "dBW", source, checked)),

@@ -3,10 +3,10 @@
 from radioshed.physics.noise import (
     REFERENCE_TEMPERATURE_K,
     cascade_noise,
-    noise_power_dbw,
+    noise_power_dbm,
     noise_temperature_k,
 )
-from radioshed.physics.radio_noise import galactic_noise_db, man_made_noise
+from radioshed.physics.radio_noise import galactic_noise, man_made_noise
 from radioshed.planning.budget import DERIVED, BudgetLine, Term, antenna_term, subtotal
 from radioshed.planning.numbers import FROM_SCENARIO
 from radioshed.scenario.service_table import ServiceReceiverTable, StageTable
@@ -23,11 +23,11 @@ def noise_terms(
     stages = receiver.chain or (StageTable(noise_figure_db=receiver.noise_figure_db),)
     own_k = cascade_noise(
         [stage.gain_db for stage in stages], [_temperature_k(stage) for stage in stages]
-    ).temperature_k
+    ).noise_temperature_k
     sources = _outside_noise(receiver, frequency_mhz)
     antenna_k = REFERENCE_TEMPERATURE_K * sum(10.0 ** (line.value / 10.0) for line in sources)
     antenna_k = receiver.antenna_temperature_k or antenna_k or REFERENCE_TEMPERATURE_K
-    noise_dbw = noise_power_dbw(antenna_k + own_k, receiver.bandwidth_mhz)
+    noise_dbw = noise_power_dbm(antenna_k + own_k, receiver.bandwidth_mhz) - 30.0
     shown = [
         *sources,
         BudgetLine("Antenna noise temperature", antenna_k, "K", DERIVED, True),
@@ -55,7 +55,8 @@ def _outside_noise(receiver: ServiceReceiverTable, frequency_mhz: float) -> list
         status = table["source"], table["checked"]
         man_made_db = man_made_noise(frequency_mhz, environment).median_db
         lines.append(BudgetLine(f"Man-made noise, {environment}", man_made_db, unit, *status))
-        lines.append(BudgetLine("Galactic noise", galactic_noise_db(frequency_mhz), unit, *status))
+        galactic_db = galactic_noise(frequency_mhz).median_db
+        lines.append(BudgetLine("Galactic noise", galactic_db, unit, *status))
     if (given_db := receiver.atmospheric_noise_db) is not None:
         lines.append(BudgetLine("Atmospheric noise", given_db, unit, FROM_SCENARIO, True))
     return lines

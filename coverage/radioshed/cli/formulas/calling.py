@@ -1,10 +1,12 @@
 """From the words typed to a formula's arguments, and on to its results."""
 
-import cmath
+import math
 import re
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import asdict, is_dataclass
+from itertools import takewhile
 from typing import Any
 
 from radioshed import physics
@@ -15,6 +17,7 @@ from radioshed.errors import InputError, suggestion
 _LARGEST = 1e30  # within it and its inverse, no product of a few values overflows unseen
 _CONVERSIONS = [
     ("convert_power", "dBW", "dbw"),
+    ("convert_power", "dBµV", "dbuv"),
     ("convert_field", "dBµV/m", "dbuvm"),
     ("convert_field", "dBW/m²", "dbw_per_m2"),
     ("convert_field", "W/m²", "w_per_m2"),
@@ -22,35 +25,37 @@ _CONVERSIONS = [
 
 
 def ground_argument() -> Argument:
-    return Formula("ground_constants").arguments[0]
+    return Formula("named_ground").arguments[0]
 
 
 def conversion(words: Sequence[str]) -> tuple[str, list[str]]:
     """The formula and the words for `convert 100 mW`, where the unit tells which is meant."""
-    text = "".join(words)
+    quantity = list(takewhile(lambda word: not word.startswith("--"), words))
+    text = "".join(quantity)
     for name, unit, choice in _CONVERSIONS if re.search(r"[WwVvBb]", text) else ():
         with suppress(ValueError, OverflowError):
-            return name, [repr(read_quantity(text, unit)), choice]
+            return name, [repr(read_quantity(text, unit)), choice, *words[len(quantity) :]]
     raise InputError(
-        f"{text!r:.40} is no power or field. Write one such as 100mW, -30dBm, 60dBuV/m, 3V/m or "
-        "2W/m2. For the other conversions, see: radioshed calc convert"
+        f"{text!r:.40} is no power, voltage or field. Write one such as 100mW, -30dBm, 2uV, "
+        "60dBuV/m or 2W/m2. For the other conversions, see: radioshed calc convert"
     )
 
 
 def read_arguments(formula: Formula, words: Sequence[str]) -> dict[str, Any]:
-    """Every argument, defaults included. Values without a flag fill the others in order."""
+    """Every argument, defaults included. Values without a flag fill the required ones."""
     options = [*formula.arguments, *([ground_argument()] if formula.takes_ground else [])]
     given, bare = _flagged(options, words)
     if formula.takes_ground and "ground" in given:
         if {"permittivity", "conductivity_s_per_m"} <= given.keys():
             raise InputError("--ground would have no effect beside both constants. Leave it out.")
-        given = physics.ground_constants(given.pop("ground"))._asdict() | given
-    free = [each for each in formula.arguments if each.name not in given]
-    free = [each for each in free if each.annotation is not bool]
+        given = asdict(physics.named_ground(given.pop("ground"))) | given
+    free = [each for each in formula.arguments if each.is_required and each.name not in given]
     if len(bare) > len(free):
-        raise InputError(f"{bare[len(free)]!r:.40} is one value too many.")
+        raise InputError(
+            f"{bare[len(free)]!r:.40} is one value too many. An option needs its flag."
+        )
     given |= {each.name: _value(each, text) for each, text in zip(free, bare, strict=False)}
-    if missing := [each.flag for each in free[len(bare) :] if each.default is None]:
+    if missing := [each.flag for each in free[len(bare) :]]:
         by_name = formula.takes_ground and "--permittivity" in missing
         cure = " The ground may be named instead, as in --ground sea." if by_name else ""
         raise InputError(f"give {', '.join(missing)}.{cure}")
@@ -92,12 +97,10 @@ def _value(argument: Argument, text: str) -> Any:
             return _choice(argument.choices, text)
         if argument.is_list:
             return [_in_range(read_quantity(each, argument.unit)) for each in text.split(",")]
-        if argument.annotation is complex and text.endswith("j"):
-            return _complex(text)
         number = _in_range(read_quantity(text, argument.unit))
         if argument.annotation is int and not number.is_integer():
             raise ValueError("it must be a whole number.")
-        return argument.annotation(number)
+        return int(number) if argument.annotation is int else number
     except OverflowError:
         raise InputError(f"{argument.flag} = {text!r:.40}, but that is too large.") from None
     except ValueError as error:
@@ -114,16 +117,8 @@ def _choice(choices: Sequence[str], text: str) -> str:
     raise ValueError(f"it must be one of: {', '.join(choices)}.")
 
 
-def _complex(text: str) -> complex:
-    try:
-        number = complex(text)
-    except ValueError:
-        raise ValueError("a complex number is written as 50-20j.") from None
-    return complex(_in_range(number.real), _in_range(number.imag))
-
-
 def _in_range(number: float) -> float:
-    if number and not cmath.isinf(number) and not 1.0 / _LARGEST <= abs(number) <= _LARGEST:
+    if number and not math.isinf(number) and not 1.0 / _LARGEST <= abs(number) <= _LARGEST:
         raise ValueError(f"its size must be 0, or from {1.0 / _LARGEST:g} to {_LARGEST:g}.")
     return number
 
@@ -134,7 +129,7 @@ def compute(formula: Formula, arguments: dict[str, Any]) -> dict[str, Any]:
         with warnings.catch_warnings():
             warnings.simplefilter("error", RuntimeWarning)  # numpy's word for overflow and 0 / 0
             found = formula.function(**arguments)
-        results = found._asdict() if hasattr(found, "_asdict") else {formula.name: found}
+        results = vars(found) if is_dataclass(found) else {formula.name: found}
         if any(value != value for value in results.values()):
             raise ArithmeticError
     except (ArithmeticError, RuntimeWarning, ValueError) as error:

@@ -4,8 +4,8 @@ import inspect
 import re
 import sys
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any, Literal, NamedTuple, get_args, get_origin
-from unittest import mock
 
 from radioshed import physics
 from radioshed.cli.formulas.units import unit_of
@@ -18,7 +18,11 @@ def dashed(name: str) -> str:
 class Argument(NamedTuple):
     name: str
     annotation: Any
-    default: Any  # None if it must be given
+    default: Any
+
+    @property
+    def is_required(self) -> bool:
+        return self.default is inspect.Parameter.empty
 
     @property
     def flag(self) -> str:
@@ -43,7 +47,7 @@ class Formula:
         self.function = getattr(physics, name)
         self._signature = inspect.signature(self.function)
         self.arguments = [
-            Argument(key, each.annotation, None if each.default is each.empty else each.default)
+            Argument(key, each.annotation, each.default)
             for key, each in self._signature.parameters.items()
         ]
         prose = (inspect.getdoc(self.function) or "").partition(">>>")[0]
@@ -58,16 +62,20 @@ class Formula:
     def results(self) -> dict[str, str]:
         """The name of each result, with the comment that its field has in the source."""
         returned = self._signature.return_annotation
-        if not hasattr(returned, "_fields"):
+        if returned is float:
             return {self.name: ""}
         notes = dict(re.findall(r"^    (\w+): .*  # (.*)$", inspect.getsource(returned), re.M))
-        return {field: notes.get(field, "") for field in returned._fields}
+        return {field.name: notes.get(field.name, "") for field in fields(returned)}
 
     def example(self) -> dict[str, Any]:
         """The arguments of the first call in the function's doctest."""
-        spy = mock.Mock(wraps=self.function)
+        calls = []
+
+        def spy(*placed: Any, **named: Any) -> Any:
+            calls.append(self._signature.bind(*placed, **named).arguments)
+            return self.function(*placed, **named)
+
         scope = {**self.function.__globals__, self.name: spy}
         for line in re.findall(r">>> (.*)", self.function.__doc__ or ""):
             exec(line, scope)
-        first = spy.call_args_list[0]
-        return dict(self._signature.bind(*first.args, **first.kwargs).arguments)
+        return calls[0]

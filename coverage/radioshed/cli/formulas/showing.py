@@ -47,7 +47,7 @@ def _names(formula: Formula) -> str:
 def show_help(formula: Formula) -> None:
     print(f"radioshed calc {_names(formula)}\n")
     _print_prose(formula, f"{formula.summary}\n\n{formula.details}")
-    print("Arguments (in this order, the flags may be left out):")
+    print("Arguments (the required ones, in this order, need no flags):")
     rows = {f"  {each.flag}": _described(each) for each in formula.arguments}
     if formula.takes_ground:
         rows["  --ground"] = f"sets both constants: {', '.join(ground_argument().choices)}"
@@ -75,11 +75,11 @@ def _print_prose(formula: Formula, text: str) -> None:
 def _described(argument: Argument) -> str:
     if argument.annotation is bool:
         return "a switch"
-    kind = {int: "whole number", complex: "complex, as 50-20j"}.get(argument.annotation, "")
+    kind = "whole number" if argument.annotation is int else ""
     return _joined(
         ", ".join(argument.choices) or argument.unit,
         "a list with commas" if argument.is_list else kind,
-        "required" if argument.default is None else f"default {_typed(argument.default)}",
+        "required" if argument.is_required else f"default {_typed(argument.default)}",
     )
 
 
@@ -89,13 +89,15 @@ def _joined(*parts: str) -> str:
 
 def _typed(value: Any, digits: int = 10) -> str:
     """A value as it would be typed."""
+    if value is None:
+        return "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
     if isinstance(value, Sequence):
         return ",".join(_typed(each, digits) for each in value)
-    return f"{(value if value.imag else value.real) + 0:.{digits}g}"
+    return f"{value + 0:.{digits}g}"
 
 
 def show_results(arguments: Mapping[str, Any], results: Mapping[str, Any], as_json: bool) -> None:
@@ -107,17 +109,16 @@ def show_results(arguments: Mapping[str, Any], results: Mapping[str, Any], as_js
     for title, values, digits in (("Given", arguments, 10), ("Result", results, 5)):
         print(f"{title}:")
         for name, value in values.items():
-            print(f"  {name:{width}}  {_typed(value, digits)} {unit_of(name)}".rstrip())
+            if value is not None:
+                print(f"  {name:{width}}  {_typed(value, digits)} {unit_of(name)}".rstrip())
 
 
 def _for_json(value: Any) -> Any:
-    """JSON has neither complex nor infinite numbers."""
+    """JSON has no infinite numbers."""
     if isinstance(value, Mapping):
         return {key: _for_json(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_for_json, value))
-    if isinstance(value, complex):
-        return _for_json({"real": value.real, "imaginary": value.imag})
     if isinstance(value, float) and math.isinf(value):
         return "Infinity" if value > 0.0 else "-Infinity"
     return value

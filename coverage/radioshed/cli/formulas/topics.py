@@ -16,11 +16,11 @@ TOPICS = {
     "diffraction": "edges smooth_sphere fock",
     "ground-wave": "ground_wave surface_wave",
     "refraction": "weather troposcatter",
-    "absorption": "gases rain textbook_rain fog",
+    "absorption": "gases rain fog",
     "clutter": "clutter building_entry",
     "fading": "fading multipath",
     "ionosphere": "ionospheric_hops plasma",
-    "interference": "summation ofdm",
+    "interference": "summation",
     "exposure": "exposure",
     "waves": "plane_waves ferrite altitude",
 }
@@ -36,7 +36,6 @@ SHORT_NAMES = {
     "muf": "path_muf",
     "rain": "rain_attenuation",
     "reflection": "ground_reflection",
-    "refractivity": "refractivity_n_units",
 }
 
 

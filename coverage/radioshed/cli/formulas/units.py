@@ -7,10 +7,10 @@ from typing import NamedTuple
 from radioshed.physics.constants import DIPOLE_GAIN_DBI, ZERO_CELSIUS_K
 
 _SYMBOLS = {
-    **{unit.lower(): unit for unit in ["Hz", "kHz", "MHz", "W", "kW", "V", "A", "K", "eV", "hPa"]},
+    **{unit.lower(): unit for unit in ["Hz", "MHz", "W", "kW", "V", "A", "K", "eV", "hPa"]},
     **{unit.lower(): unit for unit in ["dB", "dBi", "dBW", "dBm", "Np"]},
-    **{unit: unit for unit in ["nm", "mm", "cm", "m", "km", "ms", "s", "h", "g", "kg"]},
-    **{"rad": "rad", "mrad": "mrad", "deg": "°", "c": "°C", "percent": "%", "ohm": "Ω"},
+    **{unit: unit for unit in ["nm", "mm", "m", "km", "ms", "s", "h", "g", "kg"]},
+    **{"rad": "rad", "deg": "°", "c": "°C", "percent": "%", "ohm": "Ω"},
     **{"dbuv": "dBµV", "dbuvm": "dBµV/m", "us": "µs", "m2": "m²", "km2": "km²", "m3": "m³"},
 }
 _IN_N_UNITS = ("n0", "dn75", "n_units", "delta_n")
@@ -63,7 +63,7 @@ _QUANTITY = re.compile(
 
 def unit_of(name: str) -> str:
     """The symbol of the unit that ends a name: "dB/km" for `fog_db_per_km`."""
-    if name in ("k", "log10_k"):
+    if name in ("log10_k", "lnm_k"):
         return ""
     if name == "ns" or name.endswith(_IN_N_UNITS):
         return "N-units/km" if name.endswith("delta_n") else "N-units"
@@ -90,7 +90,7 @@ def read_quantity(text: str, unit: str) -> float:
     matches = [each for each in family if _spelling(each) == _spelling(typed)] or [
         each for each in family if _spelling(each).lower() == _spelling(typed).lower()
     ]
-    if len(matches) != 1 or typed == "mHz":
+    if len(matches) != 1 or _is_milli_for_mega(typed, matches[0]):
         raise ValueError(
             f"its unit must be {' or '.join(family)}."
             if unit
@@ -103,3 +103,8 @@ def read_quantity(text: str, unit: str) -> float:
 
 def _spelling(unit: str) -> str:
     return unit.translate(_IN_ASCII).replace("degC", "C")
+
+
+def _is_milli_for_mega(typed: str, unit: str) -> bool:
+    """Case is forgiven in 600mhz, but not where it alone tells 57MS/m from 57mS/m."""
+    return len(unit) > 1 and {typed[0], unit[0]} == {"m", "M"} and typed[1:] == unit[1:]

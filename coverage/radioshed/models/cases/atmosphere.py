@@ -1,11 +1,13 @@
 """Cases for gases (P.676), rain (P.838), cloud (P.840) and fixed links (P.530)."""
 
+from dataclasses import asdict
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from radioshed.errors import InputError
 from radioshed.models.cases.records import Case, Positive, Results, solve_by_method, solve_checked
+from radioshed.physics.constants import ZERO_CELSIUS_K
 from radioshed.physics.fog import CloudEdition, cloud_loss_db
 from radioshed.physics.gases import gas_attenuation
 from radioshed.physics.multipath import multipath_outage_percent
@@ -39,8 +41,13 @@ def _gases(
     temperature_k: Annotated[float, Field(ge=100, le=400)],
     water_vapour_density_g_per_m3: NotNegative,
 ) -> Results:
-    air = dry_pressure_hpa, temperature_k, water_vapour_density_g_per_m3
-    return gas_attenuation(frequency_mhz, *air)._asdict()
+    found = gas_attenuation(
+        frequency_mhz,
+        temperature_c=temperature_k - ZERO_CELSIUS_K,
+        dry_pressure_hpa=dry_pressure_hpa,
+        water_vapour_g_per_m3=water_vapour_density_g_per_m3,
+    )
+    return asdict(found)
 
 
 def _rain_rate(

@@ -1,5 +1,6 @@
 """Cases for ITU-R P.372: man-made and galactic noise, and the total with a given atmospheric."""
 
+from dataclasses import asdict, astuple
 from typing import Annotated
 
 from pydantic import Field
@@ -8,12 +9,10 @@ from radioshed.errors import InputError
 from radioshed.models.cases.records import Case, Results, solve_checked
 from radioshed.physics.radio_noise import (
     Environment,
-    NoiseLevel,
     combined_noise,
-    galactic_noise_db,
+    galactic_noise,
     man_made_noise,
 )
-from radioshed.tables import toml_table
 
 Decile = Annotated[float, Field(ge=0, le=30)]
 _OF_THE_ATMOSPHERIC_MAPS = ("month", "hour_utc", "rx_lat", "rx_lon")
@@ -36,10 +35,9 @@ def _noise(
     atmospheric_upper_decile_db: Decile | None = None,
     atmospheric_lower_decile_db: Decile | None = None,
 ) -> Results:
-    decile_db = toml_table("p372_noise")["galactic"]["decile_db"]
     levels = {
         "man_made": man_made_noise(frequency_mhz, environment),
-        "galactic": NoiseLevel(galactic_noise_db(frequency_mhz), decile_db, decile_db),
+        "galactic": galactic_noise(frequency_mhz),
     }
     atmospheric = atmospheric_db, atmospheric_upper_decile_db, atmospheric_lower_decile_db
     if given := [value for value in atmospheric if value is not None]:
@@ -48,9 +46,9 @@ def _noise(
                 "a total needs atmospheric_db, atmospheric_upper_decile_db and "
                 "atmospheric_lower_decile_db. Give all three, or none."
             )
-        levels["total"] = combined_noise(*zip(given, *levels.values(), strict=True))
+        levels["total"] = combined_noise(*zip(given, *map(astuple, levels.values()), strict=True))
     return {
         f"{name}_{key.removeprefix('median_')}": value
         for name, level in levels.items()
-        for key, value in level._asdict().items()
+        for key, value in asdict(level).items()
     }

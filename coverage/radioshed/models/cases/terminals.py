@@ -56,18 +56,22 @@ def _height_gain(
     is_open = clutter_type in ("water_sea", "open_rural")
     terminal = frequency_mhz, antenna_height_m, clutter_m
     loss_db = height_gain_clutter_loss_db(
-        *terminal, "open" if is_open else "obstructed", street_width_m
+        *terminal, surroundings="open" if is_open else "obstructed", street_width_m=street_width_m
     )
     return {"clutter_loss_db": loss_db}
 
 
 def _terrestrial(frequency_mhz: float, distance_km: float, location_percent: float) -> Results:
-    loss_db = terrestrial_clutter_loss_db(frequency_mhz, distance_km, location_percent)
+    loss_db = terrestrial_clutter_loss_db(
+        frequency_mhz, distance_km, location_percent=location_percent
+    )
     return {"clutter_loss_db": loss_db}
 
 
 def _earth_space(frequency_mhz: float, elevation_deg: float, location_percent: float) -> Results:
-    loss_db = earth_space_clutter_loss_db(frequency_mhz, elevation_deg, location_percent)
+    loss_db = earth_space_clutter_loss_db(
+        frequency_mhz, elevation_deg, location_percent=location_percent
+    )
     return {"clutter_loss_db": loss_db}
 
 
@@ -79,8 +83,8 @@ def _building_entry(
 ) -> Results:
     loss_db = building_entry_loss_db(
         frequency_mhz,
-        "traditional" if building_type == "traditional" else "thermally-efficient",
-        probability_percent,
-        elevation_deg,
+        building="traditional" if building_type == "traditional" else "thermally-efficient",
+        probability_percent=probability_percent,
+        elevation_deg=elevation_deg,
     )
     return {"entry_loss_db": loss_db}

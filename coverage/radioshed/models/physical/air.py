@@ -22,7 +22,7 @@ _FLAT_RADIUS_KM = 1e9
 def scatter_loss_db(paths: Paths, model: PhysicalSettings, diffraction_db: Floats) -> Floats:
     """The change, never positive, from adding the scattered power to the diffracted."""
     radius_km, frequency_mhz = model.earth_radius_km, model.frequency_mhz
-    at_1_km_db = troposcatter_basic_loss_db(frequency_mhz, 1.0, 0.0, model.surface_refractivity)
+    at_1_km_db = troposcatter_basic_loss_db(frequency_mhz, 1.0, 0.0, n0=model.surface_refractivity)
     seen = horizons(paths, radius_km)
     return _scatter_db(
         paths.distance_km, seen, diffraction_db, radius_km, frequency_mhz, at_1_km_db

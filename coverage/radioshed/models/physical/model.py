@@ -14,17 +14,14 @@ from radioshed.models.physical.edge_chains import chain_samples, edge_chains
 from radioshed.models.physical.reflection import ground_reflection_db
 from radioshed.models.physical.settings import PhysicalSettings
 from radioshed.models.physical.spheres import rounded_loss_db, smooth_earth_loss_db
-from radioshed.physics.constants import ZERO_CELSIUS_K
 from radioshed.physics.fading import (
-    branch_availability_percent,
     log_normal_margin_db,
     rayleigh_margin,
     rice_margin,
 )
 from radioshed.physics.fog import fog_db_per_km
 from radioshed.physics.gases import gas_attenuation
-from radioshed.physics.rain import rain_coefficients
-from radioshed.physics.textbook_rain import rain_cell_loss_db
+from radioshed.physics.rain import rain_cell_loss_db, rain_coefficients
 from radioshed.physics.weather import duct_cutoff, refraction_class
 from radioshed.tables import default, toml_table
 
@@ -53,15 +50,22 @@ class Physical(PhysicalSettings):
     def losses(self, paths: Paths) -> Losses:
         """The causes add up to the basic loss, so one that helps the wave is negative."""
         slant_km = paths.slant_km
-        air = self.pressure_hpa, self.temperature_c + ZERO_CELSIUS_K, self.vapour_g_per_m3
+        gases = gas_attenuation(
+            self.frequency_mhz,
+            temperature_c=self.temperature_c,
+            dry_pressure_hpa=self.pressure_hpa,
+            water_vapour_g_per_m3=self.vapour_g_per_m3,
+        )
         causes = {
             "free_space_loss_db": slant_free_space_loss_db(paths, self),
             **self._over_terrain(paths),
-            "gas_loss_db": gas_attenuation(self.frequency_mhz, *air).total_db_per_km * slant_km,
+            "gas_loss_db": gases.total_db_per_km * slant_km,
             "rain_loss_db": self._rain_db(slant_km),
         }
         if self.fog_g_per_m3:
-            db_per_km = fog_db_per_km(self.frequency_mhz, self.fog_g_per_m3, self.temperature_c)
+            db_per_km = fog_db_per_km(
+                self.frequency_mhz, self.fog_g_per_m3, temperature_c=self.temperature_c
+            )
             causes["fog_loss_db"] = db_per_km * slant_km
         if self.fading:
             causes["fading_loss_db"] = np.full(len(paths), self._fade_margin_db)
@@ -117,12 +121,12 @@ class Physical(PhysicalSettings):
 
     @property
     def _fade_margin_db(self) -> float:
-        percent = branch_availability_percent(self._unfaded_percent, self.fading_branches)
+        percent, branches = self._unfaded_percent, self.fading_branches
         if self.fading == "log-normal":
-            return log_normal_margin_db(percent, self.fading_sigma_db)
+            return log_normal_margin_db(percent, self.fading_sigma_db, branches=branches)
         if self.fading == "rice" and self.fading_rice_k_db is not None:
-            return rice_margin(percent, self.fading_rice_k_db).below_median_db
-        return rayleigh_margin(percent).below_median_db
+            return rice_margin(percent, self.fading_rice_k_db, branches=branches).below_median_db
+        return rayleigh_margin(percent, branches=branches).below_median_db
 
     @property
     def _unfaded_percent(self) -> float:

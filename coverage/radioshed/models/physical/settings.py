@@ -148,7 +148,9 @@ class PhysicalSettings(Model):
         if vapour_gradient is None:
             vapour_gradient = usual_vapour_gradient(self.vapour_g_per_m3, layer_m)
         air = self.temperature_c, self.pressure_hpa + self._vapour_hpa, self.vapour_g_per_m3
-        return weather_delta_n(*air, self.temperature_gradient_c_per_km, vapour_gradient, layer_m)
+        return weather_delta_n(
+            *air, self.temperature_gradient_c_per_km, vapour_gradient, layer_m=layer_m
+        )
 
     @property
     def earth_radius_km(self) -> float:

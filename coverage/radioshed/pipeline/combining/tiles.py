@@ -123,7 +123,7 @@ def _companions(tile: Tile, piece: Piece) -> dict[str, Floats]:
     companions = dict(piece.bands)
     frequency_mhz = piece.source.radiation.emission.frequency_mhz
     if "received_power" in tile.layers:
-        offset_db = power_from_field_dbm(0.0, frequency_mhz, tile.rx_gain_dbi)
+        offset_db = power_from_field_dbm(frequency_mhz, 0.0, rx_gain_dbi=tile.rx_gain_dbi)
         companions["received_power"] = piece.field_dbuvm + np.float32(offset_db)
     if "snr" in tile.layers and tile.rules:
         companions["snr"] = piece.field_dbuvm - np.float32(

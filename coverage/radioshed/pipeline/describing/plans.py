@@ -57,7 +57,7 @@ def _row(station: Station, is_mapped: bool) -> dict[str, Any]:
 def _exposure_distance_m(transmitter: Transmitter) -> float | None:
     """Where the main beam falls to ICNIRP's public level; None where that has no level."""
     try:
-        return exposure_distance(transmitter.radiated_kw, transmitter.frequency_mhz).distance_m
+        return exposure_distance(transmitter.frequency_mhz, transmitter.radiated_kw).distance_m
     except ValueError:
         return None
 

@@ -82,7 +82,9 @@ def predicted_values(fields: PointFields, measured: Measured) -> Floats:
     study, gain_dbi = fields.study, fields.study.scenario.receiver.gain_dbi
     study.conditions.mark_used("rx_gain_dbi")
     study.notes.assume(f"The receiving antenna's gain, less its cable's loss, is {gain_dbi:g} dBi.")
-    at_0_dbuvm = [power_from_field_dbm(0.0, s.frequency_mhz, gain_dbi) for s in fields.stations]
+    at_0_dbuvm = [
+        power_from_field_dbm(s.frequency_mhz, 0.0, rx_gain_dbi=gain_dbi) for s in fields.stations
+    ]
     return fields.bands["field_dbuvm"] + fields.of_server(at_0_dbuvm)
 
 

@@ -36,7 +36,8 @@ def describe_levels(
         "elevation_deg": bands["elevation_deg"],
         "antenna_gain_db": float(station.antenna.gain_db(*toward)[0]) if station.antenna else 0.0,
         "field_strength_dbuvm": field_dbuvm,
-        "received_power_dbm": field_dbuvm + power_from_field_dbm(0.0, frequency_mhz, rx_gain_dbi),
+        "received_power_dbm": field_dbuvm
+        + power_from_field_dbm(frequency_mhz, 0.0, rx_gain_dbi=rx_gain_dbi),
         "threshold_dbuvm": threshold_dbuvm,
         "margin_db": None if threshold_dbuvm is None else field_dbuvm - threshold_dbuvm,
         "snr_db": None if noise_dbuvm is None else field_dbuvm - noise_dbuvm,

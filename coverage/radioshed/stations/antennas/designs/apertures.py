@@ -1,7 +1,7 @@
 """Horns and dishes."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,7 @@ class _RoundBeam:
 
 
 def _pattern(name: str, shape: Shape, aperture: Aperture, notes: list[str]) -> Pattern:
-    figures = aperture._asdict()
+    figures = asdict(aperture)
     return Pattern(name, shape, figures.pop("gain_dbi"), figures=figures, assumptions=tuple(notes))
 
 
@@ -63,7 +63,12 @@ class Dish(Design):
         notes = ["Side lobes follow the reference envelope of ITU-R F.699, not a measurement."]
         efficiency = given_or_default(self.efficiency, "dish_efficiency", notes)
         size = frequency_mhz(use), self.diameter_m
-        dish = dish_antenna(*size, efficiency, self.blocked_area_m2, self.surface_error_mm)
+        dish = dish_antenna(
+            *size,
+            efficiency,
+            blocked_area_m2=self.blocked_area_m2,
+            surface_error_mm=self.surface_error_mm,
+        )
         table_db = envelope_dbi(*size, dish.gain_dbi, _OFF_AXIS_DEG) - dish.gain_dbi
         return _pattern("dish", _RoundBeam(table_db), dish, notes)
 
@@ -92,5 +97,7 @@ class Horn(Design):
             raise ValueError("the mouth is under half a wavelength across. Check the unit.")
         notes = ["The mouth is taken as cophased, so a real horn's nulls are shallower."]
         efficiency = given_or_default(self.efficiency, "horn_efficiency", notes)
-        aperture = aperture_antenna(frequency_mhz(use), self.width_m * self.height_m, efficiency)
+        aperture = aperture_antenna(
+            frequency_mhz(use), self.width_m * self.height_m, efficiency=efficiency
+        )
         return _pattern("horn", Sphere(self, use._replace(height_m=None)), aperture, notes)

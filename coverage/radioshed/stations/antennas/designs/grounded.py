@@ -142,5 +142,5 @@ class Wired(Design):
 _OF_AN_ELEMENT = (
     *("radiation_resistance_ohm", "feed_resistance_ohm", "loss_resistance_ohm"),
     *("core_resistance_ohm", "efficiency", "effective_area_m2", "effective_length_m"),
-    *("quality_factor", "bandwidth_khz"),
+    *("quality_factor", "bandwidth_mhz"),
 )

@@ -4,7 +4,7 @@ A dipole or a loop lies as the station's polarisation asks, with a maximum on th
 """
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -52,7 +52,7 @@ class ShortDipole(Wired):
         return current_along(_dipole_axis(use), directions)
 
     def pattern(self, use: Use) -> Pattern:
-        figures = short_dipole(frequency_mhz(use), self.length_m)._asdict()
+        figures = asdict(short_dipole(frequency_mhz(use), self.length_m))
         return self.finish(f"{_lying(use)} short dipole", use, figures, [])
 
 
@@ -100,7 +100,7 @@ class Dipole(Wired):
             )
 
     def pattern(self, use: Use) -> Pattern:
-        figures = thin_dipole(frequency_mhz(use), self._length_m(use))._asdict()
+        figures = asdict(thin_dipole(frequency_mhz(use), self._length_m(use)))
         self.check_clear_of_ground(use)
         is_alone = not (self.reflector_m or self.has_ground)  # an image changes the resistance
         return self.finish(
@@ -201,7 +201,7 @@ class Monopole(Wired):
         return current_along("up", directions).times(factor * towers)
 
     def pattern(self, use: Use) -> Pattern:
-        figures = monopole_antenna(frequency_mhz(use), self._length_m(use))._asdict()
+        figures = asdict(monopole_antenna(frequency_mhz(use), self._length_m(use)))
         for tower in self.towers:
             check_extent("a tower's distance_m", wavelengths(tower.distance_m, use), 10.0)
         name = f"{len(self.towers) + 1} monopoles" if self.towers else "monopole"
@@ -223,8 +223,10 @@ class TravellingWave(Wired):
         return current_along("ahead", directions).times(factor)
 
     def pattern(self, use: Use) -> Pattern:
-        wire = travelling_wave_wire(frequency_mhz(use), self.length_m, self.velocity_factor)
-        figures = {} if self.has_ground else wire._asdict()
+        wire = travelling_wave_wire(
+            frequency_mhz(use), self.length_m, velocity_factor=self.velocity_factor
+        )
+        figures = {} if self.has_ground else asdict(wire)
         notes = ["The power lost in the wire's load is not counted in its gain."]
         return self.finish("travelling-wave wire", use, figures, notes)
 
@@ -240,8 +242,10 @@ class Loop(Wired):
         return Wave(dual.sideways, -dual.upward)
 
     def pattern(self, use: Use) -> Pattern:
-        loop = small_loop(frequency_mhz(use), self.diameter_m, self.wire_diameter_mm, self.turns)
-        return self.finish(f"{_lying(use)} loop", use, loop._asdict(), [])
+        loop = small_loop(
+            frequency_mhz(use), self.diameter_m, self.wire_diameter_mm, turns=self.turns
+        )
+        return self.finish(f"{_lying(use)} loop", use, asdict(loop), [])
 
 
 class FerriteRod(Loop):
@@ -253,4 +257,4 @@ class FerriteRod(Loop):
         coil = self.wire_diameter_mm, self.turns
         core = self.effective_permeability, self.loss_tangent
         rod = ferrite_rod(frequency_mhz(use), self.diameter_m, self.length_m, *coil, *core)
-        return self.finish("ferrite rod", use, rod._asdict(), [])
+        return self.finish("ferrite rod", use, asdict(rod), [])
