@@ -1,7 +1,7 @@
 #!/bin/bash
 # A run whose workers are further jobs, as the scenario's [cluster] describes them:
 #
-#     sbatch workflows/national.sbatch workflows/national.toml OUT STORE [OPTIONS OF radioshed run]
+#     sbatch workflows/national.sbatch workflows/national.toml OUT [OPTIONS OF radioshed run]
 #
 # This job plans, holds Dask's scheduler and publishes the results. If it is killed, its workers
 # end by themselves; submit it again, and it goes on from the store.
@@ -13,5 +13,4 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
-radioshed store "$3" --older-than-days 90 2>/dev/null || true  # the first time, there is none
-exec radioshed run "$1" --out "$2" --store "$3" "${@:4}"
+exec radioshed run "$1" --out "$2" "${@:3}"

@@ -1,4 +1,6 @@
 import errno
+import shutil
+from types import SimpleNamespace
 
 import pytest
 
@@ -49,6 +51,13 @@ def test_a_file_that_is_not_ours_is_not_overwritten(tmp_path):
     with pytest.raises(radioshed.InputError, match=r"coverage\.gpkg would be overwritten"):
         radioshed.run(scenario(), tmp_path)
     assert (tmp_path / "coverage.gpkg").read_text() == "mine"
+
+
+def test_a_disk_that_is_too_small_is_refused_before_the_work(tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=10**5))
+    with pytest.raises(radioshed.InputError, match=r"disk is too full.*0\.1 MB are free"):
+        radioshed.run(scenario(area={"resolution_m": 20}), tmp_path)
+    assert not list(tmp_path.glob(".store/??/*-*.zip"))
 
 
 def test_a_full_disk_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
