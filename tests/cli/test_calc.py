@@ -81,6 +81,11 @@ def test_ways_of_asking(line, key, expected):
     assert calc(f"{line} --json").json[key] == approx(expected, rel=1e-3)
 
 
+def test_an_unchecked_ground_says_so():
+    assert "not checked" in calc("wave-tilt 1 --ground ice").err
+    assert not calc("wave-tilt 1 --ground sea").err
+
+
 def test_json_holds_endless_and_absent_values():
     assert calc("dipole 299.792458 1 --json").json["feed_resistance_ohm"] == "Infinity"
     assert calc("exposure-distance 900 1 --json").json["inputs"]["limit_v_per_m"] is None

@@ -118,3 +118,10 @@ def test_nonsense_in_any_argument_is_refused(name):
         with pytest.raises(ValueError):
             formula.function(**good | {argument.name: bad})
             pytest.fail(f"{argument.name} = {bad} was taken")
+
+
+def test_a_count_may_be_a_whole_float():
+    for formula in FORMULAS:
+        for each in (each for each in formula.arguments if each.annotation is int):
+            as_int, as_float = (formula.example() | {each.name: count} for count in (2, 2.0))
+            assert formula.function(**as_float) == formula.function(**as_int)

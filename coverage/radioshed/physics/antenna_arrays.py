@@ -63,7 +63,7 @@ def array_factor(
     require_positive(spacing_m=spacing_m)
     require_finite(phase_step_deg=phase_step_deg)
     steered_deg = steering_phase_deg(frequency_mhz, spacing_m, from_broadside_deg)
-    return abs(float(row_factor(elements, math.radians(phase_step_deg - steered_deg))))
+    return abs(float(row_factor(int(elements), math.radians(phase_step_deg - steered_deg))))
 
 
 def steering_phase_deg(frequency_mhz: float, spacing_m: float, from_broadside_deg: float) -> float:

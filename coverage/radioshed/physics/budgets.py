@@ -141,10 +141,8 @@ def spurious_response(
     require_positive(interferer_mhz=interferer_mhz, bandwidth_mhz=bandwidth_mhz)
     require_count(100, highest_harmonic=highest_harmonic)
     intermediate_mhz = spurious_channels(frequency_mhz, oscillator_mhz).intermediate_mhz
-    responses = []
-    for m, n in product(
-        range(1, highest_harmonic + 1), range(-highest_harmonic, highest_harmonic + 1)
-    ):
+    responses, highest = [], int(highest_harmonic)
+    for m, n in product(range(1, highest + 1), range(-highest, highest + 1)):
         detuning_mhz = abs(abs(m * interferer_mhz + n * oscillator_mhz) - intermediate_mhz)
         responses.append(
             SpuriousResponse(detuning_mhz <= bandwidth_mhz / 2.0, m, abs(n), detuning_mhz)

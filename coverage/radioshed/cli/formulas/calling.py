@@ -12,6 +12,7 @@ from typing import Any
 from radioshed import physics
 from radioshed.cli.formulas.formula import Argument, Formula, dashed
 from radioshed.cli.formulas.units import read_quantity
+from radioshed.cli.terminal import say
 from radioshed.errors import InputError, suggestion
 
 _LARGEST = 1e30  # within it and its inverse, no product of a few values overflows unseen
@@ -48,7 +49,10 @@ def read_arguments(formula: Formula, words: Sequence[str]) -> dict[str, Any]:
     if formula.takes_ground and "ground" in given:
         if {"permittivity", "conductivity_s_per_m"} <= given.keys():
             raise InputError("--ground would have no effect beside both constants. Leave it out.")
-        given = asdict(physics.named_ground(given.pop("ground"))) | given
+        ground = physics.named_ground(given.pop("ground"))
+        if not ground.is_checked:
+            say(f"Warning: this ground was not checked against its source: {ground.source}.")
+        given = asdict(ground) | given
     free = [each for each in formula.arguments if each.is_required and each.name not in given]
     if len(bare) > len(free):
         raise InputError(
