@@ -479,11 +479,13 @@ def test_a_lone_station_passes_and_still_writes_every_file(tmp_path):
 def test_bad_input_is_refused_with_its_cure(tmp_path, store):
     pair = station(), station("New", 9)
     (tmp_path / "p.csv").write_text("station,lat,lon\nAa,36.5,-84.2\n")
+    (tmp_path / "q.csv").write_text("station,lat,lon\nA,36.5,-84.2\nA,36.5,84.2\nA,,\n")
     border = {"border": polygon_file(tmp_path / "b.json", East=(20, 0, 30, 9))}
     for command, name, tables, words in [
         (compat, "Neu", {}, "Did you mean 'New'"),
         (compat, "New", {"service": {}}, "protection_ratio_db"),
         (compat, "New", {"compat": {"test_points": tmp_path / "p.csv"}}, "row 2.*no station 'Aa'"),
+        (compat, "New", {"compat": {"test_points": tmp_path / "q.csv"}}, "row 3.*1000 km from 'A'"),
         (compat, "New", {"compat": border | {"border_name_field": "nom"}}, "no field 'nom'"),
         (compat, "New", {"compat": {"border_height_m": 3}}, "no effect without border"),
         (channels, "New", {}, "--candidates"),

@@ -28,7 +28,7 @@ from radioshed.zones import INLAND, SEA
 _NEGLIGIBLE_DB, _NEGLIGIBLE_MULTIPLIED_DB = 15.0, 30.0
 _HILLTOP_M = 300.0  # a receiver on high ground sees further than one on the plain
 FARTHEST_M = 1_000_000.0  # where the treaties' methods end; a sky wave goes on
-_TOP_OF_HF_MHZ = 30.0
+TOP_OF_HF_MHZ = 30.0
 _SCOUT_SAMPLES = 500
 _SCOUT_LATITUDES_DEG, _HEIGHTS_PER_OCTAVE, _FREQUENCIES_PER_OCTAVE = 5.0, 3, 6
 # What weakens a field for part of the time or of the locations, and so cannot be relied on.
@@ -119,7 +119,7 @@ def find_interferers(
 def farthest_reach_m(study: Study, station: Station) -> float:
     """A bound on a station's reach that needs neither its model nor its terrain."""
     limit_m = 1000.0 * (study.scenario.area.interference_radius_km or math.inf)
-    return limit_m if station.frequency_mhz <= _TOP_OF_HF_MHZ else min(limit_m, FARTHEST_M)
+    return limit_m if station.frequency_mhz <= TOP_OF_HF_MHZ else min(limit_m, FARTHEST_M)
 
 
 def place_sources(study: Study, siting: Siting, stations: Sequence[Station]) -> None:
@@ -280,7 +280,7 @@ def _steady_and_rare(study: Study, station: Station, model: Model) -> tuple[Mode
     percent = study.rules.rare_time_percent
     if percent >= steady.time_range_percent[0]:
         return steady, varied(steady, {"time_percent": percent})
-    if station.frequency_mhz >= _TOP_OF_HF_MHZ:
+    if station.frequency_mhz >= TOP_OF_HF_MHZ:
         study.notes.warn(
             "no_rare_fields",
             f"{model.name} gives medians, so interference at {percent:g} % of time is understated.",

@@ -1,6 +1,7 @@
 """Test points and reference usable fields from a user's table."""
 
 from collections import defaultdict
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.errors import InputError, suggestion
 from radioshed.outputs.layers import NO_SIGNAL_DB
+from radioshed.pipeline.combining.interferers import FARTHEST_M, TOP_OF_HF_MHZ
+from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.study import Study
 from radioshed.tabular.numbers import read_numbers
 from radioshed.tabular.positions import read_positions
@@ -52,12 +55,17 @@ def read_test_points(study: Study) -> dict[str, Points]:
     else:
         message = f"The test points have no column {_REFERENCE}: the baseline is their reference."
         study.notes.warn("no_reference", message)
-    names, rows_of = {station.name for station in study.stations}, defaultdict(list)
+    stations, rows_of = {station.name: station for station in study.stations}, defaultdict(list)
     for row, name in enumerate(owners):
         rows_of[name].append(row)
-    for name in rows_of.keys() - names:
-        fault = f"the scenario has no station {name!r}. {suggestion(name, sorted(names))}"
-        faults |= dict.fromkeys(rows_of[name], fault)
+    for name, rows in rows_of.items():
+        if name not in stations:
+            fault = f"the scenario has no station {name!r}. {suggestion(name, sorted(stations))}"
+            faults |= dict.fromkeys(rows, fault)
+        elif stations[name].frequency_mhz > TOP_OF_HF_MHZ:
+            polar = Polar.of(stations[name].site, positions.lon[rows], positions.lat[rows])
+            fault = f"lies over {FARTHEST_M / 1000:g} km from {name!r}. Check its position."
+            faults |= dict.fromkeys(compress(rows, polar.distance_m > FARTHEST_M), fault)
     if faults:
         raise InputError(table.explain(faults))
     study.add_inputs(*table.files)
