@@ -76,6 +76,13 @@ def test_every_row_is_kept_and_a_gap_has_its_reason(tmp_path):
     assert "not_computed" in warned(summary)
 
 
+def test_a_stray_position_far_out_at_sea_is_set_aside(tmp_path):
+    job = on_terrain(terrain={"missing": "sea"})
+    _, written = predicted(job, tmp_path, {"lat": [36.6, 36.6], "lon": [-84.2, -54.2]})
+    assert written["best_server"] == ["A", ""]
+    assert "over 1000 km away" in written["not_computed"][1]
+
+
 def test_a_station_behind_a_hole_in_the_terrain_is_not_passed_over_silently(tmp_path):
     with rasterio.open(made_jobs.SAMPLE_TERRAIN) as sample:
         height_m, profile = sample.read(1), sample.profile | {"nodata": -9999}

@@ -193,8 +193,8 @@ def _samples(found: Comparison, options: Options) -> Samples:
         )
     if is_near.all():
         raise InputError(
-            f"{found.points.table.name}: no measurement lies within the range of "
-            f"{fields.model_name}. Check the positions."
+            f"{found.points.table.name}: no row within the range of {fields.model_name} has a "
+            "measurement. Check the positions and the measured column."
         )
     return samples_of(found.points, fields, rows[~is_near], options)
 

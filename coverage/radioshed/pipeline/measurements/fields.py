@@ -10,6 +10,7 @@ from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.errors import InputError
 from radioshed.models.base import Losses
 from radioshed.physics.refraction import EARTH_RADIUS_KM
+from radioshed.pipeline.combining.interferers import FARTHEST_M
 from radioshed.pipeline.inputs.conditions import varied
 from radioshed.pipeline.losses.places import Polar, site_for_places
 from radioshed.pipeline.losses.tracing import Surroundings, Tracer
@@ -27,6 +28,7 @@ _TASKS_AT_ONCE = 500  # few results wait to be merged, yet a cluster is worth st
 _OFF_THE_TERRAIN = "lies off the terrain. Check the position, or add terrain."
 _PATH_WITHOUT_TERRAIN = "its path lacks terrain. Add terrain, or set terrain.missing."
 _OUT_OF_RANGE = "is beyond the model's range of distance. Check the position."
+_STRAY = f"is over {FARTHEST_M / 1000:g} km away. Check the position, or raise radius_km to it."
 
 
 @dataclass
@@ -170,6 +172,10 @@ def _within_range(
     longest_m = _MOST_SAMPLES_PER_PATH * study.conditions.step_m(model)
     is_kept = places.distance_m <= min(1000.0 * model.distance_range_km[1], longest_m)
     reasons |= dict.fromkeys(rows[~is_kept].tolist(), _OUT_OF_RANGE)
+    if model.uses_coast:  # the search for it would take minutes, for one stray position
+        is_stray = places.distance_m > max(FARTHEST_M, Siting(study).asked_radius_m(station) or 0.0)
+        reasons |= dict.fromkeys(rows[is_kept & is_stray].tolist(), _STRAY)
+        is_kept &= ~is_stray
     for each_m in set(height_m[rows].tolist()) - {model.rx_height_m}:
         try:
             varied(model, {"rx_height_m": each_m})
