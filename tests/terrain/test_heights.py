@@ -33,6 +33,7 @@ from radioshed.terrain.coast import zones_along
 from radioshed.terrain.ground import Ground
 from radioshed.terrain.polygons import Polygons
 from radioshed.terrain.rasters import open_raster
+from radioshed.terrain.srtm import srtm_heights
 from radioshed.zones import COASTAL_LAND, INLAND, SEA
 
 
@@ -297,6 +298,21 @@ def test_unusable_files_are_refused_by_name(tmp_path):
     }.items():
         with pytest.raises(InputError, match=f"{name}.*{cause}"):
             check(terrain=str(tmp_path / name))
+
+
+@pytest.mark.parametrize("packing", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2])
+def test_a_zipped_tile_is_read_whole_or_refused(tmp_path, packing):
+    heights = np.random.default_rng(0).integers(-5, 900, (1201, 1201)).astype(">i2")
+    path = tmp_path / "N49E013.hgt.zip"
+    with zipfile.ZipFile(path, "w", packing) as archive:
+        archive.writestr("readme.txt", "comes first")
+        archive.writestr("tiles/N49E013.hgt", heights.tobytes())
+    np.testing.assert_array_equal(srtm_heights(str(path), "sound"), heights)
+    damaged = bytearray(path.read_bytes())
+    damaged[len(damaged) // 2] ^= 1
+    path.write_bytes(damaged)
+    with pytest.raises(InputError, match="no sound SRTM tile"):
+        srtm_heights(str(path), "damaged")
 
 
 def test_swapped_coordinates_are_suspected(tmp_path):

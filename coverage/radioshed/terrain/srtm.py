@@ -1,15 +1,17 @@
 """SRTM tiles: bare big-endian heights, perhaps zipped, placed by their names."""
 
+import os
 import re
+import struct
 import threading
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 import cachetools
+import deflate
 import numpy as np
 
 from radioshed.errors import InputError
@@ -21,7 +23,7 @@ _SRTM_NAME = re.compile(
 )
 _SRTM_SIDES = {2 * side * side: side for side in (1201, 3601)}
 _DECODED_BYTES = 200 * 2**20
-_ROWS_PER_READ = 32  # unzipping a tile at once would copy it through fresh memory
+_ZIP_HEADER = struct.Struct("<26xHH")  # of a member; the lengths of what follows it
 
 
 def srtm_box(path: str) -> Box | None:
@@ -42,23 +44,23 @@ def tile_name(lat: float, lon: float) -> str:
 
 def srtm_side(path: str) -> int:
     """The number of heights along one side."""
-    with _srtm_stream(path) as (_, side):
-        return side
+    with _refusing_damage(path):
+        if not _is_zip(path):
+            return _side_of(Path(path).stat().st_size)
+        with zipfile.ZipFile(path) as archive:
+            return _side_of(_srtm_member(archive).file_size)
+
+
+def _is_zip(path: str) -> bool:
+    return path.lower().endswith(".zip")
 
 
 @contextmanager
-def _srtm_stream(path: str) -> Iterator[tuple[Any, int]]:
-    """The open heights of a tile, and their number along one side."""
+def _refusing_damage(path: str) -> Iterator[None]:
+    zip_errors = zipfile.BadZipFile, zlib.error, deflate.DeflateError, struct.error
     try:
-        if path.lower().endswith(".zip"):
-            with zipfile.ZipFile(path) as archive:
-                member = _srtm_member(archive)
-                with archive.open(member) as stream:
-                    yield stream, _side_of(member.file_size)
-        else:
-            with Path(path).open("rb") as stream:
-                yield stream, _side_of(Path(path).stat().st_size)
-    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        yield
+    except (OSError, EOFError, ValueError, RuntimeError, *zip_errors) as error:
         raise InputError(f"{path}: is no sound SRTM tile ({error}). Fetch it again.") from None
 
 
@@ -82,8 +84,21 @@ def _side_of(size_bytes: int) -> int:
 )
 def srtm_heights(path: str, digest: str) -> np.ndarray:
     """A whole tile, since a zip can only be read from its start; `digest` keys the cache."""
-    with _srtm_stream(path) as (stream, side):
-        heights = np.empty((side, side), ">i2")
-        for rows in np.array_split(heights, side // _ROWS_PER_READ):
-            rows[:] = np.frombuffer(stream.read(rows.nbytes), ">i2").reshape(rows.shape)
-        return heights
+    with _refusing_damage(path):
+        content = _unzipped(path) if _is_zip(path) else Path(path).read_bytes()
+        return np.frombuffer(content, ">i2").reshape(_side_of(len(content)), -1)
+
+
+def _unzipped(path: str) -> bytes | bytearray:
+    """libdeflate takes a third of the time of `zipfile`, which does what is unusual."""
+    with Path(path).open("rb") as file, zipfile.ZipFile(file) as archive:
+        member = _srtm_member(archive)
+        _side_of(member.file_size)
+        if member.compress_type != zipfile.ZIP_DEFLATED:
+            return archive.read(member)
+        file.seek(member.header_offset)
+        file.seek(sum(_ZIP_HEADER.unpack(file.read(_ZIP_HEADER.size))), os.SEEK_CUR)
+        content = deflate.deflate_decompress(file.read(member.compress_size), member.file_size)
+    if deflate.crc32(content) != member.CRC:
+        raise ValueError("its checksum is wrong")
+    return content
