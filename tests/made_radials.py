@@ -1,5 +1,6 @@
 """Made terrain for holding a model's sweep equal to its single path."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,11 @@ def fans(draw):
     step_km = draw(st.sampled_from([0.0217, 0.0901, 0.3137, 1.0123]))
     tx_lat = draw(st.sampled_from([-35.0, 0.0, 49.0, 78.0]))
     return Fan(step_km, height_m, clutter_m, zone, tx_lat, random.uniform(0, 360, 2))
+
+
+def one_by_one(paths):
+    """The same paths as independent profiles, which no sweep will touch."""
+    return replace(paths, samples=paths.samples._replace(per_radial=0), _measured={})
 
 
 def _swept(model, fan, first_receiver):

@@ -16,7 +16,17 @@ from typing import Any, TypeVar, cast
 from radioshed.caches import atomic_file, cache_folder
 from radioshed.version import __version__
 
-__all__ = ["announce_compiling", "formula", "intrinsic", "kernel", "source_hash", "types"]
+__all__ = [
+    "announce_compiling",
+    "formula",
+    "intrinsic",
+    "kernel",
+    "models",
+    "overload",
+    "register_model",
+    "source_hash",
+    "types",
+]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
@@ -46,7 +56,7 @@ with _without_false_coverage():
     from numba.core.compiler import CompileResult
     from numba.core.compiler_lock import global_compiler_lock
     from numba.core.runtime import rtsys
-    from numba.extending import intrinsic, overload
+    from numba.extending import intrinsic, models, overload, register_model
 
 
 @functools.cache

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from made_radials import assert_sweep_equals_single_paths, fans
+from made_radials import assert_sweep_equals_single_paths, fans, one_by_one
 from radioshed.errors import InputError
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.ground_wave import millington
@@ -108,7 +108,7 @@ def test_so_does_a_sweep_over_hundreds_of_changes_of_ground(seed, run):
     random = np.random.default_rng(seed)
     conductivity = random.choice([np.nan, 1e-3, 0.03], (2, 1200 // run)).repeat(run, axis=1)
     paths, model = radials(0.09, np.full((2, 1200), INLAND), conductivity), GroundWave(**MF)
-    swept, single = (model.losses(each)["basic_loss_db"] for each in (paths, paths.one_by_one()))
+    swept, single = (model.losses(each)["basic_loss_db"] for each in (paths, one_by_one(paths)))
     np.testing.assert_allclose(swept, single, rtol=0, atol=0.001)
 
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from made_radials import assert_sweep_equals_single_paths, fans
+from made_radials import assert_sweep_equals_single_paths, fans, one_by_one
 from radioshed.errors import InputError
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.itm.horizons import horizon_steps
@@ -54,7 +54,7 @@ def test_swept_horizons_are_right_whatever_the_curvature_of_each_receiver(seed, 
     paths = Paths.radials(0.1, height_m, None, None, **ends)
     bulge_m = random.uniform(3e-4, 8e-4, len(paths))
     swept = horizon_steps(paths.samples, bulge_m)
-    np.testing.assert_array_equal(swept, horizon_steps(paths.one_by_one().samples, bulge_m))
+    np.testing.assert_array_equal(swept, horizon_steps(one_by_one(paths).samples, bulge_m))
 
 
 @given(seed=st.integers(0, 2**32), terrace_m=st.sampled_from([0.001, 5.0, 40.0, 1e6]))

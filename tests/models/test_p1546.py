@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from made_radials import Fan, assert_sweep_equals_single_paths, fans
+from made_radials import Fan, assert_sweep_equals_single_paths, fans, one_by_one
 from radioshed.errors import InputError
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.p1546.model import P1546
@@ -94,7 +94,7 @@ def test_sliding_window_finds_the_steepest_sample_within_16_km(step_km):
     ]
     assert relief(paths)["rx_slope"] == pytest.approx(expected)
     for name in relief(paths).dtype.names:
-        assert relief(paths)[name] == pytest.approx(relief(paths.one_by_one())[name]), name
+        assert relief(paths)[name] == pytest.approx(relief(one_by_one(paths))[name]), name
 
 
 def test_coarse_radials_equal_single_paths():

@@ -87,5 +87,5 @@ def test_leaving_out_the_ducts_changes_no_bit_of_the_median(fan, frequency_mhz):
     ends = {"tx_height_m": 100, "rx_height_m": 10, "tx_lat": fan.tx_lat}
     paths = Paths.radials(*fan[:4], azimuth_deg=fan.azimuth_deg, **ends)
     quick_db = model.predict(paths)["basic_loss_db"]
-    with mock.patch.object(Ducting, "least_median_loss_db", return_value=-np.inf):
+    with mock.patch.object(Ducting, "could_beat_median", return_value=True):
         np.testing.assert_array_equal(model.predict(paths)["basic_loss_db"], quick_db)

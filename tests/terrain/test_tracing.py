@@ -10,6 +10,7 @@ from made_terrain import HOME, made_raster, run_map, scenario_of, terrain_of, wr
 from radioshed import InputError
 from radioshed.notes import Notes
 from radioshed.pipeline.inputs.terrain import TerrainInputs
+from radioshed.pipeline.losses.fan import Wedge
 from radioshed.pipeline.losses.tracing import Surroundings, Tracer
 from radioshed.pipeline.surveying.survey import survey_terrain
 
@@ -40,7 +41,9 @@ def test_flags_and_infinite_losses_are_not_interpolated():
         mode_flags=lambda km: np.where(km < 2.05, 1.0, 4.0),
     )
     distance_m = np.array([800.0, 1020, 1080, 2020, 2080])
-    found = tracer_of(answers).between_radials(8, np.full(5, 1.5), distance_m)
+    found = tracer_of(answers).between_radials(
+        Wedge(8, 0, 8, 0.0, 4000.0), np.full(5, 67.5), distance_m, distance_m > 0
+    )
     assert found["loss_db"] == pytest.approx([np.inf, np.inf, 11, 20.2, 20.8])
     assert found["angle_deg"] == pytest.approx([np.nan, np.nan, 1.1, 2.02, 2.08], nan_ok=True)
     assert found["mode_flags"].tolist() == [1, 1, 1, 1, 4]

@@ -19,6 +19,7 @@ from pydantic import (
 from radioshed.arrays import Floats
 from radioshed.compiled import kernel
 from radioshed.errors import Caution, InputError, explain_faults
+from radioshed.models.geometry.departure import departure_deg
 from radioshed.models.paths import Paths
 from radioshed.models.receiver_losses import (
     check_receiver_options,
@@ -207,6 +208,11 @@ class Model(BaseModel):
 
     def check_ground(self, height_m: Floats) -> None:
         """Raise `InputError` for the heights of a profile, or of a site, that it does not cover."""
+
+    def elevation_deg(self, paths: Paths) -> Floats:
+        """Of the ray that leaves the mast: toward the horizon, if that hides the receiver."""
+        direct_km = self.distance_range_km[0] if self.needs_terrain else math.inf
+        return departure_deg(paths, self.earth_radius_km, direct_km)
 
     def edge_samples(self, paths: Paths) -> list[int]:
         """The samples of the first path, counted from the mast, at which the wave is diffracted."""

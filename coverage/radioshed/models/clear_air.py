@@ -4,6 +4,7 @@ Equation numbers are those of P.1812-8, Annex 1.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +15,10 @@ from radioshed.compiled import formula, kernel
 from radioshed.elementary import LN_10, exp, log, log10
 from radioshed.models.base import Losses, Model
 from radioshed.models.delta_bullington import delta_bullington_loss_db
-from radioshed.models.ducting import Ducting
+from radioshed.models.ducting import Ducting, horizon_angles_mrad
 from radioshed.models.geometry.stretches import stretches
 from radioshed.models.paths import Paths
-from radioshed.physics.normal import normal_deviate
+from radioshed.physics.normal import normal_deviate, tail_deviate
 from radioshed.physics.refraction import EARTH_RADIUS_KM, effective_earth_radius_km
 from radioshed.tables import default
 
@@ -30,16 +31,17 @@ class Mechanisms:
 
     ducting: Ducting
     time_percent: float
-    rarity: Floats
+    rarity: Floats | None  # at 50 % of time
     free_db: Floats
     median_diffraction_db: Floats
     diffraction_db: Floats
     scatter_db: Floats
-    duct_gas_db: Floats | float = 0.0
+    duct_gas_db: Floats | None = None
 
     @property
     def duct_db(self) -> Floats:
-        return self.ducting.loss_db(self.time_percent) + self.duct_gas_db
+        loss_db = self.ducting.loss_db(self.time_percent)
+        return loss_db if self.duct_gas_db is None else loss_db + self.duct_gas_db
 
     @property
     def causes(self) -> Losses:
@@ -52,25 +54,27 @@ class Mechanisms:
             "ducting_loss_db": self.duct_db,
         }
 
-    def blended_db(self, blockage_mrad: Floats) -> tuple[Floats, Floats]:
+    def blended_db(self, blockage: Callable[[], Floats]) -> tuple[Floats, Floats]:
         """The loss by all mechanisms together, and that of an open path at this share of time.
 
-        `blockage_mrad` is 0 where a path counts as half open, and positive beyond.
+        `blockage` gives milliradians: 0 where a path counts as half open, and positive beyond.
         """
         paths = self.ducting.paths
         if self.time_percent == 50.0:
             # Unless a duct beats diffraction somewhere, equations 57 to 62 leave the median as
             # it is, to the last bit, and a sixth of a map's work can be spared.
             diffracted_db = self.free_db + self.diffraction_db
-            if (diffracted_db <= self.ducting.least_median_loss_db() + self.duct_gas_db).all():
+            gas_db = self.duct_gas_db
+            gasless_db = diffracted_db if gas_db is None else diffracted_db - gas_db
+            if not self.ducting.could_beat_median(gasless_db):
                 return _with_scatter_db(diffracted_db, self.scatter_db), self.free_db
         guided_db, open_db = _blend_db(
             paths.distance_km,
             self.ducting.seen,
-            stretches(paths),
-            blockage_mrad,
+            stretches(paths)["sea_fraction"].copy() if paths.has_sea else np.zeros(len(paths)),
+            blockage(),
             self.ducting.log_beta0,
-            self.rarity,
+            np.zeros(len(paths)) if self.rarity is None else self.rarity,
             self.free_db,
             self.median_diffraction_db,
             self.diffraction_db,
@@ -99,6 +103,14 @@ class ClearAirModel(Model):
     def wavelength_m(self) -> float:
         return 299.8 / self.frequency_mhz  # as the validation values round it
 
+    def elevation_deg(self, paths: Paths) -> Floats:
+        """From the horizons, which are measured anyway."""
+        tx_mrad = paths.derive(horizon_angles_mrad, self.earth_radius_km)[0]
+        found_deg = tx_mrad * math.degrees(0.001)
+        if (too_near := paths.distance_km < self.distance_range_km[0]).any():
+            found_deg[too_near] = super().elevation_deg(paths)[too_near]
+        return found_deg
+
     def mechanisms(
         self,
         paths: Paths,
@@ -113,8 +125,7 @@ class ClearAirModel(Model):
         coasts_km = self.tx_coast_km, self.rx_coast_km
         ducting = Ducting(paths, self.earth_radius_km, self.frequency_mhz, coasts_km)
         median_db = paths.derive(_diffraction_db, self.earth_radius_km, *wave)
-        rarity: Floats = np.zeros(len(paths))
-        timed_db = median_db
+        rarity, timed_db = None, median_db
         if self.time_percent < 50.0:
             rarity = _rarities(ducting.log_beta0, self.time_percent)
             rare_db = _diffraction_db(paths, _RARE_RADIUS_KM, *wave)
@@ -159,7 +170,7 @@ def _rarities(log_beta0: Floats, time_percent: float) -> Floats:
     """How far the time percentage lies from the median (0) toward β0 (1): equation 40."""
     rarity, deviate = np.empty(len(log_beta0)), normal_deviate(time_percent / 100.0)
     for p in range(len(rarity)):
-        rarity[p] = min(deviate / normal_deviate(0.01 * exp(log_beta0[p])), 1.0)
+        rarity[p] = min(deviate / tail_deviate(log_beta0[p] - math.log(100.0)), 1.0)
     return rarity
 
 
@@ -181,7 +192,7 @@ def _soft_maximum(a: float, b: float, scale: float) -> float:
 def _blend_db(
     distance_km: Floats,
     seen: Records,
-    zones: Records,
+    sea_fraction: Floats,
     blockage_mrad: Floats,
     log_beta0: Floats,
     rarity: Floats,
@@ -198,7 +209,7 @@ def _blend_db(
         focusing = 2.6 / LN_10 * (1.0 - exp(-0.1 * horizons_km))
         sight_db = free_db[p] + focusing * (log_time - math.log(50.0))
         rare_sight_db = free_db[p] + focusing * (min(log_time, log_beta0[p]) - math.log(50.0))
-        over_land_db = rare_sight_db + (1.0 - zones[p].sea_fraction) * diffraction_db[p]
+        over_land_db = rare_sight_db + (1.0 - sea_fraction[p]) * diffraction_db[p]
         usual_db = free_db[p] + median_db[p]
         near_sight_db = usual_db + rarity[p] * (over_land_db - usual_db)  # eq. 59
 

@@ -4,15 +4,18 @@ import math
 
 import numpy as np
 
-from radioshed.arrays import Floats, Records
+from radioshed.arrays import Booleans, Floats, Records
 from radioshed.compiled import kernel
+from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
-from radioshed.models.geometry.smooth_earth import smooth_earth, smooth_edge_nu
+from radioshed.models.geometry.smooth_earth import SmoothPaths, smooth_earth
+from radioshed.models.geometry.smooth_edge import smooth_edge_nu
 from radioshed.models.geometry.stretches import stretches
-from radioshed.models.paths import Paths
+from radioshed.models.paths import Paths, Samples
 from radioshed.physics.bullington import (
     SphereGround,
     bullington_loss_db,
+    is_surely_clear,
     sphere_ground,
     sphere_loss_db,
 )
@@ -37,67 +40,91 @@ def delta_bullington_loss_db(
     ITU-R P.1812-8, equation 39. The wavelength is apart from the frequency because the
     Recommendations round the speed of light.
     """
-    known = (
-        paths.distance_km,
-        smooth_earth(paths),
-        float(radius_km),
-        wavelength_m,
-        sphere_ground(frequency_mhz, *land, vertical),
-    )
+    nu_scale, radius_km = 1.0 / math.sqrt(wavelength_m), float(radius_km)
+    terrain_nu = horizons(paths, radius_km, clutter_gap_km)["edge_nu"] * nu_scale
+    loss_db = _edge_db(terrain_nu, paths.distance_km)
+    smooth = _near_the_sphere(paths, radius_km, wavelength_m)
+    if not len(smooth.number):
+        return loss_db
+    known = smooth, radius_km, wavelength_m, sphere_ground(frequency_mhz, *land, vertical)
     if paths.has_sea:
         sea = sphere_ground(frequency_mhz, *ITU_SEA, vertical)
-        sphere_db = _mixed_sphere_db(*known, sea, stretches(paths))
+        sphere_db = _mixed_sphere_db(*known, sea, stretches(paths)["sea_fraction"][smooth.number])
     else:
         sphere_db = _land_sphere_db(*known)
-    return _add_edges_db(
-        paths.distance_km,
-        horizons(paths, radius_km, clutter_gap_km),
-        smooth_edge_nu(paths, radius_km),
-        sphere_db,
-        1.0 / math.sqrt(wavelength_m),
-    )
+    smooth_nu = smooth_edge_nu(paths.samples, smooth, radius_km) * nu_scale
+    loss_db[smooth.number] += np.maximum(sphere_db - _edge_db(smooth_nu, smooth.distance_km), 0.0)
+    return loss_db
+
+
+def _near_the_sphere(paths: Paths, radius_km: float, wavelength_m: float) -> SmoothPaths:
+    """The paths on which the smooth earth may cause a loss.
+
+    In hills they are few, and that loss costs more than all the rest. A ray that clears the
+    fitted line clears the smooth surface too, which spares most of the search for obstructions.
+    """
+    line = paths.samples, over_the_line(paths), paths.distance_km
+    smooth = smooth_earth(paths, np.flatnonzero(_may_graze_line(*line, radius_km, wavelength_m)))
+    return smooth.chosen(_may_graze(smooth, radius_km, wavelength_m))
+
+
+@kernel
+def _edge_db(nu: Floats, distance_km: Floats) -> Floats:
+    loss_db = np.empty(len(nu))
+    for p in range(len(nu)):
+        loss_db[p] = bullington_loss_db(nu[p], distance_km[p])
+    return loss_db
+
+
+@kernel
+def _may_graze_line(
+    samples: Samples, over: Records, distance_km: Floats, radius_km: float, wavelength_m: float
+) -> Booleans:
+    may_graze = np.empty(len(over), np.bool_)
+    for p in range(len(over)):
+        tx_m, rx_m = ducting_heights_m(samples, over[p])
+        may_graze[p] = not is_surely_clear(distance_km[p], tx_m, rx_m, radius_km, wavelength_m)
+    return may_graze
+
+
+@kernel
+def _may_graze(smooth: SmoothPaths, radius_km: float, wavelength_m: float) -> Booleans:
+    _, distance_km, tx_m, rx_m = smooth
+    may_graze = np.empty(len(tx_m), np.bool_)
+    for p in range(len(tx_m)):
+        may_graze[p] = not is_surely_clear(
+            distance_km[p], tx_m[p], rx_m[p], radius_km, wavelength_m
+        )
+    return may_graze
 
 
 @kernel
 def _land_sphere_db(
-    distance_km: Floats, smooth: Records, radius_km: float, wavelength_m: float, land: SphereGround
+    smooth: SmoothPaths, radius_km: float, wavelength_m: float, land: SphereGround
 ) -> Floats:
     """The same bits as `_mixed_sphere_db` without sea; a vector loop cannot skip a branch."""
+    _, distance_km, tx_m, rx_m = smooth
     loss_db = np.empty(len(distance_km))
     for p in range(len(loss_db)):
-        tx_m, rx_m = smooth[p].tx_diffraction_m, smooth[p].rx_diffraction_m
         loss_db[p] = sphere_loss_db(
-            distance_km[p], tx_m, rx_m, radius_km, wavelength_m, land, land, 0.0
+            distance_km[p], tx_m[p], rx_m[p], radius_km, wavelength_m, land, land, 0.0
         )
     return loss_db
 
 
 @kernel
 def _mixed_sphere_db(
-    distance_km: Floats,
-    smooth: Records,
+    smooth: SmoothPaths,
     radius_km: float,
     wavelength_m: float,
     land: SphereGround,
     sea: SphereGround,
-    zones: Records,
+    sea_fraction: Floats,
 ) -> Floats:
+    _, distance_km, tx_m, rx_m = smooth
     loss_db = np.empty(len(distance_km))
     for p in range(len(loss_db)):
-        tx_m, rx_m = smooth[p].tx_diffraction_m, smooth[p].rx_diffraction_m
         loss_db[p] = sphere_loss_db(
-            distance_km[p], tx_m, rx_m, radius_km, wavelength_m, land, sea, zones[p].sea_fraction
+            distance_km[p], tx_m[p], rx_m[p], radius_km, wavelength_m, land, sea, sea_fraction[p]
         )
-    return loss_db
-
-
-@kernel
-def _add_edges_db(
-    distance_km: Floats, seen: Records, smooth_nu: Floats, sphere_db: Floats, nu_scale: float
-) -> Floats:
-    loss_db = np.empty(len(distance_km))
-    for p in range(len(loss_db)):
-        terrain_db = bullington_loss_db(seen[p].edge_nu * nu_scale, distance_km[p])
-        smooth_db = bullington_loss_db(smooth_nu[p] * nu_scale, distance_km[p])
-        loss_db[p] = terrain_db + max(sphere_db[p] - smooth_db, 0.0)
     return loss_db

@@ -7,11 +7,11 @@ import numpy as np
 from radioshed.arrays import Floats, Records
 from radioshed.compiled import formula, kernel
 from radioshed.elementary import LN_10, atan2, exp, log, log10, power, tanh
+from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.roughness import roughness_m
-from radioshed.models.geometry.smooth_earth import smooth_earth
 from radioshed.models.geometry.stretches import stretches
-from radioshed.models.paths import Paths
+from radioshed.models.paths import Paths, Samples
 
 _KM_PER_DEGREE = 111.0  # of latitude; a little short, which keeps a bound safe
 
@@ -34,7 +34,7 @@ class Ducting:
     @property
     def angular_distance_mrad(self) -> Floats:
         """The angle between the two horizon rays (equation 82)."""
-        return self.paths.derive(_angles_mrad, self.radius_km)[2]
+        return self.paths.derive(horizon_angles_mrad, self.radius_km)[2]
 
     @property
     def log_beta0(self) -> Floats:
@@ -45,11 +45,15 @@ class Ducting:
         variability_db = self.paths.derive(_variability_db, self.radius_km, time_percent)
         return self.paths.derive(_fixed_db, *self._link) + variability_db
 
-    def least_median_loss_db(self) -> Floats:
-        """A lower bound of `loss_db(50)` that needs neither the zones nor the roughness."""
+    def could_beat_median(self, loss_db: Floats) -> bool:
+        """False if `loss_db(50)` is surely at least this on every path.
+
+        The bound needs neither the zones nor the roughness.
+        """
         paths = self.paths
         lat = max(abs(paths.tx_lat) - 0.5 * paths.distance_km.max() / _KM_PER_DEGREE, 0.0)
-        return paths.derive(_fixed_db, *self._link) + least_median_variability_db(lat)
+        room_db = paths.derive(_fixed_db, *self._link) - loss_db
+        return not room_db.min() + least_median_variability_db(lat) >= 0.0
 
 
 def least_median_variability_db(lat: float) -> float:
@@ -61,17 +65,15 @@ def least_median_variability_db(lat: float) -> float:
     return min(70.0 * (math.log10(50.0) - 1.67 + 0.015 * lat), 60.0)
 
 
-def _angles_mrad(paths: Paths, radius_km: float) -> tuple[Floats, Floats, Floats]:
+def horizon_angles_mrad(paths: Paths, radius_km: float) -> tuple[Floats, Floats, Floats]:
     """The elevation of each antenna's horizon, and the angle between those rays."""
-    seen = horizons(paths, radius_km)
-    tx_mrad, rx_mrad = (_elevations_mrad(seen[name].copy()) for name in ("tx_slope", "rx_slope"))
-    return tx_mrad, rx_mrad, paths.distance_km * (1000.0 / radius_km) + tx_mrad + rx_mrad
+    return _angles_mrad(horizons(paths, radius_km), paths.distance_km, radius_km)
 
 
 def _climate(paths: Paths) -> tuple[Floats, Floats]:
     """τ and ln β0."""
-    weight = _inland_weights(stretches(paths))
-    return weight, _log_incidences(stretches(paths), weight, paths.centre_lat)
+    weight, log_mu1 = paths.by_zones(lambda alike: _land_terms(stretches(alike)))
+    return weight, _log_incidences(log_mu1, paths.centre_lat)
 
 
 def _fixed_db(
@@ -79,7 +81,7 @@ def _fixed_db(
 ) -> Floats:
     """All of the loss that does not depend on the share of time."""
     seen = horizons(paths, radius_km)
-    tx_mrad, rx_mrad, between_mrad = paths.derive(_angles_mrad, radius_km)
+    tx_mrad, rx_mrad, between_mrad = paths.derive(horizon_angles_mrad, radius_km)
     loss_db = _coupling_and_angle_db(
         seen, tx_mrad, rx_mrad, between_mrad, radius_km, frequency_mhz / 1000.0
     )
@@ -98,9 +100,10 @@ def _fixed_db(
 def _variability_db(paths: Paths, radius_km: float, time_percent: float) -> Floats:
     inland_weight, log_beta0 = paths.derive(_climate)
     return _time_variability_db(
+        paths.samples,
         paths.distance_km,
         horizons(paths, radius_km),
-        smooth_earth(paths),
+        over_the_line(paths),
         roughness_m(paths, radius_km),
         inland_weight,
         log_beta0,
@@ -110,32 +113,41 @@ def _variability_db(paths: Paths, radius_km: float, time_percent: float) -> Floa
 
 
 @kernel
-def _elevations_mrad(slope: Floats) -> Floats:
-    angle_mrad = np.empty(len(slope))
-    for p in range(len(slope)):
-        angle_mrad[p] = 1000.0 * atan2(slope[p], 1000.0)
-    return angle_mrad
+def _angles_mrad(
+    seen: Records, distance_km: Floats, radius_km: float
+) -> tuple[Floats, Floats, Floats]:
+    tx_mrad, rx_mrad, between_mrad = np.empty(len(seen)), np.empty(len(seen)), np.empty(len(seen))
+    for p in range(len(seen)):
+        tx_mrad[p], rx_mrad[p] = seen[p].tx_slope, seen[p].rx_slope
+    for p in range(len(seen)):
+        tx_mrad[p] = 1000.0 * atan2(tx_mrad[p], 1000.0)
+    for p in range(len(seen)):
+        rx_mrad[p] = 1000.0 * atan2(rx_mrad[p], 1000.0)
+        between_mrad[p] = distance_km[p] * (1000.0 / radius_km) + tx_mrad[p] + rx_mrad[p]
+    return tx_mrad, rx_mrad, between_mrad
 
 
 @kernel
-def _inland_weights(zones: Records) -> Floats:
-    """τ of equation 3."""
-    weight = np.empty(len(zones))
+def _land_terms(zones: Records) -> Floats:
+    """Two rows: τ of equation 3, and ln μ1 of equation 2."""
+    terms = np.empty((2, len(zones)))
+    weight, log_mu1 = terms[0], terms[1]
     for p in range(len(zones)):
         weight[p] = 1.0 - exp(-0.000412 * power(zones[p].longest_inland_km, 2.41))
-    return weight
+    for p in range(len(zones)):
+        land = exp(-LN_10 * zones[p].longest_land_km / (16.0 - 6.6 * weight[p]))
+        log_mu1[p] = min(0.2 * log(land + exp(-5.0 * LN_10 * (0.496 + 0.354 * weight[p]))), 0.0)
+    return terms
 
 
 @kernel
-def _log_incidences(zones: Records, inland_weight: Floats, centre_lat: Floats) -> Floats:
-    """ln β0, the percentage of time for which ducts can be expected (equations 2, 4 and 5)."""
-    log_beta0 = np.empty(len(zones))
-    for p in range(len(zones)):
-        tau, lat = inland_weight[p], abs(centre_lat[p])
-        land = exp(-LN_10 * zones[p].longest_land_km / (16.0 - 6.6 * tau))
-        log_mu1 = min(0.2 * log(land + exp(-5.0 * LN_10 * (0.496 + 0.354 * tau))), 0.0)
-        temperate = LN_10 * (1.67 - 0.015 * lat) + (0.065 + 0.0176 * lat) * log_mu1
-        log_beta0[p] = temperate if lat <= 70.0 else math.log(4.17) + 1.3 * log_mu1
+def _log_incidences(log_mu1: Floats, centre_lat: Floats) -> Floats:
+    """ln β0, the percentage of time for which ducts can be expected (equations 4 and 5)."""
+    log_beta0 = np.empty(len(log_mu1))
+    for p in range(len(log_mu1)):
+        lat = abs(centre_lat[p])
+        temperate = LN_10 * (1.67 - 0.015 * lat) + (0.065 + 0.0176 * lat) * log_mu1[p]
+        log_beta0[p] = temperate if lat <= 70.0 else math.log(4.17) + 1.3 * log_mu1[p]
     return log_beta0
 
 
@@ -189,9 +201,10 @@ def percentage_loss_db(
 
 @kernel
 def _time_variability_db(
+    samples: Samples,
     distance_km: Floats,
     seen: Records,
-    smooth: Records,
+    over: Records,
     rough_m: Floats,
     inland_weight: Floats,
     log_beta0: Floats,
@@ -199,17 +212,20 @@ def _time_variability_db(
     log_time: float,
 ) -> Floats:
     """A(p), with β corrected for the path's geometry and roughness (equations 54 to 56)."""
-    loss_db = np.empty(len(distance_km))
+    log_distance, log_beta, loss_db = np.empty(len(seen)), np.empty(len(seen)), np.empty(len(seen))
+    for p in range(len(loss_db)):  # a processor overlaps the turns of short loops better
+        log_distance[p] = log(distance_km[p])
     for p in range(len(loss_db)):
         d_km = distance_km[p]
-        log_distance = log(d_km)
-        alpha = max(-0.6 - 3.5e-9 * exp(3.1 * log_distance) * inland_weight[p], -3.4)
-        reach = d_km / (math.sqrt(smooth[p].tx_ducting_m) + math.sqrt(smooth[p].rx_ducting_m))
-        log_mu2 = min(alpha * log(500.0 / radius_km * reach * reach), 0.0)
+        alpha = max(-0.6 - 3.5e-9 * exp(3.1 * log_distance[p]) * inland_weight[p], -3.4)
+        tx_m, rx_m = ducting_heights_m(samples, over[p])
+        squared_reach = d_km * d_km / (tx_m + rx_m + 2.0 * math.sqrt(tx_m * rx_m))
+        log_mu2 = min(alpha * log(500.0 / radius_km * squared_reach), 0.0)
         between_km = min(d_km - seen[p].tx_horizon_km - seen[p].rx_horizon_km, 40.0)
         log_mu3 = -4.6e-5 * max(rough_m[p] - 10.0, 0.0) * (43.0 + 6.0 * between_km)
-        log_beta = log_beta0[p] + log_mu2 + log_mu3
-        loss_db[p] = percentage_loss_db(d_km, log_distance, log_beta, log_time)
+        log_beta[p] = log_beta0[p] + log_mu2 + log_mu3
+    for p in range(len(loss_db)):
+        loss_db[p] = percentage_loss_db(distance_km[p], log_distance[p], log_beta[p], log_time)
     return loss_db
 
 

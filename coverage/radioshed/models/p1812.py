@@ -12,6 +12,7 @@ from radioshed.arrays import Floats
 from radioshed.errors import Caution
 from radioshed.models.base import Losses
 from radioshed.models.clear_air import ClearAirModel
+from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
 from radioshed.physics.normal import normal_deviate
 from radioshed.tables import default
@@ -49,15 +50,17 @@ class P1812(ClearAirModel):
             return []
         return [Caution("model_range", "p1812 is stated for latitudes up to 80°.")]
 
+    def edge_samples(self, paths: Paths) -> list[int]:
+        return horizon_edges(paths, self, 0.0)
+
     def losses(self, paths: Paths) -> Losses:
         found = self.mechanisms(paths, scatter_base_db=190.1, scatter_spread_db=10.125)
-        combined_db, open_db = found.blended_db(found.ducting.angular_distance_mrad - 0.3)
-        location_db = self._location_db(paths)
-        return {
-            "basic_loss_db": np.maximum(open_db, combined_db + location_db),  # eq. 69
-            **found.causes,
-            "location_loss_db": location_db,
-        }
+        loss_db, open_db = found.blended_db(lambda: found.ducting.angular_distance_mrad - 0.3)
+        causes = found.causes
+        if paths.wants_causes or self.location_percent != 50.0:
+            causes["location_loss_db"] = self._location_db(paths)
+            loss_db += causes["location_loss_db"]
+        return {"basic_loss_db": np.maximum(open_db, loss_db), **causes}  # eq. 69
 
     def _location_db(self, paths: Paths) -> Floats:
         """Equations 64, 65 and 69. The field does not vary with location at sea."""

@@ -14,6 +14,7 @@ from radioshed.models.base import Losses
 from radioshed.models.clear_air import ClearAirModel
 from radioshed.models.geometry.departure import departure
 from radioshed.models.geometry.stretches import stretches
+from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
 from radioshed.physics.gases import gas_attenuation
 from radioshed.tables import default
@@ -38,6 +39,9 @@ class P452(ClearAirModel):
     tx_gain_dbi: float = Field(default("tx_gain_dbi", "p452_defaults"), ge=-50, le=80)
     rx_gain_dbi: float = Field(default("rx_gain_dbi", "p452_defaults"), ge=-50, le=80)
 
+    def edge_samples(self, paths: Paths) -> list[int]:
+        return horizon_edges(paths, self, _CLUTTER_GAP_KM)
+
     def losses(self, paths: Paths) -> Losses:
         coupling_db = 0.051 * math.exp(0.055 * (self.tx_gain_dbi + self.rx_gain_dbi))  # eq. 45b
         found = self.mechanisms(
@@ -58,9 +62,12 @@ class P452(ClearAirModel):
         causes = found.causes | {"gas_loss_db": gas_db}
         found.free_db = found.free_db + gas_db  # eq. 8
 
+        return {"basic_loss_db": found.blended_db(lambda: self._blockage(paths))[0], **causes}
+
+    def _blockage(self, paths: Paths) -> Floats:
+        """As equation 58 takes it."""
         slopes = departure(paths, self.earth_radius_km)
-        blockage = slopes["steepest"] - slopes["direct"]  # as eq. 58 takes it
-        return {"basic_loss_db": found.blended_db(blockage)[0], **causes}
+        return slopes["steepest"] - slopes["direct"]
 
 
 @functools.lru_cache(maxsize=256)

@@ -7,7 +7,7 @@ sweep measures them all in one walk outward.
 
 import functools
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -105,10 +105,6 @@ class Paths:
     def __len__(self) -> int:
         return len(self.samples.first)
 
-    def one_by_one(self) -> "Paths":
-        """The same paths as independent profiles, which no sweep will touch."""
-        return replace(self, samples=self.samples._replace(per_radial=0), _measured={})
-
     def measure(
         self,
         dtype: np.dtype,
@@ -136,6 +132,20 @@ class Paths:
             self._measured[key] = function(self, *numbers)
         return self._measured[key]
 
+    def by_zones(self, function: Callable[["Paths"], Floats]) -> Floats:
+        """A function of distances and zones alone, with one column a path.
+
+        Where all radials have the same zones, as far inland, only the first is worked out.
+        """
+        size, samples = self.samples.per_radial, self.samples
+        if not size or (samples.zone.reshape(-1, size) != samples.zone[:size]).any():
+            return function(self)
+        count = size - samples.first_receiver
+        first = samples._replace(
+            height_m=samples.height_m[:size], first=samples.first[:count], last=samples.last[:count]
+        )
+        return np.tile(function(Paths(first, self.tx_lat, self.azimuth_deg)), len(self) // count)
+
     @property
     def ends(self) -> Records:
         """Each path's length, and its antennas' heights above sea level."""
@@ -144,7 +154,7 @@ class Paths:
     @functools.cached_property
     def distance_km(self) -> Floats:
         """Each path's length along the ground."""
-        return self.samples.distance_km[self.samples.last]
+        return self.samples.distance_km.take(self.samples.last)
 
     @functools.cached_property
     def slant_km(self) -> Floats:
@@ -165,17 +175,18 @@ class Paths:
 
     @functools.cached_property
     def has_clutter(self) -> bool:
-        return bool((self.samples.clutter_m != 0.0).any())
+        return bool(self.samples.clutter_m.max(initial=0.0) > 0.0)
 
     @functools.cached_property
     def has_sea(self) -> bool:
         return bool((self.samples.zone == SEA).any())
 
 
+@functools.lru_cache(maxsize=8)
 def _layout(
     step_km: float, radial_count: int, per_radial: int, first_receiver: int
 ) -> tuple[Floats, Integers, Integers]:
-    """The distance of each sample, and the first and last sample of each path."""
+    """The distance of each sample, and the first and last sample of each path; shared, so fixed."""
     starts = np.arange(radial_count, dtype=np.int64) * per_radial
     last = starts[:, None] + np.arange(first_receiver, per_radial)
     distance_km = (np.arange(per_radial) * step_km)[None].repeat(radial_count, axis=0)
@@ -222,9 +233,11 @@ def _measure_ends(samples: Samples, ends: Records) -> None:
 def _slants_km(samples: Samples, distance_km: Floats) -> Floats:
     slant_km = np.empty(len(distance_km))
     for p in range(len(slant_km)):
-        tx_m = samples.height_m[samples.first[p]] + samples.tx_height_m
-        rise_km = 0.001 * (samples.height_m[samples.last[p]] + samples.rx_height_m - tx_m)
-        slant_km[p] = np.sqrt(distance_km[p] * distance_km[p] + rise_km * rise_km)
+        tx_m = samples.height_m[np.uint64(samples.first[p])] + samples.tx_height_m
+        rx_m = samples.height_m[np.uint64(samples.last[p])] + samples.rx_height_m
+        slant_km[p] = 0.001 * (rx_m - tx_m)
+    for p in range(len(slant_km)):  # apart, since this much is vectorised
+        slant_km[p] = np.sqrt(distance_km[p] * distance_km[p] + slant_km[p] * slant_km[p])
     return slant_km
 
 

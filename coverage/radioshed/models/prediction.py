@@ -6,12 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from radioshed.arrays import Floats, Records
-from radioshed.compiled import kernel, source_hash
-from radioshed.elementary import atan2
+from radioshed.arrays import Floats
+from radioshed.compiled import source_hash
 from radioshed.models.base import Losses, Model
 from radioshed.models.calibration import Correction, path_terms
-from radioshed.models.geometry.departure import departure
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.paths import Paths
 from radioshed.models.profile import Profile
@@ -72,7 +70,7 @@ class Prediction:
                 "basic_loss_db": bands["basic_loss_db"] + added_db,
             }
         if "elevation_deg" not in bands:
-            bands["elevation_deg"] = self._elevation_deg(paths)
+            bands["elevation_deg"] = self.model.elevation_deg(paths)
         if self.rare_model:  # `paths` remembers its geometry, so this measures little anew
             bands[RARE_LOSS] = self.rare_model.predict(paths)["basic_loss_db"]
         if CLEARANCE in self.extras:
@@ -82,13 +80,6 @@ class Prediction:
             bands[RX_COVER] = paths.rx_cover.astype(np.float64)
         return bands
 
-    def _elevation_deg(self, paths: Paths) -> Floats:
-        """Of the ray that leaves the mast: toward the horizon, if that hides the receiver."""
-        model = self.model
-        direct_km = model.distance_range_km[0] if model.needs_terrain else math.inf
-        slopes = departure(paths, model.earth_radius_km)
-        return _elevations_deg(slopes, paths.distance_km, float(direct_km))
-
 
 def causes_of(model: Model) -> tuple[str, ...]:
     """The names of the losses by cause that a model gives."""
@@ -96,13 +87,3 @@ def causes_of(model: Model) -> tuple[str, ...]:
     paths = as_paths(Profile.flat(min(least_km + 2.0, greatest_km)), model, 0.0, 0.0)
     names = model.predict(paths)
     return tuple(name for name in names if name.endswith("_loss_db") and name != "basic_loss_db")
-
-
-@kernel
-def _elevations_deg(slopes: Records, distance_km: Floats, direct_km: float) -> Floats:
-    elevation_deg = np.empty(len(slopes))
-    for p in range(len(slopes)):
-        direct, steepest = slopes[p].direct, slopes[p].steepest
-        slope = direct if distance_km[p] < direct_km else max(direct, steepest)
-        elevation_deg[p] = np.degrees(atan2(slope, 1000.0))
-    return elevation_deg

@@ -139,3 +139,22 @@ def sphere_loss_db(
     needed_m = 17.456 * math.sqrt(reduced_km * wavelength_m)
     blocked = 1.0 - clearance_m / needed_m if clearance_m < needed_m else 0.0
     return loss_db if grazed_radius_km >= radius_km else blocked * max(loss_db, 0.0)
+
+
+@formula
+def is_surely_clear(
+    distance_km: float,
+    tx_height_m: float,
+    rx_height_m: float,
+    radius_km: float,
+    wavelength_m: float,
+) -> bool:
+    """A cheap test that, where it holds, proves `sphere_loss_db` to be 0.
+
+    At a share x of the path from the higher antenna, the ray clears the sphere by at least
+    (h1 - 500 d²/a) (1 - x) + h2 x. By the inequality of the means, that is at least
+    2 √((h1 - 500 d²/a) h2 x (1 - x)), and equation 25 asks for 17.456 √(λ d x (1 - x)).
+    """
+    high_m, low_m = max(tx_height_m, rx_height_m), min(tx_height_m, rx_height_m)
+    fall_m = 500.0 / radius_km * distance_km * distance_km
+    return 4.0 * (high_m - fall_m) * low_m > 305.0 * wavelength_m * distance_km

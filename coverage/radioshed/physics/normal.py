@@ -7,9 +7,11 @@ from radioshed.elementary import log
 
 __all__: list[str] = []
 
+_C0 = 2.515516698
+
 
 @formula
-def normal_deviate(probability: float, c0: float = 2.515516698) -> float:
+def normal_deviate(probability: float, c0: float = _C0) -> float:
     """The number of standard deviations that is exceeded with this probability.
 
     ITU-R P.1812-8, Attachment 2, equations 94 and 95; within 0.00054 for probabilities from
@@ -20,8 +22,14 @@ def normal_deviate(probability: float, c0: float = 2.515516698) -> float:
     1.65
     """
     tail = max(min(probability, 1.0 - probability), 1e-6)
-    t = math.sqrt(-2.0 * log(tail))
-    correction = ((0.010328 * t + 0.802853) * t + c0) / (
+    deviate = tail_deviate(log(tail), c0)
+    return deviate if probability <= 0.5 else -deviate
+
+
+@formula
+def tail_deviate(log_probability: float, c0: float = _C0) -> float:
+    """`normal_deviate` from the natural logarithm of a probability of at most a half."""
+    t = math.sqrt(-2.0 * log_probability)
+    return t - ((0.010328 * t + 0.802853) * t + c0) / (
         ((0.001308 * t + 0.189269) * t + 1.432788) * t + 1.0
     )
-    return t - correction if probability <= 0.5 else correction - t

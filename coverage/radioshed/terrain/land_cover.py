@@ -66,7 +66,7 @@ class CoverReader:
         values = self._cells.values(places, wanted)
         if self._legend.classes:
             row = self._legend.rows_of(values)
-            return CoverSamples(row, self.columns.clutter_m[row], self.columns.cover[row])
+            return CoverSamples(row, self.columns.clutter_m.take(row), self.columns.cover.take(row))
         if (highest_m := np.fmax.reduce(values, initial=0.0)) > HIGHEST_CLUTTER_M:
             raise InputError(
                 f"land_cover.path has a clutter height of {highest_m:.0f} m. Give heights above "
@@ -86,7 +86,7 @@ class CoverReader:
         That takes a wide look around, so without `follows` it is not.
         A mark for the open sea that lies on high ground becomes a gap in `cover`.
         """
-        rule = self.columns.sea_rule[cover.row]
+        rule = self.columns.sea_rule.take(cover.row)
         if not rule.any():
             return np.zeros(len(rule), bool)
         by_heights = flags & IS_SEA > 0

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
+from radioshed.compiled import kernel
 from radioshed.errors import InputError, suggestion
 from radioshed.tables import toml_table
 
@@ -64,9 +65,17 @@ class Legend:
 
     def rows_of(self, values: Floats) -> Integers:
         """The row of `columns` for each value of the raster."""
-        is_gap = np.isnan(values)
-        code = np.fmin(np.fmax(values, 0.0), HIGHEST_CODE).astype(np.intp)
-        return np.where(code == values, _arrays(self)[0][code], np.where(is_gap, GAP, UNLISTED))
+        rows = _rows_of(values.astype(float, copy=False).ravel(), _arrays(self)[0])
+        return rows.reshape(values.shape)
+
+
+@kernel
+def _rows_of(values: Floats, row_of: Integers) -> Integers:
+    rows = np.empty(len(values), row_of.dtype)
+    for i, value in enumerate(values):
+        is_code = 0.0 <= value < len(row_of) and value == int(value)
+        rows[i] = row_of[np.uint32(value)] if is_code else (GAP if np.isnan(value) else UNLISTED)
+    return rows
 
 
 @functools.lru_cache(maxsize=8)

@@ -105,11 +105,13 @@ class LayerSampler:
         """Give the samples that are still NaN this layer's value and flags, where it has any."""
         if self._blocks.is_empty:
             return
-        at = _addresses(*places.through(self.mesh), self._blocks, self.source.block_side)
-        is_interpolated = self.source.is_interpolated
-        while _look_up(at, self._slots, self._values, self._flags, is_interpolated, values, flags):
+        cells, side = places.through(self.mesh), self.source.block_side
+        while _look_up(*cells, self._tables(), side, self.source.is_interpolated, values, flags):
             for number in np.flatnonzero(self._slots == _WANTED).tolist():
                 self._load(number)
+
+    def _tables(self) -> "_Tables":
+        return _Tables(self._blocks, self._slots, self._values.ravel(), self._flags.ravel())
 
     def _load(self, number: int) -> None:
         side, (row, column) = self.source.block_side, divmod(number, self._blocks.shape[1])
@@ -195,71 +197,68 @@ def _between_known(corners: tuple[float, ...], down: float, across: float) -> fl
     return total / total_weight
 
 
-class _Addresses(NamedTuple):
-    """Where samples lie. Blocks, and the cells of a block, are counted row by row."""
+class _Tables(NamedTuple):
+    """The loaded blocks. Blocks, and the cells of a block, are counted row by row."""
 
-    block: Integers  # one past the last for a sample outside them all
-    cell: Integers  # the one above and to the left
-    nearest: Integers
-    down: Floats  # from that cell, in cells
-    across: Floats
+    blocks: Window
+    slots: Integers  # of each block, and last of all that lies outside them
+    values: Floats  # slot by slot
+    flags: Integers
 
 
-@kernel
-def _addresses(column: Floats, row: Floats, blocks: Window, side: int) -> _Addresses:
-    """Apart from the look-up, since this much can use vector instructions."""
+@formula
+def _block_at(blocks: Window, side: int, column: float, row: float) -> tuple[int, float, float]:
+    """The number of the block that holds a place, and its first column and row."""
     top, left, bottom, right = blocks
-    block, cell = np.empty(len(row), np.uint32), np.empty(len(row), np.uint32)
-    nearest, per_side = np.empty(len(row), np.uint32), 1.0 / side  # exact, for a power of two
-    down, across = np.empty(len(row)), np.empty(len(row))
-    for i in range(len(row)):
-        r, c = np.floor(row[i]), np.floor(column[i])
-        block_r, block_c = np.floor(r * per_side), np.floor(c * per_side)
-        is_inside = (top <= block_r) & (block_r < bottom) & (left <= block_c) & (block_c < right)
-        number = (block_r - top) * (right - left) + block_c - left
-        block[i] = number if is_inside else (bottom - top) * (right - left)
-        before = (r - block_r * side) * (side + 1) + c - block_c * side if is_inside else 0.0
-        ahead = (side + 1.0 if row[i] - r >= 0.5 else 0.0) + (column[i] - c >= 0.5)
-        cell[i], nearest[i], down[i], across[i] = before, before + ahead, row[i] - r, column[i] - c
-    return _Addresses(block, cell, nearest, down, across)
+    across, down = np.floor(column / side), np.floor(row / side)
+    if top <= down < bottom and left <= across < right:
+        return int((down - top) * (right - left) + across - left), across * side, down * side
+    return (bottom - top) * (right - left), math.nan, math.nan
 
 
 @kernel
 def _look_up(
-    at: _Addresses,
-    slots: Integers,
-    block_values: Floats,
-    block_flags: Integers,
+    column: Floats,
+    row: Floats,
+    tables: _Tables,
+    side: int,
     is_interpolated: bool,
     values: Floats,
     flags: Integers,
 ) -> bool:
     """Fill what the loaded blocks allow; mark the others that are wanted, and say if any are."""
-    is_wanting, width = False, block_values.shape[2]
-    all_values, all_flags = block_values.reshape(-1), block_flags.reshape(-1)
+    blocks, slots, cells, cell_flags = tables
+    is_wanting, width, slot, left, top = False, side + 1, _EMPTY, math.nan, math.nan
     for i in range(len(values)):
-        slot = slots[at.block[i]]
-        if slot < 0 or not math.isnan(values[i]):
-            if slot == _NOT_LOADED and math.isnan(values[i]):
-                slots[at.block[i]], is_wanting = _WANTED, True
+        if not math.isnan(values[i]):
             continue
-        start = slot * width * width
-        nearest = np.uint64(start + at.nearest[i])  # without a sign, which indexes faster
-        value: float = np.float64(all_values[nearest])
+        x, y = column[i] - left, row[i] - top
+        if not ((min(x, y) >= 0.0) & (x < side) & (y < side)):  # seldom: samples lie in lines
+            block, left, top = _block_at(blocks, side, column[i], row[i])
+            if slots[block] == _NOT_LOADED:
+                slots[block], is_wanting = _WANTED, True
+            slot, x, y = slots[block], column[i] - left, row[i] - top
+            x, y = min(x, side - 1e-9), min(y, side - 1e-9)  # against rounding, just under 0
+        if slot < 0:
+            continue
+        across, down = x - np.floor(x), y - np.floor(y)
+        cell = (slot * width + int(y)) * width + int(x)
+        # Indices without a sign are faster.
+        nearest = np.uint64(cell + width * (down >= 0.5) + (across >= 0.5))
+        value: float = np.float64(cells[nearest])
         if math.isnan(value):
-            flags[i] |= all_flags[nearest]
+            flags[i] |= cell_flags[nearest]
             continue
         if is_interpolated:
-            cell, down, across = start + at.cell[i], at.down[i], at.across[i]
             corners = (
-                np.float64(all_values[np.uint64(cell)]),
-                np.float64(all_values[np.uint64(cell + 1)]),
-                np.float64(all_values[np.uint64(cell + width)]),
-                np.float64(all_values[np.uint64(cell + width + 1)]),
+                np.float64(cells[np.uint64(cell)]),
+                np.float64(cells[np.uint64(cell + 1)]),
+                np.float64(cells[np.uint64(cell + width)]),
+                np.float64(cells[np.uint64(cell + width + 1)]),
             )
             upper = corners[0] + across * (corners[1] - corners[0])
             value = upper + down * (corners[2] + across * (corners[3] - corners[2]) - upper)
             if math.isnan(value):
                 value = _between_known(corners, down, across)
-        values[i], flags[i] = value, all_flags[nearest]
+        values[i], flags[i] = value, cell_flags[nearest]
     return is_wanting

@@ -9,8 +9,14 @@ import math
 
 import numpy as np
 
-from radioshed.arrays import Floats, Integers, Record, Records
+from radioshed.arrays import Floats, Record, Records
 from radioshed.compiled import formula, kernel
+from radioshed.models.geometry.fresnel import (
+    add_lit_point,
+    clearance,
+    least_clear,
+    room_for_lit_points,
+)
 from radioshed.models.geometry.hull import PLACE, push, tangent
 from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
 
@@ -118,41 +124,6 @@ def _of_profiles(
         measure_profile(distance_km, lowered_m, last, bulge, found[p])
 
 
-@formula
-def _clearance(gap: float, sample: int, receiver: int) -> float:
-    """In proportion to ν², for a point whose slope is `gap` less than the direct ray's."""
-    return gap * gap * sample / (receiver - sample)
-
-
-@formula
-def _least_clear(
-    lit: Integers, lit_slope: Floats, count: int, receiver: int, direct: float, guess: int
-) -> int:
-    """The place among the lit samples of the one that reaches furthest into the Fresnel zones.
-
-    A point in the shadow of an earlier one is always clearer than that one, so only lit points
-    count. Slope and distance both rise along them, so the two ends of a run bound all of it,
-    and runs that cannot beat the best so far are passed in growing strides.
-    """
-    best = min(guess, count - 1)
-    least = _clearance(direct - lit_slope[best], lit[best], receiver)
-    end, stride = count - 1, 1
-    while end >= 0:
-        start = max(end - stride + 1, 0)
-        gap = direct - lit_slope[end]
-        if gap * gap * lit[start] > least * (receiver - lit[start]):
-            end, stride = start - 1, 2 * stride
-        elif end - start > 3:
-            stride = (end - start + 1) // 2
-        else:
-            for place in range(end, start - 1, -1):
-                clearance = _clearance(direct - lit_slope[place], lit[place], receiver)
-                if clearance < least:
-                    best, least = place, clearance
-            end, stride = start - 1, 4
-    return best
-
-
 @kernel
 def _along_radials(
     samples: Samples, bulge: float, clutter_share: float, gap_km: float, found: Records
@@ -163,8 +134,8 @@ def _along_radials(
     lag = 1
     while lag < size and distance_km[lag] < gap_km:
         lag += 1
-    bare_m, lowered_m, lit_slope = np.empty(size), np.empty(size), np.empty(size)
-    hull, lit = np.empty(size, PLACE), np.empty(size, PLACE)
+    bare_m, lowered_m, slope = np.empty(size), np.empty(size), np.empty(size)
+    hull, lit, direct_slope = np.empty(size, PLACE), room_for_lit_points(size), np.empty(size)
 
     for radial in range(radial_count(samples)):
         height_m, clutter_m = samples.height_m[radial * size :], samples.clutter_m[radial * size :]
@@ -172,22 +143,22 @@ def _along_radials(
         for i in range(size):
             bare_m[i] = height_m[i] - tx_m - bulge * distance_km[i] * distance_km[i]
             lowered_m[i] = bare_m[i] + (clutter_share if i >= lag else 0.0) * clutter_m[i]
+            slope[i] = lowered_m[i] / distance_km[i]
+            direct_slope[i] = (bare_m[i] + samples.rx_height_m) / distance_km[i]
         hull_size = lit_count = hull_place = lit_place = 0
         steepest, steepest_sample = -math.inf, 0
 
         for j in range(2, size):
             if j > lag:
+                if slope[PLACE(j - lag)] > steepest:
+                    steepest, steepest_sample = slope[PLACE(j - lag)], j - lag
+                    lit_count = add_lit_point(lit, lit_count, steepest_sample, steepest)
+                    hull_size = 0  # no receiver's horizon lies before the mast's
                 hull_size = push(hull, hull_size, lowered_m, j - lag)
-                slope = lowered_m[j - lag] / distance_km[j - lag]
-                if slope > steepest:
-                    steepest, steepest_sample = slope, j - lag
-                    lit[lit_count], lit_slope[lit_count] = j - lag, slope
-                    lit_count += 1
             if j < samples.first_receiver:
                 continue
-            result = found[receiver_offset(samples, radial) + j]
-            length_km, rx_m = distance_km[j], bare_m[j] + samples.rx_height_m
-            direct = rx_m / length_km
+            result = found[np.uint64(receiver_offset(samples, radial) + j)]
+            length_km, direct = distance_km[PLACE(j)], direct_slope[PLACE(j)]
             forward, tx_sample = steepest, steepest_sample
             bare = range(max(j - lag + 1, 1), j) if lag > 1 else range(0)
             for i in bare:
@@ -195,28 +166,28 @@ def _along_radials(
                     forward, tx_sample = bare_m[i] / distance_km[i], i
 
             if forward > direct:
-                backward, rx_sample = -math.inf, 0
+                backward, rx_sample, rx_m = -math.inf, 0, bare_m[PLACE(j)] + samples.rx_height_m
                 if hull_size:
                     hull_place = tangent(hull, hull_size, lowered_m, j, rx_m, hull_place)
-                    rx_sample = hull[hull_place]
-                    backward = (lowered_m[rx_sample] - rx_m) / distance_km[j - rx_sample]
+                    rx_sample = hull[PLACE(hull_place)]
+                    backward = (lowered_m[rx_sample] - rx_m) / distance_km[PLACE(j - rx_sample)]
                 for i in bare:
                     if (bare_m[i] - rx_m) / distance_km[j - i] >= backward:
                         backward, rx_sample = (bare_m[i] - rx_m) / distance_km[j - i], i
                 record_blocked_path(result, length_km, bulge, direct, forward, backward)
-                result.tx_horizon_km = distance_km[tx_sample]
-                result.rx_horizon_km = length_km - distance_km[rx_sample]
+                result.tx_horizon_km = distance_km[PLACE(tx_sample)]
+                result.rx_horizon_km = length_km - distance_km[PLACE(rx_sample)]
             else:
-                slope, least = 0.0, math.inf
+                worst = -math.inf
                 if lit_count:
-                    lit_place = _least_clear(lit, lit_slope, lit_count, j, direct, lit_place)
-                    slope, tx_sample = lit_slope[lit_place], lit[lit_place]
-                    least = _clearance(direct - slope, tx_sample, j)
+                    lit_place = least_clear(lit, lit_count, float(j), direct, lit_place)
+                    worst, tx_sample = lit.slope[lit_place], int(lit.sample[lit_place])
                 for i in bare:
-                    clearance = _clearance(direct - bare_m[i] / distance_km[i], i, j)
-                    if clearance <= least:
-                        least, slope, tx_sample = clearance, bare_m[i] / distance_km[i], i
+                    here = bare_m[i] / distance_km[i]
+                    least = clearance(direct - worst, tx_sample, j) if tx_sample else math.inf
+                    if clearance(direct - here, i, j) <= least:
+                        worst, tx_sample = here, i
                 rx_sample = tx_sample
-                record_open_path(result, length_km, bulge, direct, slope, distance_km[tx_sample])
+                record_open_path(result, length_km, bulge, direct, worst, distance_km[tx_sample])
             result.tx_horizon_sample = tx_sample
             result.rx_horizon_sample = rx_sample

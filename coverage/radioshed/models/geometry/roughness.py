@@ -4,33 +4,34 @@ import math
 
 import numpy as np
 
-from radioshed.arrays import Floats, Record, Records
+from radioshed.arrays import Floats, Records
 from radioshed.compiled import formula, kernel
+from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.hull import PLACE, is_below_chord
-from radioshed.models.geometry.smooth_earth import smooth_earth
 from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
 
 
 def roughness_m(paths: Paths, radius_km: float) -> Floats:
     """The greatest height of the ground over the smooth surface, between the two horizons."""
-    known = paths.ends, horizons(paths, radius_km), smooth_earth(paths)
+    known = horizons(paths, radius_km), over_the_line(paths)
     return paths.measure(np.dtype("f8"), _of_profiles, _along_radials, *known)
 
 
 @formula
-def _surface(ends: Record, smooth: Record) -> tuple[float, float]:
+def _surface(samples: Samples, over: Records, p: int) -> tuple[float, float]:
     """The smooth surface's height at the transmitter, and its slope in m/km."""
-    start_m = ends.tx_altitude_m - smooth.tx_ducting_m
-    return start_m, (ends.rx_altitude_m - smooth.rx_ducting_m - start_m) / ends.distance_km
+    first, last = np.uint64(samples.first[p]), np.uint64(samples.last[p])
+    tx_m, rx_m = ducting_heights_m(samples, over[p])
+    start_m = samples.height_m[first] + samples.tx_height_m - tx_m
+    end_m = samples.height_m[last] + samples.rx_height_m - rx_m
+    return start_m, (end_m - start_m) / samples.distance_km[last]
 
 
 @kernel
-def _of_profiles(
-    samples: Samples, ends: Records, seen: Records, smooth: Records, rough_m: Floats
-) -> None:
+def _of_profiles(samples: Samples, seen: Records, over: Records, rough_m: Floats) -> None:
     for p in range(len(rough_m)):
-        start_m, slope = _surface(ends[p], smooth[p])
+        start_m, slope = _surface(samples, over, p)
         first, highest_m = samples.first[p], -math.inf
         for i in range(first + seen[p].tx_horizon_sample, first + seen[p].rx_horizon_sample + 1):
             highest_m = max(highest_m, samples.height_m[i] - slope * samples.distance_km[i])
@@ -38,9 +39,7 @@ def _of_profiles(
 
 
 @kernel
-def _along_radials(
-    samples: Samples, ends: Records, seen: Records, smooth: Records, rough_m: Floats
-) -> None:
+def _along_radials(samples: Samples, seen: Records, over: Records, rough_m: Floats) -> None:
     """Each sample links to the vertex before it on the hull that starts at the transmitter's
     horizon, so the hull of the stretch up to any receiver's horizon can be walked backward.
     """
@@ -51,9 +50,9 @@ def _along_radials(
         root = linked = -1
         for j in range(samples.first_receiver, size):
             p = receiver_offset(samples, radial) + j
-            start_m, slope = _surface(ends[p], smooth[p])
+            start_m, slope = _surface(samples, over, p)
             near, vertex = seen[p].tx_horizon_sample, seen[p].rx_horizon_sample
-            highest_m = height_m[vertex] - slope * distance_km[vertex]
+            highest_m = height_m[PLACE(vertex)] - slope * distance_km[PLACE(vertex)]
             if vertex > near:
                 if near != root:
                     root = linked = near
@@ -63,8 +62,8 @@ def _along_radials(
                         back = before[back]
                     before[linked] = back
                 while vertex > root:
-                    vertex = before[vertex]
-                    above_m = height_m[vertex] - slope * distance_km[vertex]
+                    vertex = before[PLACE(vertex)]
+                    above_m = height_m[PLACE(vertex)] - slope * distance_km[PLACE(vertex)]
                     if above_m < highest_m:
                         break
                     highest_m = above_m

@@ -62,7 +62,7 @@ def duct_loss_db(paths: Paths, model: PhysicalSettings, untrapped_db: Floats | i
     if not thickness_m or model.wavelength_m > duct_cutoff(thickness_m).longest_wavelength_m:
         return np.zeros(len(paths))
     smooth, hills = smooth_earth(paths), horizons(paths, _FLAT_RADIUS_KM, 0.0)
-    highest_m = np.maximum(smooth["tx_diffraction_m"], smooth["rx_diffraction_m"])
+    highest_m = np.maximum(smooth.tx_m, smooth.rx_m)
     hill_nu = np.maximum(hills["edge_nu"], 0.0)
     bend_m_per_km = np.maximum(hills["tx_slope"] + hills["rx_slope"], 1e-9)
     hill_m = 500.0 * hill_nu**2 / bend_m_per_km  # of Bullington's edge, over the ray

@@ -27,7 +27,7 @@ def smooth_earth_loss_db(paths: Paths, model: PhysicalSettings) -> Floats:
     """Fock's loss on the surface of P.526, section 4.5; land and sea mix by their shares."""
     scales, smooth = fock_scales(model.frequency_mhz, model.earth_radius_km), smooth_earth(paths)
     x = paths.distance_km / scales.distance_km
-    y1, y2 = (smooth[end] / scales.height_m for end in ("tx_diffraction_m", "rx_diffraction_m"))
+    y1, y2 = smooth.tx_m / scales.height_m, smooth.rx_m / scales.height_m
     has_sea = (paths.samples.zone == SEA).any()
     sea_share = stretches(paths)["sea_fraction"] if has_sea else np.zeros(len(paths))
     loss_db = np.zeros(len(paths))

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Booleans
+from radioshed.arrays import Booleans, Floats
 from radioshed.errors import InputError
-from radioshed.grid import Grid, Window
-from radioshed.pipeline.losses.fan import radial_count_for
+from radioshed.grid import PATCH_PX, Grid, Window
+from radioshed.models.base import Losses
+from radioshed.pipeline.losses.fan import Wedge, radial_count_for
 from radioshed.pipeline.losses.pixels import Patches, patches_in_wedge
 from radioshed.pipeline.losses.refinement import ServiceEdge, is_doubtful
-from radioshed.pipeline.losses.tracing import Surroundings, Tracer
+from radioshed.pipeline.losses.tracing import SPREAD, Surroundings, Tracer
 from radioshed.pipeline.running.store import Arrays, Store, key_of
 from radioshed.terrain.ground import Terrain
 from radioshed.terrain.polygons import Polygons
@@ -79,6 +80,12 @@ class Sector:
         per_radial_deg = 360.0 / self.footprint.radial_count
         return self.first_radial * per_radial_deg, self.last_radial * per_radial_deg
 
+    @property
+    def wedge(self) -> Wedge:
+        footprint = self.footprint
+        distances_m = float(footprint.inner_m), float(footprint.surroundings.radius_m)
+        return Wedge(footprint.radial_count, self.first_radial, self.last_radial, *distances_m)
+
     @cached_property
     def window(self) -> Window:
         """A window that holds all its pixels."""
@@ -137,58 +144,61 @@ def _check_unchanged(terrain: Terrain) -> None:
 def compute_sector(sector: Sector) -> Arrays:
     """The sector's patches and bands; NaN on pixels that are another sector's, or nobody's."""
     footprint, around = sector.footprint, sector.footprint.surroundings
-    grid, radial_count = footprint.grid, footprint.radial_count
     patches = patches_in_wedge(
-        grid, sector.window, around.site, around.radius_m, *sector.azimuths_deg
+        footprint.grid, sector.window, around.site, around.radius_m, *sector.azimuths_deg
     )
-    azimuth_deg, distance_m = patches.polar()
-    radial = azimuth_deg * (radial_count / 360.0)
-    radial[radial >= radial_count] = np.nextafter(radial_count, 0)
-    is_own = (sector.first_radial <= radial) & (radial < sector.last_radial)
-    is_own &= (footprint.inner_m < distance_m) & (distance_m <= around.radius_m)
+    azimuth_deg, distance_m = (values.ravel() for values in patches.polar())
+    is_own = sector.wedge.holds(azimuth_deg, distance_m)
     if footprint.outline is not None:
-        row, column = np.broadcast_arrays(*patches.pixel_numbers())
-        centres = grid.lonlat_at(column[is_own] + 0.5, row[is_own] + 0.5)
+        row, column = (each.ravel() for each in np.broadcast_arrays(*patches.pixel_numbers()))
+        centres = footprint.grid.lonlat_at(column[is_own] + 0.5, row[is_own] + 0.5)
         is_own[is_own] = footprint.outline.contains(*centres)
+    is_checked = is_own & _on_the_lattice(footprint, patches).ravel()
+    bands, error_db = _bands_at(sector, azimuth_deg, distance_m, is_own, is_checked)
 
+    pixels = np.count_nonzero(is_own)
+    skipped = np.count_nonzero(is_own & np.isnan(bands["basic_loss_db"]))
+    is_own = is_own.reshape(-1, PATCH_PX, PATCH_PX)
+    is_used = np.logical_or.reduce(is_own, axis=(1, 2))
+    return {
+        **patches.chosen(is_used)._asdict(),
+        **{name: values.reshape(is_own.shape)[is_used] for name, values in bands.items()},
+        CHECKED_ERRORS: error_db,
+        "is_own": np.packbits(is_own[is_used], axis=-1),
+        "counts": np.array([pixels, skipped]),
+    }
+
+
+def _bands_at(
+    sector: Sector, azimuth_deg: Floats, distance_m: Floats, is_own: Booleans, is_checked: Booleans
+) -> tuple[Losses, Floats]:
+    """The bands at the precision that was asked for, and their error on the checked pixels."""
+    footprint, around = sector.footprint, sector.footprint.surroundings
     step_m, least_m = around.terrain.step_m, 1000.0 * around.prediction.model.distance_range_km[0]
     near_m = max(_OWN_PROFILE_STEPS * step_m, least_m + step_m)
     is_exact = is_own if footprint.precision == "exact" else is_own & (distance_m < near_m)
     is_swept, is_refined = is_own & ~is_exact, footprint.precision == "refined"
     tracer = Tracer(around)
-    swept = tracer.between_radials(
-        radial_count, radial[is_swept], distance_m[is_swept], footprint.inner_m, is_refined
-    )
+    bands = tracer.between_radials(sector.wedge, azimuth_deg, distance_m, is_swept, is_refined)
     if is_refined:
+        swept = {name: values[is_swept] for name, values in bands.items()}
         is_exact[is_swept] = is_doubtful(swept, azimuth_deg[is_swept], footprint.service_edge)
-    is_checked = is_own & _on_the_lattice(footprint, patches)
-    is_profiled = is_exact | is_checked
-    exact = tracer.exact(azimuth_deg[is_profiled], distance_m[is_profiled])
+        del bands[SPREAD]
 
-    is_used = np.logical_or.reduce(is_own, axis=(1, 2))
-    entry: Arrays = patches.chosen(is_used)._asdict()
-    for name in around.prediction.bands:
-        values = np.full(is_own.shape, np.nan, np.float32)
-        values[is_swept] = swept[name]
-        values[is_exact] = exact[name][is_exact[is_profiled]]
-        entry[name] = values[is_used]
+    profiled = np.flatnonzero(is_exact | is_checked)
+    exact, is_taken = tracer.exact(azimuth_deg[profiled], distance_m[profiled]), is_exact[profiled]
+    for name, values in bands.items():
+        values[profiled[is_taken]] = exact[name][is_taken]
     with np.errstate(invalid="ignore"):  # where no ray arrives, both losses are infinite
-        loss_db = entry["basic_loss_db"][is_checked[is_used]]
-        error_db = loss_db - exact["basic_loss_db"][is_checked[is_profiled]]
-    entry[CHECKED_ERRORS] = error_db[np.isfinite(error_db)]
-    entry["is_own"] = np.packbits(is_own[is_used], axis=-1)
-    pixels = np.count_nonzero(is_own)
-    entry["counts"] = np.array(
-        [pixels, pixels - np.count_nonzero(~np.isnan(entry["basic_loss_db"]))]
-    )
-    return entry
+        error_db = (bands["basic_loss_db"][profiled] - exact["basic_loss_db"])[is_checked[profiled]]
+    return bands, error_db[np.isfinite(error_db)]
 
 
 def _on_the_lattice(footprint: Footprint, patches: Patches) -> Booleans:
     """The pixels on which the fan is checked; none for an interferer."""
     row, column = patches.pixel_numbers()
     if footprint.precision == "exact" or footprint.surroundings.prediction.rare_model:
-        return np.zeros(row.shape, bool)
+        return np.zeros(np.broadcast(row, column).shape, bool)
     radius_px = footprint.surroundings.radius_m / footprint.grid.resolution_m
     spacing_px = max(round(radius_px * math.sqrt(math.pi / _CHECKED_PIXELS)), 4)
     return (row % spacing_px == 0) & (column % spacing_px == 0)

@@ -11,13 +11,13 @@ from radioshed.geodesy import Site
 from radioshed.models.base import Losses
 from radioshed.models.paths import FIRST_RECEIVER, Paths
 from radioshed.models.prediction import Prediction
-from radioshed.pipeline.losses.fan import Cells
+from radioshed.pipeline.losses.fan import Cells, Wedge
 from radioshed.terrain.coast import NearSea, zones_along
 from radioshed.terrain.ground import Ground, GroundSamples, Terrain
 from radioshed.terrain.sampling import Lines
 
 SPREAD = "spread_db"  # between the losses of the four samples around a receiver
-_SAMPLES_PER_SWEEP = 20_000  # a sweep's tables then stay in the processor's cache
+_SAMPLES_PER_SWEEP = 36_000  # fewer cost calls from Python, and more leave the processor's cache
 _SAMPLES_PER_BATCH = 60_000
 
 
@@ -99,29 +99,25 @@ class Tracer:
             for at in range(0, len(rows), per_sweep):
                 chunk = rows[at : at + per_sweep]
                 for name, values in self._sweep(azimuth_deg[chunk], counts[chunk], start).items():
-                    table = values.reshape(len(chunk), -1)
+                    table = values.astype(np.float32).reshape(len(chunk), -1)
                     bands[name][chunk, start : start + table.shape[1]] = table
         return bands
 
     def between_radials(
         self,
-        radial_count: int,
-        radial: Floats,
+        wedge: Wedge,
+        azimuth_deg: Floats,
         distance_m: Floats,
-        inner_m: float = 0.0,
+        is_wanted: Booleans,
         with_spread: bool = False,
     ) -> Losses:
-        """Receivers beyond `inner_m` by interpolation, in dB, between the radials of a whole fan.
+        """The wanted receivers, all in the wedge, by interpolation in dB; NaN for the others.
 
-        `radial` is each receiver's azimuth, counted in radials from north. Bands named
-        `*_flags` take the nearest sample.
+        Bands named `*_flags` take the nearest sample.
         """
-        if not len(radial):
-            return self._blank(0) | {SPREAD: np.empty(0, np.float32)}
-        cells = Cells(radial, distance_m, self._step_m, self._around.radius_m)
-        azimuth_deg = cells.radials % radial_count * (360.0 / radial_count)
-        starts = np.maximum(cells.first_receivers, int(inner_m / self._step_m))
-        fan = self.swept(azimuth_deg, cells.sample_counts, starts)
+        cells = Cells(wedge, self._step_m, azimuth_deg, distance_m, is_wanted)
+        radials_deg = cells.radials % wedge.radial_count * (360.0 / wedge.radial_count)
+        fan = self.swept(radials_deg, cells.sample_counts, cells.first_receivers)
         leading = fan[self._around.prediction.bands[0]]
         bands = {
             name: cells.interpolated(values, leading, name.endswith("_flags"))

@@ -7,12 +7,9 @@ import numpy as np
 
 from radioshed.models.base import Model
 from radioshed.models.geometry.horizons import horizons
-from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
 
 _CLEARED_SHARES = (0.0, 0.6, 1.0)  # of the first Fresnel zone's radius
-# The models that diffract at the two horizons, and how near an antenna they count clutter.
-_CLUTTER_GAPS_KM = {"p1812": 0.0, "p452": 0.05}
 
 
 def describe_geometry(model: Model, paths: Paths) -> dict[str, Any]:
@@ -86,6 +83,4 @@ def _clearance(model: Model, paths: Paths) -> dict[str, Any]:
 def _edge_samples(model: Model, paths: Paths) -> list[int]:
     if paths.distance_km[0] < model.distance_range_km[0]:
         return []
-    if model.name in _CLUTTER_GAPS_KM:
-        return horizon_edges(paths, model, _CLUTTER_GAPS_KM[model.name])
     return model.edge_samples(paths)
