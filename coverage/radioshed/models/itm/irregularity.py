@@ -2,35 +2,41 @@
 
 Every path resamples its ground to at most 245 points, so this is where a map's time goes. No
 points are sorted. Each decile is found by counting from that of the path before, which on a
-radial is seldom more than a rank or two away. Heights are counted in whole ticks, because
-sums, minima and maxima of integers go through vector instructions, and those of floats do not.
+radial is seldom more than a rank or two away. The counting is done on 32-bit integers that sort
+as the heights do, since every vector unit has their minima and maxima. Heights that agree to
+seven digits count as equal.
 """
 
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
 from radioshed.compiled import formula, kernel
+from radioshed.lanes import LANE_COUNT, lane_sum, lanes
 
 INDEX_ROUNDING = 1e-9  # a distance that is a whole number of steps stays one when truncated
-_TICKS_PER_M = 2.0**33  # the moment of 245 points, 10 km high, still fits 63 bits
-_DEEP = -(2**61)  # below any ground
 _BLOCK = 32  # points are padded to whole blocks, which leaves vector loops no remainder
 _MOST_POINTS = 256
-_SEGMENT = np.dtype([("height_m", "f8"), ("rise_m", "f8")], align=True)  # one move fetches both
+_ALL_BUT_SIGN = 0x7FFFFFFF
 
 
 @formula
-def _ranked(ticks: Integers, count: int, rank: int, guess: int) -> int:
-    """The `rank`-th greatest of the first `count` values, counted from 1."""
+def _in_order(bits: int) -> np.int32:
+    """Turns the bits of a float32 into an integer of the same order."""
+    return np.int32(bits ^ (_ALL_BUT_SIGN if bits < 0 else 0))
+
+
+@formula
+def _ranked(keys: Integers, count: int, rank: int, guess: np.int32) -> np.int32:
+    """The `rank`-th greatest of the first `count` keys, counted from 1."""
     level, was_low, was_high = guess, False, False
     while True:
         # Without a sign, negative gaps wrap around to the top, the nearest to 0 highest.
-        above, least, most = 0, np.uint64(2**64 - 1), np.uint64(0)
+        above, least, most = np.int32(0), np.uint32(2**32 - 1), np.uint32(0)
         for m in range(count):
-            gap = level - ticks[m]
-            above -= gap >> 63
-            least, most = min(least, np.uint64(gap)), max(most, np.uint64(gap))
-        next_above, next_below = level - int(np.int64(most)), level - int(np.int64(least))
+            gap = np.uint32(level - keys[m])
+            above = np.int32(above + (keys[m] > level))
+            least, most = min(least, gap), max(most, gap)
+        next_above, next_below = np.int32(level - most), np.int32(level - least)
         # A step that overshoots has crossed equal values, and the rank is among them.
         if above >= rank:
             if above == rank or was_high:
@@ -39,18 +45,34 @@ def _ranked(ticks: Integers, count: int, rank: int, guess: int) -> int:
         else:
             if above == rank - 1 or was_low:
                 return next_below
-            level, was_high = next_below - 1, True
+            level, was_high = np.int32(next_below - 1), True
+
+
+@formula
+def _line_through(point_m: Floats, number: Floats, count: int) -> tuple[float, float]:
+    """The least-squares line's start and slope; the ends weigh half, and zeros follow them."""
+    totals, moments = lanes(point_m, 0), lanes(point_m, 0) * lanes(number, 0)
+    for m in range(LANE_COUNT, count, LANE_COUNT):
+        totals, moments = totals + lanes(point_m, m), moments + lanes(point_m, m) * lanes(number, m)
+    total_m, middle = lane_sum(totals), 0.5 * (count - 1)
+    moment_m = lane_sum(moments) - middle * (total_m + 0.5 * (point_m[count - 1] - point_m[0]))
+    slope_m = moment_m * 3.0 / ((2.0 * middle * middle + 1.0) * middle)
+    return total_m / count - slope_m * middle, slope_m
 
 
 @kernel
 def interdecile_ranges_m(height_m: Floats, first: Integers, start: Floats, end: Floats) -> Floats:
     """Of each path's ground from `start` to `end`, which count steps from its sample `first`."""
-    range_m = np.zeros(len(first))
-    segments, under = np.empty(len(height_m) - 1, _SEGMENT), np.zeros(_MOST_POINTS, _SEGMENT)
-    for i in range(len(segments)):
-        segments[i].height_m, segments[i].rise_m = height_m[i], height_m[i + 1] - height_m[i]
-    sample, ticks = np.empty(_MOST_POINTS, np.int64), np.empty(_MOST_POINTS, np.int64)
-    upper = lower = 0
+    range_m, rise_m = np.zeros(len(first)), np.zeros(len(height_m))
+    for i in range(len(height_m) - 1):
+        rise_m[i] = height_m[i + 1] - height_m[i]
+    number, share, point_m = np.empty(_MOST_POINTS), np.empty(_MOST_POINTS), np.empty(_MOST_POINTS)
+    for m in range(_MOST_POINTS):
+        number[m] = m
+    sample, keys = np.empty(_MOST_POINTS, np.int32), np.empty(_MOST_POINTS, np.int32)
+    residual_m = np.empty(_MOST_POINTS, np.float32)
+    bits = residual_m.view(np.int32)
+    upper = lower = np.int32(0)
     for p in range(len(first)):
         span = end[p] - start[p]
         if span < 2.0:
@@ -60,27 +82,28 @@ def interdecile_ranges_m(height_m: Floats, first: Integers, start: Floats, end: 
         padded = (count + _BLOCK - 1) // _BLOCK * _BLOCK
         origin, stride, offset = start[p], span / (count - 1), first[p]
 
-        # Only the loop that fetches the heights cannot be vectorised, so it does nothing else.
+        # Only the loop that fetches the heights cannot be vectorised, so it does little else.
         for m in range(padded):
-            sample[m] = offset + int(origin + stride * m)
+            at = origin + stride * number[m]
+            sample[m], share[m] = np.int32(at), at - np.floor(at)
+        base_m = height_m[offset]
         for m in range(count):
-            under[m] = segments[np.uint64(sample[m])]
-        base_m, total, moment = under[0].height_m, 0, 0
-        for m in range(padded):
-            at = origin + stride * m
-            point_m = under[m].height_m - base_m + under[m].rise_m * (at - np.floor(at))
-            point = int((point_m if m < count else 0.0) * _TICKS_PER_M)
-            ticks[m], total, moment = point, total + point, moment + point * m
+            before = np.uint64(offset + sample[m])
+            point_m[m] = height_m[before] - base_m + rise_m[before] * share[m]
+        for m in range(count, count + LANE_COUNT):
+            point_m[m] = 0.0
 
-        middle = rank * 5 - 3
-        moment -= middle * (total + (ticks[count - 1] - ticks[0]) // 2)  # the ends weigh half
-        slope = moment * 3.0 / ((2.0 * middle * middle + 1.0) * middle)
-        line = total / count - slope * middle
+        line_m, slope_m = _line_through(point_m, number, count)
         for m in range(padded):
-            residual = ticks[m] - int(line + slope * m)
-            ticks[m] = residual if m < count else _DEEP
-
-        upper = _ranked(ticks, padded, rank, upper)
-        lower = _ranked(ticks, padded, count + 1 - rank, lower)
-        range_m[p] = (upper - lower) / _TICKS_PER_M
+            over_m = point_m[m] - (line_m + slope_m * number[m])
+            residual_m[m] = over_m if number[m] < count else -np.inf
+        for m in range(padded):
+            keys[m] = _in_order(bits[m])
+        upper = _ranked(keys, padded, rank, upper)
+        lower = _ranked(keys, padded, count + 1 - rank, lower)
+        high = low = np.int32(0)
+        for m in range(padded):
+            high = max(high, np.int32(m if keys[m] == upper else 0))
+            low = max(low, np.int32(m if keys[m] == lower else 0))
+        range_m[p] = point_m[high] - point_m[low] - slope_m * (high - low)
     return range_m
