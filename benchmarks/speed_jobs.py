@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import tempfile
 import time
 from collections.abc import Callable
@@ -64,15 +65,25 @@ def station_map(scenario: Path, changes: Changes, repeats: int) -> Map:
     That is: unzipping and preparing the terrain, placing the pixels, the sweep, interpolation,
     and the self-check. Not counted: imports, loading kernels, planning, and writing files.
     """
+    sectors = in_child(_pickled_sectors, scenario, changes)
+    return min(in_child(_first_sight, scenario, changes, sectors) for _ in range(repeats))
+
+
+def _pickled_sectors(scenario: Path, changes: Changes) -> bytes:
+    return pickle.dumps(_sectors(scenario, changes))
+
+
+def _first_sight(scenario: Path, changes: Changes, sectors: bytes) -> Map:
+    """Kernels are loaded here, since a fork after that would have to open PROJ's database anew."""
     _load_kernels(scenario, changes)
-    sectors = in_child(_sectors, scenario, changes)
-    return min(in_child(_compute, sectors) for _ in range(repeats))
+    return _compute(pickle.loads(sectors))
 
 
 def _load_kernels(scenario: Path, changes: Changes) -> None:
     cover = {"land_cover.path": str(_SAMPLES / "made_land_cover.tif")}
     small = changes | _ELSEWHERE | (cover if cover.keys() <= changes.keys() else {})
-    _compute(_sectors(scenario, small))
+    for heights in ({}, {"transmitters.height_m": 10, "receiver.height_m": 1}):
+        _compute(_sectors(scenario, small | heights))  # only low antennas need the smooth earth
 
 
 def _sectors(scenario: Path, changes: Changes) -> list:
