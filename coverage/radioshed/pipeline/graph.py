@@ -134,12 +134,13 @@ def build_graph(plan: Plan, store: Store, folder: ResultFolder, keep_going: bool
     grid, sectors = plan.grid, sector_tasks(plan, store, keep_going)
     tiles, scratch = tiles_of(plan), TileFolder(folder.fresh_scratch())
     tile_tasks = [
-        _after([sectors[key] for key in _keys_of(tile)], _combine, tile, store, scratch)
+        _after("tile", [sectors[key] for key in _keys_of(tile)], _combine, tile, store, scratch)
         for tile in tiles
     ]
     tags, windows = raster_tags(plan), [tile.grid.window for tile in tiles]
     raster_tasks = [
         _after(
+            "raster",
             tile_tasks,
             _write,
             write_geotiff,
@@ -147,7 +148,9 @@ def build_graph(plan: Plan, store: Store, folder: ResultFolder, keep_going: bool
         )
         for name, layer in plan.layers.items()
     ]
+    # It takes the longest, and Dask starts with the last name among tasks that are alike.
     vector_task = _after(
+        "vectors",
         tile_tasks,
         _write,
         write_geopackage,
@@ -219,10 +222,10 @@ def _keys_of(tile: Tile) -> Iterable[str]:
     return dict.fromkeys(key for source in (*tile.wanted, *tile.unwanted) for key in source.keys)
 
 
-def _after(earlier: list[Task], function: Callable[..., Any], *arguments: Any) -> Task:
+def _after(name: str, earlier: list[Task], function: Callable[..., Any], *arguments: Any) -> Task:
     """A task that waits for others, whose files it reads, without taking their results."""
     waits = (TaskRef(task.key) for task in earlier)
-    return Task(task_key(function.__name__.strip("_")), _call, function, arguments, *waits)
+    return Task(task_key(name), _call, function, arguments, *waits)
 
 
 def _call(function: Callable[..., Any], arguments: tuple, *earlier: object) -> Any:
