@@ -140,3 +140,4 @@ class Report:
     warnings: Sequence[Caution] = ()
     map: Map | None = None
     sections: Sequence[Section] = ()
+    inputs: Sequence[str] = ()  # paths and addresses, of which the page shows the last part alone

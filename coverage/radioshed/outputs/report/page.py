@@ -1,7 +1,9 @@
 """A report as one HTML file."""
 
 import functools
+import html
 import re
+from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 
@@ -27,13 +29,25 @@ def write_report(path: Path, report: Report, picture_path: Path | None = None) -
     The package's docstring has an example.
     """
     scene = Scene.of(report.map)
-    page = _template().render(report=report, has_map=scene is not None).encode()
+    text = _template().render(report=report, has_map=scene is not None)
+    page = _without_folders(text, report.inputs).encode()
     if scene is not None:
         data = map_data(scene, max(MOST_BYTES - len(page), _LEAST_MAP_BYTES))
         page = page.replace(_MAP_DATA.encode(), script_json(data).encode())
         if picture_path is not None:
             write_map_picture(picture_path, scene, report)
     Path(path).write_bytes(page)
+
+
+def _without_folders(text: str, paths: Iterable[str]) -> str:
+    """A report is passed on, and the folders and addresses in its notes may be private."""
+    escapes = html.escape, _template().environment.filters["escape"]  # they differ on quotes
+    for path in sorted(paths, key=len, reverse=True):
+        if "://" in path or Path(path).is_absolute():
+            name = re.split(r"[/\\]", path.partition("?")[0])[-1]
+            for escaped in escapes:
+                text = text.replace(escaped(path), escaped(name))
+    return text
 
 
 @functools.cache

@@ -87,7 +87,8 @@ def diff(
             polygons = ((shape, dict[str, Any]()) for shape in traced)
             write_traced(folder.staging / POLYGONS, grid, name, "Polygon", [], polygons)
         style_folder(folder.staging, "From {a} to {b}".format_map(tags))
-        write_difference_report(folder.staging / REPORT, summary, b.summary["transmitters"])
+        inputs = [*a.summary["input_hashes"], *b.summary["input_hashes"]]
+        write_difference_report(folder.staging / REPORT, summary, b.summary["transmitters"], inputs)
         folder.publish(summary)
     return summary
 

@@ -37,7 +37,10 @@ def change_rows(summary: Mapping[str, Any]) -> list[tuple[str, float, float | No
 
 
 def write_difference_report(
-    path: Path, summary: Mapping[str, Any], stations: Sequence[Mapping[str, Any]]
+    path: Path,
+    summary: Mapping[str, Any],
+    stations: Sequence[Mapping[str, Any]],
+    inputs: Sequence[str],
 ) -> None:
     """The rasters lie beside `path`."""
     rows, field = change_rows(summary), summary["field_change_db"]
@@ -67,5 +70,6 @@ def write_difference_report(
         warnings=[Caution(**warning) for warning in summary["warnings"]],
         map=Map(rasters, [Points("Stations of B", lon, lat, names, are_stations=True)]),
         sections=sections,
+        inputs=inputs,
     )
     write_report(path, report)

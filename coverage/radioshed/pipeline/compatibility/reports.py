@@ -68,6 +68,7 @@ def compat_report(
         subtitle=f"{summary['name']}, {summary['frequency_mhz']:g} MHz",
         answers=answers,
         warnings=found.study.notes.warnings,
+        inputs=list(summary["input_hashes"]),
         map=_map(found, [*_lost_layers(found, lost), *_point_layers(found, summary)], victims),
         sections=[_basis(summary), *sections, *_footings(summary)],
     )
@@ -88,6 +89,7 @@ def channels_report(found: Examination, summary: Summary) -> Report:
             Answer("Candidates that pass", f"{passed} of {len(candidates)}"),
         ],
         warnings=found.study.notes.warnings,
+        inputs=list(summary["input_hashes"]),
         map=_map(found, [], summary["victims"]),
         sections=[
             _basis(summary),

@@ -37,6 +37,7 @@ def write_points_report(
         subtitle="; ".join(fields.edition for fields in found.fields),
         answers=_answers(summary),
         warnings=found.notes.warnings,
+        inputs=list(summary["input_hashes"]),
         map=_map(found, samples),
         sections=[
             *sections,

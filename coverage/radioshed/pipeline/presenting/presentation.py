@@ -28,6 +28,7 @@ class Presentation:
             subtitle="Predicted radio coverage",
             answers=answers_of(summary),
             warnings=self._plan.notes.warnings,
+            inputs=list(summary["input_hashes"]),
             map=map_of(self._plan, folder, summary),
             sections=sections_of(self._plan, summary),
         )
