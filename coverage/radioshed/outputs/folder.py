@@ -30,6 +30,15 @@ def summary_head(command: str) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, "generator": GENERATOR, "command": command}
 
 
+def refuse_later_format(summary: Mapping[str, Any], path: Path) -> None:
+    version = summary.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format_version {version}, but this radioshed knows up to "
+            f"{FORMAT_VERSION}. Upgrade it."
+        )
+
+
 class ResultFolder:
     def __init__(self, path: Path, command: str = "run") -> None:
         self.path, self._command = path, command
@@ -106,7 +115,9 @@ class ResultFolder:
 
     def _refuse_other_results(self) -> None:
         """Publishing would delete them."""
-        if (other := _summary_in(self.path).get("command", self._command)) != self._command:
+        summary = _summary_in(self.path)
+        refuse_later_format(summary, self.path / SUMMARY)
+        if (other := summary.get("command", self._command)) != self._command:
             store = self.path / ".store"
             sharing = f", and share its losses with --store {store}"
             raise InputError(

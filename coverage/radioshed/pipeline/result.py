@@ -8,7 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from radioshed.errors import Caution, InputError, suggestion
-from radioshed.outputs.folder import FORMAT_VERSION, GENERATOR, GEOPACKAGE, SUMMARY
+from radioshed.outputs.folder import (
+    FORMAT_VERSION,
+    GENERATOR,
+    GEOPACKAGE,
+    SUMMARY,
+    refuse_later_format,
+)
 
 if TYPE_CHECKING:
     import geopandas
@@ -39,13 +45,9 @@ class Result:
             raise InputError(f"{path}: is damaged: it is not JSON. Run the job again.") from None
         if not isinstance(summary, dict) or summary.get("generator") != GENERATOR:
             raise InputError(f"{path}: was not written by radioshed. {cure}")
-        version = summary.get("format_version")
-        if isinstance(version, int) and version > FORMAT_VERSION:
-            raise InputError(
-                f"{path}: has format_version {version}, but this radioshed reads up to "
-                f"{FORMAT_VERSION}. Upgrade it."
-            )
-        if (version, summary.get("command")) != (FORMAT_VERSION, "run") or "files" not in summary:
+        refuse_later_format(summary, path)
+        kind = summary.get("format_version"), summary.get("command")
+        if kind != (FORMAT_VERSION, "run") or "files" not in summary:
             raise InputError(f"{path}: is not the summary of a coverage run. {cure}")
         return cls(Path(folder), summary)
 
