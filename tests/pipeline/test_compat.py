@@ -413,7 +413,7 @@ def test_channels_agree_with_compat_and_state_their_error(store):
         and rows[98.3]["stations_failed"]
         and not rows[95.0]["stations_reached"]
     )
-    error_db = ranked["interpolation"]["greatest_error_db"]
+    error_db = ranked["interpolation"]["max_db"]
     assert 0 < error_db < 1 and ranked["interpolation"]["fields_compared"] > 500
     moved = radioshed.Scenario.from_file(EXAMPLE, {"transmitters.0.frequency_mhz": 92.0})
     found = compat(moved, "Valley FM", store=store)
@@ -473,7 +473,7 @@ def test_a_lone_station_passes_and_still_writes_every_file(tmp_path):
     assert compat(job, "New", tmp_path / "a")["verdict"] == "pass"
     ranked = channels(job, "New", tmp_path / "b")
     assert [row["channel"] for row in ranked["candidates"]][:2] == ["21", "22"]
-    assert ranked["interpolation"]["greatest_error_db"] < 0.001  # free space is linear in log f
+    assert ranked["interpolation"]["max_db"] < 0.001  # free space is linear in log f
 
 
 def test_bad_input_is_refused_with_its_cure(tmp_path, store):

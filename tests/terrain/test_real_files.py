@@ -93,7 +93,7 @@ def test_a_grid_in_feet_needs_the_unit_of_its_heights():
         profile(terrain=path, **settings)
     feet, metres = (
         profile([0, 90, 180, 270], terrain={"path": path, "height_unit": unit}, **settings).height_m
-        for unit in ("feet", "m")
+        for unit in ("ft", "m")
     )
     assert 1 < np.nanmax(feet) <= 31.105 * 0.3048
     assert feet == pytest.approx(metres * 0.3048, abs=1e-4, nan_ok=True)

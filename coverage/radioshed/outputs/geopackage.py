@@ -17,6 +17,9 @@ from radioshed.outputs.mosaics import mosaic_of_tiles
 from radioshed.outputs.pixel_polygons import Traced, trace_class
 from radioshed.planning.strongest import SERVED
 
+# Columns that must stay text when no row has a value.
+_OPTIONAL_TEXT = {"sfn", "verdict", "worst_existing_interferer", "worst_point", "worst_victim"}
+
 
 def write_geopackage(
     path: Path,
@@ -70,16 +73,16 @@ def write_layer(
     path: Path, grid: Grid, name: str, kind: str, shapes: Any, columns: Mapping[str, Any]
 ) -> None:
     """Add a layer that is in memory, or replace the one of that name."""
-    values = {column: _column(cells) for column, cells in columns.items()}
+    values = {column: _column(column, cells) for column, cells in columns.items()}
     types = {column: cells.dtype for column, cells in values.items()}
     with writing(path) as database:
         write_features(database, name, kind, grid.crs, types, [(np.asarray(shapes), values)])
 
 
-def _column(values: Any) -> np.ndarray:
+def _column(name: str, values: Any) -> np.ndarray:
     """Text as text; numbers with NaN, which becomes NULL, for None."""
     if isinstance(values, np.ndarray):
         return values
-    if any(isinstance(value, str) for value in values):
+    if name in _OPTIONAL_TEXT or any(isinstance(value, str) for value in values):
         return np.array(values, object)
     return np.array([np.nan if value is None else value for value in values])

@@ -187,11 +187,13 @@ def _details(numbers: Numbers, band: Band) -> dict[str, Any]:
     details = {
         **{k: word for k, word in numbers.chosen.items() if k in numbers.consulted and k != "band"},
         **{key: numbers[key] for key in _STATED_NUMBERS if key in numbers.used},
-        "rx_height_m": band.height_m,
+        "receiver_height_m": band.height_m,
         "protection_ratio_db": round(ratios_db[0], 2) if ratios_db else None,
         "net_bit_rate_mbit_per_s": bit_rate and round(bit_rate, 2),
         "guard_interval_us": band.timing and round(band.timing.guard_us, 2),
     }
+    if "bandwidth_mhz" in details:  # choices are kept as words
+        details["bandwidth_mhz"] = float(details["bandwidth_mhz"])
     return {key: value for key, value in details.items() if value is not None}
 
 

@@ -199,6 +199,8 @@ def _faults(own: System, whole: System) -> Iterable[tuple[Place, str]]:
             yield ("choices", key), f"{key!r} is no key of [service]. {suggestion(key, CHOICES)}"
         elif key.endswith(("summation", "synchronization")):
             yield ("choices", key), f"the choices of {key} are fixed. Remove {list(words)}."
+        elif key == "bandwidth_mhz" and not all(re.fullmatch(r"\d+(\.\d+)?", w) for w in words):
+            yield ("choices", key), f"{key} has {list(words)}. Give numbers, without their unit."
     known = {**whole.choices, "band": tuple(whole.bands)}
     named: list[tuple[Place, str, Iterable[str]]] = [
         (("aliases", alias), key, [word])

@@ -58,8 +58,10 @@ class Scenario(Table):
 
     _source: Source = PrivateAttr()
 
-    def __init__(self, source: Source | None = None, /, **tables: Any) -> None:
-        source = source or Source()
+    def __init__(self, /, **tables: Any) -> None:
+        self._fill(Source(), tables)
+
+    def _fill(self, source: Source, tables: Mapping[str, Any]) -> None:
         try:
             super().__init__(**tables)
         except ValidationError as error:
@@ -76,7 +78,9 @@ class Scenario(Table):
         None removes a key.
         """
         tables, source = read_scenario(Path(path), overrides or {})
-        return cls(source, **tables)
+        scenario = cls.__new__(cls)
+        scenario._fill(source, tables)
+        return scenario
 
     def origin(self, *place: str | int) -> str:
         """The file and line of a key, for the start of an error message."""

@@ -35,12 +35,6 @@ class TerrainTable(Table):
     surface_model: bool | None = None  # whether the heights include buildings and trees
     copernicus_url: str | None = None
 
-    @field_validator("height_unit", mode="before")
-    @classmethod
-    def _accept_words(cls, unit: Any) -> Any:
-        words = {"metre": "m", "metres": "m", "meter": "m", "meters": "m", "foot": "ft"}
-        return (words | {"feet": "ft"}).get(unit, unit) if isinstance(unit, str) else unit
-
     @field_validator("copernicus_url")
     @classmethod
     def _check_url(cls, url: str | None) -> str | None:

@@ -39,6 +39,8 @@ def write_csv(
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, numbers.Real):
         return "" if math.isnan(value) else str(value)
     text = "" if value is None else str(value)

@@ -187,8 +187,7 @@ class Examination:
             "stations_in_scenario": len(study.stations),
             "stations_computed": self.areas.stations_computed,
             "stations_reused": self.areas.stations_reused,
-            "crs": around.grid.crs,
-            "resolution_m": around.grid.resolution_m,
+            "grid": {"crs": around.grid.crs, "resolution_m": around.grid.resolution_m},
             **study.notes.as_json(),
             "input_hashes": study.input_hashes,
         }

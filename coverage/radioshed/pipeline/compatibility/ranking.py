@@ -173,6 +173,6 @@ def _interpolation(found: Examination) -> Row:
         "computed_at_mhz": around.anchors_mhz,
         "checked_at_mhz": probes,
         "fields_compared": len(errors_db),
-        "error_95_percent_db": rounded(at_95_db),
-        "greatest_error_db": rounded(errors_db.max(initial=0.0)),
+        "p95_db": rounded(at_95_db),
+        "max_db": rounded(errors_db.max(initial=0.0)),
     }

@@ -115,7 +115,7 @@ def interpolation(summary: Summary) -> str:
     )
     usual, greatest = (
         "unbounded" if found[key] is None else f"{found[key]:.2f} dB"
-        for key in ("error_95_percent_db", "greatest_error_db")
+        for key in ("p95_db", "max_db")
     )
     return (
         f"The new station's losses were computed at {computed} MHz. Against "

@@ -41,7 +41,7 @@ def _row(station: Station, is_mapped: bool) -> dict[str, Any]:
         "antenna": station.antenna.description if station.antenna else "omnidirectional",
         "azimuth_deg": transmitter.azimuth_deg,
         "tilt_deg": transmitter.tilt_deg,
-        "sfn": transmitter.sfn or "",
+        "sfn": transmitter.sfn or None,
         "delay_us": transmitter.delay_us,
         "ground_m": transmitter.ground_m,
         "terrain_ground_m": station.ground_m if model else None,
@@ -49,7 +49,7 @@ def _row(station: Station, is_mapped: bool) -> dict[str, Any]:
         "height_over_terrain_m": model and model.tx_height_m,
         "height_amsl_m": station.ground_m + model.tx_height_m if model else None,
         "radius_km": station.radius_m / 1000.0 if model else None,
-        "model": model.name if model else "",
+        "model": model.name if model else None,
         "exposure_distance_m": _exposure_distance_m(transmitter),
     }
 

@@ -44,7 +44,7 @@ def points(
     client: "Client | None" = None,
     *,
     station: str | None = None,
-    models: Sequence[str] = (),
+    models: Sequence[str] | str = (),
     noise_floor: float | None = None,
     average_m: float | None = None,
     workers: int | None = None,
@@ -59,8 +59,9 @@ def points(
     """
     scenario = as_scenario(scenario)
     options = Options(station=station, noise_floor=noise_floor, average_m=average_m, **reading)
+    names = [name.strip() for name in models.split(",")] if isinstance(models, str) else models
     with scheduler_for(scenario, workers, client) as scheduler:
-        return points_with(scheduler, scenario, table, Path(out), options, models)
+        return points_with(scheduler, scenario, table, Path(out), options, names)
 
 
 def points_with(

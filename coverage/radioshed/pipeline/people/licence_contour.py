@@ -98,7 +98,7 @@ class LicenceContour:
             (edge.distance_m / 1000.0).round(3),
             lat.round(6),
             ((lon + 180.0) % 360.0 - 180.0).round(6),
-            np.where(edge.is_cut, "true", "false"),
+            edge.is_cut,
             (edge.unbroken_m / 1000.0).round(3),
             (edge.farthest_m / 1000.0).round(3),
             (noise_limited.distance_m / 1000.0).round(3),
