@@ -37,7 +37,7 @@ def carry_out(
             folder.check_free_to_write(names)
         store = stack.enter_context(shared_store(scheduler, scenario, store_folder or usual))
         found, write = work(Study(scenario, scheduler, store))
-        found |= {"files": names}
+        found |= {"store": str(store.folder), "files": names}
         summary = summary_of(command, scenario, found)
         if folder:
             write(folder.staging, summary)

@@ -84,6 +84,7 @@ def delays_with(
         "stations_reused": are_computed.count(False),
         **plan.notes.as_json(),
         "input_hashes": study.input_hashes,
+        "store": str(store.folder),
     }
     return summary_of("delays", scenario, findings)
 
