@@ -89,3 +89,12 @@ def test_leaving_out_the_ducts_changes_no_bit_of_the_median(fan, frequency_mhz):
     quick_db = model.predict(paths)["basic_loss_db"]
     with mock.patch.object(Ducting, "could_beat_median", return_value=True):
         np.testing.assert_array_equal(model.predict(paths)["basic_loss_db"], quick_db)
+
+
+@pytest.mark.parametrize(("rx_height_m", "margin"), [(10, "0.0 dB"), (5, "1.6 dB"), (1.5, None)])
+def test_a_location_margin_that_shrinks_on_open_ground_is_warned_of(rx_height_m, margin):
+    """At 5 m, equation 65 leaves half of 1.645 × (0.024 × 0.6 + 0.52) × 100^0.28 dB."""
+    link = LINK | {"rx_height_m": rx_height_m, "location_percent": 95}
+    told = path_loss("p1812", Profile.flat(20), **link, location_area_width_m=100).warnings
+    assert [margin in each.message for each in told] == ([True] if margin else [])
+    assert not path_loss("p1812", Profile.flat(20), **link, location_sigma_db=5.5).warnings

@@ -46,9 +46,21 @@ class P1812(ClearAirModel):
         return {"location_sigma_db"} if self.location_area_width_m else set()
 
     def cautions(self, tx_lat: float, distance_km: float) -> list[Caution]:
-        if abs(tx_lat) <= 80.0:
-            return []
-        return [Caution("model_range", "p1812 is stated for latitudes up to 80°.")]
+        found = []
+        if abs(tx_lat) > 80.0:
+            found.append(Caution("model_range", "p1812 is stated for latitudes up to 80°."))
+        open_share = _spread_share(self.rx_height_m)
+        if self.location_area_width_m and self.location_percent != 50.0 and open_share <= 0.5:
+            margin_db = abs(normal_deviate(self.location_percent / 100.0)) * self._in_clutter_db
+            message = (
+                "With location_area_width_m, the spread over locations falls with the receiver's "
+                f"height over the clutter. At {self.rx_height_m:g} m, the margin for "
+                f"{self.location_percent:g} % of locations is {open_share * margin_db:.1f} dB "
+                "wherever there is no clutter. For a margin everywhere, give location_sigma_db "
+                "instead."
+            )
+            found.append(Caution("location_margin", message))
+        return found
 
     def edge_samples(self, paths: Paths) -> list[int]:
         return horizon_edges(paths, self, 0.0)
@@ -70,9 +82,16 @@ class P1812(ClearAirModel):
         sigma_db: Floats | float = self.location_sigma_db
         if self.location_area_width_m:
             over_clutter_m = self.rx_height_m - paths.samples.clutter_m[receivers]
-            in_clutter_db = (
-                0.024e-3 * self.frequency_mhz + 0.52
-            ) * self.location_area_width_m**0.28
-            sigma_db = in_clutter_db * np.clip(1.0 - over_clutter_m / 10.0, 0.0, 1.0)
+            sigma_db = self._in_clutter_db * _spread_share(over_clutter_m)
         deviate = normal_deviate(self.location_percent / 100.0)
         return np.where(paths.samples.zone[receivers] == SEA, 0.0, -deviate * sigma_db)
+
+    @property
+    def _in_clutter_db(self) -> float:
+        """Equation 64."""
+        assert self.location_area_width_m is not None
+        return float((0.024e-3 * self.frequency_mhz + 0.52) * self.location_area_width_m**0.28)
+
+
+def _spread_share(over_clutter_m: Floats | float) -> Floats:
+    return np.clip(1.0 - over_clutter_m / 10.0, 0.0, 1.0)  # eq. 65
