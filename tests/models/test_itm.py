@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from made_radials import assert_sweep_equals_single_paths, fans, one_by_one
+from made_terrain import codes, made_raster, run_map, says
 from radioshed.errors import InputError
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.itm.horizons import horizon_steps
@@ -154,3 +155,20 @@ def test_each_doubt_is_told_once_by_the_settings_or_by_the_path():
 def test_conditions_outside_the_model_are_refused(profile, change, words):
     with pytest.raises(InputError, match=words):
         path_loss("itm", profile, **LINK | change)
+
+
+def test_a_map_is_warned_of_paths_in_air_that_the_model_does_not_cover(tmp_path):
+    """n0 = 400 is the limit, so any path whose mean height is under the sea's level passes it."""
+    path = made_raster(tmp_path / "dem.tif", lambda east_m, _: 50 - np.maximum(east_m, 0) / 20)
+    for n0, is_warned in [(400, True), (301, False)]:
+        settings = {"terrain": {"path": path, "sea_rule": "none"}, "propagation": {"n0": n0}}
+        summary = run_map(tmp_path / "out", model="itm", **settings).summary
+        assert says(summary, "outside its 150 to 400 N-units") == is_warned
+        assert ("model_range" in codes(summary)) == is_warned
+
+
+def test_a_map_is_warned_of_steep_horizons_only_if_they_are_common():
+    model = Itm(**LINK)
+    assert not model.map_cautions({0: 5, 64 + 512: 90, 256: 5})
+    [caution] = model.map_cautions({0: 80, 256: 5, 256 + 1024: 15})
+    assert "20 of 100 pixels" in caution.message and "steeper than 200 mrad" in caution.message

@@ -206,6 +206,10 @@ class Model(BaseModel):
         """What the result of one path, its `own_layers` included, adds to `cautions`."""
         return []
 
+    def map_cautions(self, flagged_pixels: Mapping[int, int]) -> list[Caution]:
+        """Likewise for a map, from the number of pixels with each value of its `*_flags` layer."""
+        return []
+
     def check_ground(self, height_m: Floats) -> None:
         """Raise `InputError` for the heights of a profile, or of a site, that it does not cover."""
 

@@ -28,6 +28,7 @@ from radioshed.pipeline.plan import Plan
 from radioshed.pipeline.running.remote import RunFailure, TaskKillsWorkers
 from radioshed.pipeline.running.scheduling import task_key
 from radioshed.pipeline.running.store import Store
+from radioshed.pipeline.station import Station
 
 _GO_ON = "Add --keep-going to go on without it."
 
@@ -105,7 +106,12 @@ def tiles_of(plan: Plan) -> list[Tile]:
                 keys[window].append(sector.key)
         return keys
 
+    def tiles_within(station: Station, radius_m: float) -> Iterable[Window]:
+        disc = grid.window_around(*station.site.rim(1.001 * radius_m)) or grid.window
+        return grid.window.tiles(tile_px, meeting=disc)
+
     wanted, unwanted = defaultdict(list), defaultdict(list)
+    skipping: dict[Window, list[Source]] = defaultdict(list)
     bands: dict[Window, dict[int, tuple[str, ...]]] = defaultdict(dict)
     for station in sorted(plan.mapped, key=lambda station: station.name):
         assert station.surroundings is not None
@@ -120,12 +126,17 @@ def tiles_of(plan: Plan) -> list[Tile]:
             for window, keys in keys_by_tile(plan.interfering_sectors.get(station.id, ())).items():
                 unwanted[window].append(Source(radiation, keys, reach_m, fallback))
         elif fallback:
-            disc = grid.window_around(*station.site.rim(1.001 * reach_m)) or grid.window
-            for window in grid.window.tiles(tile_px, meeting=disc):
+            for window in tiles_within(station, reach_m):
                 unwanted[window].append(Source(fallback.radiation, (), reach_m, fallback, False))
     rules, gain_dbi = plan.study.rules, plan.scenario.receiver.gain_dbi
+    if rules and plan.scenario.terrain and plan.scenario.terrain.missing == "skip":
+        skipping.update({window: list(sources) for window, sources in wanted.items()})
+    for station, radius_m in plan.off_terrain:
+        for window in tiles_within(station, radius_m):
+            skipping[window].append(Source(station.radiation(), (), radius_m, None, False))
+    layers = plan.layers
     return [
-        Tile(grid.cut(w), wanted[w], unwanted[w], rules, plan.layers, bands[w], gain_dbi)
+        Tile(grid.cut(w), wanted[w], unwanted[w], rules, layers, bands[w], gain_dbi, skipping[w])
         for w in sorted(wanted)
     ]
 

@@ -10,7 +10,7 @@ from radioshed.geodesy import check_crs, crs_of
 from radioshed.grid import Grid, Window, fitting_crs, middle_of
 from radioshed.notes import Notes, some_names
 from radioshed.outputs.layers import RasterLayer
-from radioshed.pipeline.combining.interferers import Interferer, find_interferers
+from radioshed.pipeline.combining.interferers import Interferer, find_interferers, service_bound_m
 from radioshed.pipeline.combining.layers import extra_bands, raster_layers
 from radioshed.pipeline.combining.rings import interfering_sectors
 from radioshed.pipeline.inputs.faults import Faults, some_lines
@@ -38,6 +38,8 @@ class Plan:
     interferers: list[Interferer] = field(default_factory=list)
     interfering_sectors: dict[int, list[Sector]] = field(default_factory=dict)
     effective_heights: dict[int, EffectiveHeights] = field(default_factory=dict)
+    # Wanted stations without terrain at the mast, and how far each may serve.
+    off_terrain: list[tuple[Station, float]] = field(default_factory=list)
 
     @property
     def scenario(self) -> Scenario:
@@ -67,6 +69,11 @@ def plan_job(study: Study) -> Plan:
         for station, window in zip(mapped, windows, strict=True)
     }
     plan = Plan(study, grid, mapped, sectors, raster_layers(study, mapped), siting.voids_filled)
+    plan.off_terrain = [
+        (station, siting.asked_radius_m(station) or service_bound_m(study, station))
+        for station in study.sound_stations
+        if study.rules and station.model and math.isnan(station.ground_m)
+    ]
     if study.rules and study.rules.has_interference:
         plan.interferers = find_interferers(study, siting, mapped, study.sound_stations)
         plan.interfering_sectors = interfering_sectors(study, siting, grid, plan.interferers)

@@ -18,6 +18,12 @@ EXTREME_PERCENTAGE, THIN_AIR = 8192, 16384
 NO_DIFFRACTION, EXTREME_AIR = 32768, 65536
 OF_NTIA = NO_DIFFRACTION - 1
 _THINNEST_AIR, _DENSEST_AIR = REFRACTIVITY_RANGE
+# The share of a map above which a bit is a warning. Of the other bits, the settings tell some;
+# the rest are set around every mast, or on most paths in hills.
+LEAST_SHARES_TOLD = {
+    **dict.fromkeys((NO_DIFFRACTION, EXTREME_AIR, THIN_AIR), 0.0),
+    **dict.fromkeys((STEEP_PATH, TX_STEEP_HORIZON, RX_STEEP_HORIZON), 0.1),
+}
 
 _WORDS = {
     TX_HEIGHT: "the transmitting antenna is not 1 to 1000 m high",

@@ -127,6 +127,15 @@ class Itm(Model):
         told = self._setting_flags | flags.LONG_PATH | flags.VERY_LONG_PATH
         return _as_cautions(int(losses[FLAGS_BAND]) & ~told)
 
+    def map_cautions(self, flagged_pixels: Mapping[int, int]) -> list[Caution]:
+        total, found = sum(flagged_pixels.values()), []
+        for bit, least_share in flags.LEAST_SHARES_TOLD.items():
+            pixels = sum(count for bits, count in flagged_pixels.items() if bits & bit)
+            if pixels > least_share * total:
+                place = f"On {pixels:,} of {total:,} pixels (bit {bit} of {FLAGS_BAND}.tif)"
+                found.append(Caution("model_range", f"{place}, {flags.in_words(bit)[0]}"))
+        return found
+
     def check_ground(self, height_m: Floats) -> None:
         tenth, (least, greatest) = (len(height_m) - 1) // 10, REFRACTIVITY_RANGE
         mean_m = height_m[tenth : len(height_m) - tenth].mean()

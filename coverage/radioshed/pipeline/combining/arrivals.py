@@ -26,7 +26,7 @@ _KEPT_BYTES = 200 * 2**20  # the same arrivals are asked for by several channels
 
 
 class Source(NamedTuple):
-    """A station's stored sectors on a tile. An interferer off the terrain has none."""
+    """A station's stored sectors on a tile. A station off the terrain has none."""
 
     radiation: Radiation
     keys: Sequence[str]
@@ -79,15 +79,38 @@ class TileArrivals:
     def pieces(self, source: Source, bands: Sequence[str] = ()) -> Iterator[Piece]:
         names = {"basic_loss_db", *bands, *(["elevation_deg"] if source.radiation.antenna else [])}
         for key in source.keys:
-            entry = self._store.get(key, [*Patches._fields, *names])
-            if entry is None:
-                raise OSError(f"entry {key} vanished from {self._store.folder}; run the job again")
+            entry = self._entry(key, [*Patches._fields, *names])
             patches = Patches(*(entry[name] for name in Patches._fields))
             meets = self.layout.meets(patches)
             if meets.any():
                 patches = patches.chosen(meets)
                 chosen = {name: entry[name][meets] for name in names}
                 yield Piece(source, self.layout.numbers(patches), patches, chosen)
+
+    def skipped(self, sources: Sequence[Source]) -> Booleans:
+        """The pixels within the radius of one of these, to which its path lacks terrain."""
+        is_skipped = np.zeros(self.layout.shape, bool)
+        for source in sources:
+            if not source.is_on_terrain:
+                piece = self._disc(source, ~is_skipped)
+                is_skipped[piece.at] |= piece.polar[1] <= source.radius_m
+            keys = [key for key in source.keys if self._entry(key, ["counts"])["counts"][1]]
+            for piece in self.pieces(source._replace(keys=keys), ["is_own"]):
+                is_own = np.unpackbits(piece.bands["is_own"], axis=-1).view(bool)
+                is_skipped[piece.at] |= is_own & np.isnan(piece.bands["basic_loss_db"])
+        return is_skipped
+
+    def _entry(self, key: str, names: Sequence[str]) -> Arrays:
+        if (entry := self._store.get(key, names)) is None:
+            raise OSError(f"entry {key} vanished from {self._store.folder}; run the job again")
+        return entry
+
+    def _disc(self, source: Source, is_needed: Booleans) -> Piece:
+        """The patches within the radius of a station that has no sectors."""
+        grid, site = self._grid, source.radiation.site
+        patches = patches_in_wedge(grid, grid.window, site, source.radius_m, 0.0, 360.0)
+        patches = patches.chosen(is_needed[self.layout.numbers(patches)].max(axis=(1, 2)))
+        return Piece(source, self.layout.numbers(patches), patches, {})
 
     @property
     def wanted(self) -> Arrivals:
@@ -134,11 +157,8 @@ class TileArrivals:
     def _unwanted_pieces(self, source: Source, is_exposed: Booleans) -> Iterator[Piece]:
         if source.is_on_terrain:
             yield from self.pieces(source, [RARE_LOSS, "is_own"])
-            return
-        grid, site = self._grid, source.radiation.site
-        patches = patches_in_wedge(grid, grid.window, site, source.radius_m, 0.0, 360.0)
-        patches = patches.chosen(is_exposed[self.layout.numbers(patches)].max(axis=(1, 2)))
-        yield Piece(source, self.layout.numbers(patches), patches, {})
+        else:
+            yield self._disc(source, is_exposed)
 
     def _exposed_to(self, frequency_mhz: float) -> Booleans:
         """The pixels with a wanted field on a channel that this frequency can disturb."""

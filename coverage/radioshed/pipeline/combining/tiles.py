@@ -11,11 +11,12 @@ from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.grid import Grid
 from radioshed.models.prediction import CLEARANCE
 from radioshed.outputs.geotiff import TileFolder
-from radioshed.outputs.layers import NO_SIGNAL_DB, RasterLayer
+from radioshed.outputs.layers import NO_SIGNAL_DB, RASTER_LAYERS, RasterLayer
 from radioshed.physics.levels import power_from_field_dbm
 from radioshed.pipeline.combining.arrivals import Piece, Source, TileArrivals
 from radioshed.pipeline.running.store import Store
 from radioshed.planning.interference import assess
+from radioshed.planning.margins import Assessment
 from radioshed.planning.service import ServiceRules
 from radioshed.planning.strongest import SERVED, StrongestField, class_codes
 
@@ -36,6 +37,7 @@ class Tile:
     layers: Mapping[str, RasterLayer]
     stored_bands: Mapping[int, tuple[str, ...]]  # of each wanted station
     rx_gain_dbi: float
+    skipping: Sequence[Source] = ()  # wanted stations whose paths may lack terrain
 
 
 class TileReport(NamedTuple):
@@ -47,6 +49,7 @@ class TileReport(NamedTuple):
     truncated: frozenset[int]  # stations that serve a pixel on their rim
     left_out: frozenset[int]
     without_terrain: frozenset[int]
+    flagged_pixels: Mapping[int, int]  # by the flags of the strongest station's model
 
 
 def combine_tile(tile: Tile, store: Store, folder: TileFolder) -> TileReport:
@@ -54,21 +57,16 @@ def combine_tile(tile: Tile, store: Store, folder: TileFolder) -> TileReport:
     arrivals = TileArrivals(tile.grid, store, tile.rules, tile.wanted, tile.unwanted)
     layout, rules = arrivals.layout, tile.rules
     strongest, is_served, rims = _strongest(tile, arrivals)
-    is_computed = ~np.isnan(strongest.field_dbuvm)
-    values = _of_the_strongest(tile, strongest, is_computed)
+    has_field = ~np.isnan(strongest.field_dbuvm)
+    values = _of_the_strongest(tile, strongest, has_field)
+    # Where a path was skipped, only "served" is certain.
+    is_sure = has_field & ~arrivals.skipped(tile.skipping) if tile.skipping else has_field
     if rules and rules.has_interference:
         found = assess(rules, math.prod(layout.shape), arrivals.wanted, arrivals.unwanted)
-        is_computed, is_served = is_computed.ravel(), found.margin_db >= 0.0
+        is_sure, is_served = is_sure.ravel(), found.margin_db >= 0.0
         rims = {id: at[is_served[at] & (found.server[at] == id)] for id, at in rims.items()}
-        values |= {
-            "margin": found.margin_db,
-            "location_probability": found.location_probability_percent,
-            "usable_field": found.usable_field_dbuvm,
-            "worst_interferer": found.worst_interferer,
-            "noise_limited_service": class_codes(found.noise_margin_db >= 0.0, is_computed),
-            "service_count": np.where(is_computed, found.service_count, np.uint16(65535)),
-            "self_interference": found.self_interference_db,
-        }
+        values |= _of_interference(found, is_sure | is_served, is_sure)
+    is_computed = is_sure | is_served
     values["service_area"] = class_codes(is_served, is_computed)
     for name, layer in tile.layers.items():
         bands = [values[band] for band in layer.bands or [name]]
@@ -90,7 +88,34 @@ def combine_tile(tile: Tile, store: Store, folder: TileFolder) -> TileReport:
         frozenset(id for id, at in rims.items() if len(at)),
         frozenset(arrivals.left_out),
         frozenset(arrivals.without_terrain),
+        _flag_counts(strongest, layout.is_inside),
     )
+
+
+def _of_interference(
+    found: Assessment, is_computed: Booleans, is_sure: Booleans
+) -> dict[str, np.ndarray]:
+    values = {
+        "margin": found.margin_db,
+        "location_probability": found.location_probability_percent,
+        "usable_field": found.usable_field_dbuvm,
+        "worst_interferer": found.worst_interferer,
+        "service_count": found.service_count,
+        "self_interference": found.self_interference_db,
+    }
+    is_blank, is_over_noise = ~is_computed, found.noise_margin_db >= 0.0
+    for name, band in values.items():
+        np.copyto(band, RASTER_LAYERS[name].nodata, "unsafe", is_blank)
+    return values | {"noise_limited_service": class_codes(is_over_noise, is_sure | is_over_noise)}
+
+
+def _flag_counts(strongest: StrongestField, is_inside: Booleans) -> dict[int, int]:
+    counts: dict[int, int] = {}
+    for name, flags in strongest.companions.items():
+        if name.endswith("_flags"):
+            found = np.bincount(flags[is_inside & ~np.isnan(flags)].astype(np.intp))
+            counts |= {int(bits): int(found[bits]) for bits in np.flatnonzero(found)}
+    return counts
 
 
 def _strongest(

@@ -1,5 +1,6 @@
 """The figures of a run, and the warnings that only its results can show."""
 
+from collections import Counter
 from collections.abc import Container, Iterable
 from typing import Any
 
@@ -12,6 +13,8 @@ LEFT_OUT = (
 )
 TRUNCATED = "The service goes on beyond the radius, so the served area is a lower bound."
 FAILED = "These stations failed and were left out, so the map lacks their service"
+_SKIPPED = "Pixels whose path crosses missing terrain were not computed."
+_SKIPPED_AMONG_OTHERS = " Where other stations reach them, the field is a lower bound."
 _NO_PIXELS = (
     "Not on the map: no pixel's centre lies within the radius and the area. Check radius_km, "
     "resolution_m and the area."
@@ -39,15 +42,18 @@ def findings(plan: Plan, reports: Reports, new_entries: Container[str]) -> dict[
 
     if truncated := names_of(tile.truncated for tile in tiles):
         plan.notes.warn("truncated_by_radius", TRUNCATED, *truncated)
+    skipped = _SKIPPED + _SKIPPED_AMONG_OTHERS * (len(plan.mapped) > 1)
     is_blank = not any(tile.computed_cm2 for tile in tiles)
     for station in plan.mapped:
         own = [reports.sectors[sector.key] for sector in plan.sectors[station.id]]
         if any(report.skipped_pixels for report in own):
-            message = "Pixels whose path crosses missing terrain were not computed."
-            plan.notes.warn("skipped_pixels", message, station.name)
+            plan.notes.warn("skipped_pixels", skipped, station.name)
         # A disc that only grazes the area may well hold no pixel of it.
         if not any(report.pixels for report in own) and (is_blank or not station.outline):
             plan.notes.warn("no_pixels", _NO_PIXELS, station.name)
+    flagged = sum((Counter(tile.flagged_pixels) for tile in tiles), Counter[int]())
+    for model in {s.configured.name: s.configured for s in plan.mapped}.values():
+        plan.notes.add(*model.map_cautions(flagged))
     ids = plan.sectors.keys() | plan.interfering_sectors.keys()
     computed = sum(any(sector.key in new_entries for sector in plan.sectors_of(id)) for id in ids)
     failed = [station for station in plan.study.stations if station.origin in plan.study.failed]

@@ -89,6 +89,7 @@ def fields_at(
     found = PointFields(study, stations, server, bands, height_m, margin_db, reasons)
     is_in_doubt = _trace(found, work) & (server >= 0)
     if is_in_doubt.any():
+        margin_db[is_in_doubt & (margin_db < 0.0)] = np.nan  # only "served" is certain
         study.notes.warn(
             "no_terrain",
             f"At {is_in_doubt.sum():,} points the path from some station lacks terrain, so a "
@@ -195,6 +196,7 @@ def _trace(found: PointFields, work: Sequence[tuple[Station, Integers, Polar]]) 
     def tasks() -> Iterator[tuple[int, Integers, tuple]]:
         for number, (station, rows, places) in enumerate(work):
             if (around := station.surroundings) is None:
+                is_broken[rows] = True
                 continue
             for each_m in found.height_m[rows[[0, -1]]].tolist():
                 model = varied(station.configured, {"rx_height_m": each_m})
