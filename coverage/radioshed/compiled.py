@@ -18,6 +18,7 @@ from radioshed.version import __version__
 
 __all__ = [
     "announce_compiling",
+    "elementwise",
     "formula",
     "intrinsic",
     "kernel",
@@ -51,6 +52,7 @@ def _without_false_coverage() -> Iterator[None]:
 
 with _without_false_coverage():
     import numba
+    from llvmlite.binding import set_option
     from numba import types
     from numba.core import event, serialize
     from numba.core.compiler import CompileResult
@@ -66,7 +68,7 @@ def _source(module: str) -> tuple[bytes, frozenset[str]]:
     if path.is_dir():
         return b"", frozenset(f"{module}.{file.stem}" for file in path.glob("*.py"))
     text = path.with_suffix(".py").read_text(encoding="utf-8")
-    imported = re.findall(r"^\s*from (radioshed(?:\.\w+)*) import", text, flags=re.MULTILINE)
+    imported = re.findall(r"from (radioshed(?:\.\w+)*) import", text)
     return hashlib.sha256(text.encode()).digest(), frozenset(imported)
 
 
@@ -147,6 +149,27 @@ def kernel(function: Function) -> Function:
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = shared = _SharedCode(dispatcher)
         dispatcher.compile = shared.compile
+    return cast(Function, dispatcher)
+
+
+def elementwise(function: Function) -> Function:
+    """A kernel that works out a long formula for each element, and calls no other kernel.
+
+    Its loops take four vectors at a time. With one, the processor waits on each logarithm, and
+    takes a third longer. LLVM has only a global switch for that, so it is set just meanwhile.
+    """
+    dispatcher: Any = kernel(function)
+    compile_plainly = dispatcher.compile
+
+    def compile_interleaved(signature: Any) -> Any:
+        with global_compiler_lock:
+            set_option("radioshed", "-force-vector-interleave=4")
+            try:
+                return compile_plainly(signature)
+            finally:
+                set_option("radioshed", "-force-vector-interleave=0")
+
+    dispatcher.compile = compile_interleaved
     return cast(Function, dispatcher)
 
 

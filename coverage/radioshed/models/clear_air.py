@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import formula, kernel
+from radioshed.compiled import elementwise, formula
 from radioshed.elementary import LN_10, exp, log, log10
 from radioshed.models.base import Losses, Model
 from radioshed.models.delta_bullington import delta_bullington_loss_db
@@ -156,7 +156,7 @@ def _diffraction_db(
     )
 
 
-@kernel
+@elementwise
 def _free_space_db(slant_km: Floats, frequency_ghz: float) -> Floats:
     """Equation 8."""
     loss_db = np.empty(len(slant_km))
@@ -165,7 +165,7 @@ def _free_space_db(slant_km: Floats, frequency_ghz: float) -> Floats:
     return loss_db
 
 
-@kernel
+@elementwise
 def _rarities(log_beta0: Floats, time_percent: float) -> Floats:
     """How far the time percentage lies from the median (0) toward β0 (1): equation 40."""
     rarity, deviate = np.empty(len(log_beta0)), normal_deviate(time_percent / 100.0)
@@ -174,7 +174,7 @@ def _rarities(log_beta0: Floats, time_percent: float) -> Floats:
     return rarity
 
 
-@kernel
+@elementwise
 def _troposcatter_db(distance_km: Floats, angle_mrad: Floats, fixed_db: float) -> Floats:
     loss_db = np.empty(len(distance_km))
     for p in range(len(loss_db)):
@@ -188,7 +188,7 @@ def _soft_maximum(a: float, b: float, scale: float) -> float:
     return max(a, b) + scale * log(1.0 + exp(-abs(a - b) * (1.0 / scale)))
 
 
-@kernel
+@elementwise
 def _blend_db(
     distance_km: Floats,
     seen: Records,
@@ -223,7 +223,7 @@ def _blend_db(
     return guided_db, open_db
 
 
-@kernel
+@elementwise
 def _with_scatter_db(guided_db: Floats, scatter_db: Floats) -> Floats:
     """Equation 63."""
     loss_db = np.empty(len(guided_db))

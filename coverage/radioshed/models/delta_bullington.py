@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Records
-from radioshed.compiled import kernel
+from radioshed.compiled import elementwise, kernel
 from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.smooth_earth import SmoothPaths, smooth_earth
@@ -68,7 +68,7 @@ def _near_the_sphere(paths: Paths, radius_km: float, wavelength_m: float) -> Smo
     return smooth.chosen(_may_graze(smooth, radius_km, wavelength_m))
 
 
-@kernel
+@elementwise
 def _edge_db(nu: Floats, distance_km: Floats) -> Floats:
     loss_db = np.empty(len(nu))
     for p in range(len(nu)):
@@ -98,7 +98,7 @@ def _may_graze(smooth: SmoothPaths, radius_km: float, wavelength_m: float) -> Bo
     return may_graze
 
 
-@kernel
+@elementwise
 def _land_sphere_db(
     smooth: SmoothPaths, radius_km: float, wavelength_m: float, land: SphereGround
 ) -> Floats:
@@ -112,7 +112,7 @@ def _land_sphere_db(
     return loss_db
 
 
-@kernel
+@elementwise
 def _mixed_sphere_db(
     smooth: SmoothPaths,
     radius_km: float,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import formula, kernel
+from radioshed.compiled import elementwise, formula, kernel
 from radioshed.elementary import LN_10, atan2, exp, log, log10, power, tanh
 from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
@@ -112,7 +112,7 @@ def _variability_db(paths: Paths, radius_km: float, time_percent: float) -> Floa
     )
 
 
-@kernel
+@elementwise
 def _angles_mrad(
     seen: Records, distance_km: Floats, radius_km: float
 ) -> tuple[Floats, Floats, Floats]:
@@ -127,7 +127,7 @@ def _angles_mrad(
     return tx_mrad, rx_mrad, between_mrad
 
 
-@kernel
+@elementwise
 def _land_terms(zones: Records) -> Floats:
     """Two rows: τ of equation 3, and ln μ1 of equation 2."""
     terms = np.empty((2, len(zones)))
@@ -140,7 +140,7 @@ def _land_terms(zones: Records) -> Floats:
     return terms
 
 
-@kernel
+@elementwise
 def _log_incidences(log_mu1: Floats, centre_lat: Floats) -> Floats:
     """ln β0, the percentage of time for which ducts can be expected (equations 4 and 5)."""
     log_beta0 = np.empty(len(log_mu1))
@@ -199,7 +199,7 @@ def percentage_loss_db(
     )
 
 
-@kernel
+@elementwise
 def _time_variability_db(
     samples: Samples,
     distance_km: Floats,

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers, Records
-from radioshed.compiled import formula, kernel
+from radioshed.compiled import elementwise, formula, kernel
 from radioshed.elementary import asin, sin
 from radioshed.physics.refraction import EARTH_RADIUS_KM
 from radioshed.zones import INLAND, SEA, UNKNOWN_COVER
@@ -241,7 +241,7 @@ def _slants_km(samples: Samples, distance_km: Floats) -> Floats:
     return slant_km
 
 
-@kernel
+@elementwise
 def _centre_latitudes(tx_lat: float, azimuth_deg: Floats, distance_km: Floats) -> Floats:
     sin_tx, cos_tx = np.sin(np.radians(tx_lat)), np.cos(np.radians(tx_lat))
     centre_lat = np.empty(len(distance_km))

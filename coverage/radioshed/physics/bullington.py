@@ -151,10 +151,15 @@ def is_surely_clear(
 ) -> bool:
     """A cheap test that, where it holds, proves `sphere_loss_db` to be 0.
 
-    At a share x of the path from the higher antenna, the ray clears the sphere by at least
-    (h1 - 500 d²/a) (1 - x) + h2 x. By the inequality of the means, that is at least
-    2 √((h1 - 500 d²/a) h2 x (1 - x)), and equation 25 asks for 17.456 √(λ d x (1 - x)).
+    At a share x of the path, the ray clears the sphere by h1 (1 - x) + h2 x - b x (1 - x), with
+    b = 500 d²/a, and equation 25 asks for k √(x (1 - x)), with k = 17.456 √(λ d). By the
+    inequality of the means, that is met all along the path if either
+
+    - 4 (h1 - b) h2 > k², where h1 is the higher antenna, or
+    - the antennas still see each other when each loses a share k / (2 √(h1 h2)) of its height.
     """
     high_m, low_m = max(tx_height_m, rx_height_m), min(tx_height_m, rx_height_m)
     fall_m = 500.0 / radius_km * distance_km * distance_km
-    return 4.0 * (high_m - fall_m) * low_m > 305.0 * wavelength_m * distance_km
+    needed_m2, means_m = 305.0 * wavelength_m * distance_km, 2.0 * math.sqrt(high_m * low_m)
+    spare_m2 = (high_m + low_m + means_m) * (means_m - math.sqrt(needed_m2))
+    return (4.0 * (high_m - fall_m) * low_m > needed_m2) | (spare_m2 > fall_m * means_m)

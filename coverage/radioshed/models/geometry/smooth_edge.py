@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.compiled import formula, kernel
+from radioshed.compiled import elementwise, formula, kernel
 from radioshed.models.geometry.horizons import HORIZONS, measure_profile
 from radioshed.models.geometry.smooth_earth import SmoothPaths
 from radioshed.models.paths import Samples
@@ -52,7 +52,7 @@ def _open_nu(at_km: float, length_km: float, tx_m: float, bulge: float, direct: 
     return above_m * math.sqrt(0.002 * length_km / (at_km * (length_km - at_km)))
 
 
-@kernel
+@elementwise
 def _along_radials(
     samples: Samples, smooth: SmoothPaths, radius_km: float, edge_nu: Floats
 ) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Record, Records
-from radioshed.compiled import formula, kernel
+from radioshed.compiled import elementwise, formula, kernel
 from radioshed.elementary import exp, log, log10, power
 from radioshed.models.itm.terrain import roughness_share
 
@@ -87,7 +87,7 @@ def _height_gain_db(x: float, k: float) -> float:
     return low_db if x < 200.0 else blended_db
 
 
-@kernel
+@elementwise
 def _terminal_terms(
     terrain: Records, frequency_root: float, admittance: float
 ) -> tuple[Floats, Floats]:
@@ -119,7 +119,7 @@ def _anchors(terrain: Records, radio: Radio) -> tuple[Floats, Floats, Floats]:
     return near_m, far_m, clutter_db
 
 
-@kernel
+@elementwise
 def _shadow_db(
     terrain: Records,
     radio: Radio,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import kernel
+from radioshed.compiled import elementwise, kernel
 from radioshed.elementary import exp, log, log10, sin
 from radioshed.models.itm.diffraction import (
     MHZ_PER_WAVE_NUMBER,
@@ -43,7 +43,7 @@ def _anchors(
     return near_m, middle_m
 
 
-@kernel
+@elementwise
 def _two_rays_db(
     terrain: Records, radio: Radio, at_m: Floats, origin_db: Floats, db_per_m: Floats
 ) -> Floats:

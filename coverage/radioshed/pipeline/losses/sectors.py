@@ -16,6 +16,7 @@ from radioshed.pipeline.losses.fan import Wedge, radial_count_for
 from radioshed.pipeline.losses.pixels import Patches, patches_in_wedge
 from radioshed.pipeline.losses.refinement import ServiceEdge, is_doubtful
 from radioshed.pipeline.losses.tracing import SPREAD, Surroundings, Tracer
+from radioshed.pipeline.running.allocator import keep_freed_memory
 from radioshed.pipeline.running.store import Arrays, Store, key_of
 from radioshed.terrain.ground import Terrain
 from radioshed.terrain.polygons import Polygons
@@ -143,6 +144,7 @@ def _check_unchanged(terrain: Terrain) -> None:
 
 def compute_sector(sector: Sector) -> Arrays:
     """The sector's patches and bands; NaN on pixels that are another sector's, or nobody's."""
+    keep_freed_memory()
     footprint, around = sector.footprint, sector.footprint.surroundings
     patches = patches_in_wedge(
         footprint.grid, sector.window, around.site, around.radius_m, *sector.azimuths_deg

@@ -10,7 +10,7 @@ _KEPT_BYTES, _MAPPED_FROM_BYTES = 64 * 2**20, 32 * 2**20
 
 @functools.cache
 def keep_freed_memory() -> None:
-    """Dask starts its workers with eager trimming, and page faults then halve their speed."""
+    """Page faults would cost a sweep an eighth of its time, and half on Dask's own workers."""
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
