@@ -93,6 +93,26 @@ def test_terrain_that_changes_during_a_run_does_not_reach_the_store(tmp_path):
     assert not entries(tmp_path / "out" / ".store")
 
 
+@pytest.mark.parametrize("is_sea_mask", [False, True])
+def test_nor_does_land_cover_or_a_sea_mask_that_changes(tmp_path, is_sea_mask):
+    def write(name, value):
+        return made_raster(tmp_path / name, lambda east_m, _: value + 0 * east_m, dtype="int16")
+
+    def change(stage, done, total):
+        if (stage, done) == ("Computing", 0):
+            write("map.tif", 50)
+
+    tables = {"terrain": {"path": write("dem.tif", 300)}}
+    if is_sea_mask:
+        tables["terrain"]["sea"] = write("map.tif", 0)
+    else:
+        tables["land_cover"] = {"path": write("map.tif", 10), "scheme": "worldcover"}
+    job = scenario(station("S", lat=HOME.lat, lon=HOME.lon), **tables)
+    with pytest.raises(radioshed.InputError, match=r"map\.tif has changed since the run began"):
+        run_with(Scheduler(progress=change), job, tmp_path / "out", None)
+    assert not entries(tmp_path / "out" / ".store")
+
+
 def filled(folder, ages_days):
     """A store with an entry of 1 MB for each age."""
     keys = [f"{number:x}" * 40 for number in range(len(ages_days))]

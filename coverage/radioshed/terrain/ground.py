@@ -24,9 +24,9 @@ from radioshed.terrain.cells import CellSampler, PointLayer
 from radioshed.terrain.conductivity import GroundMap, GroundMapReader
 from radioshed.terrain.land_cover import SEA_LEVEL_M, CoverReader, CoverSamples, LandCover
 from radioshed.terrain.layers import layers_of
-from radioshed.terrain.rasters import RasterFile
+from radioshed.terrain.rasters import RasterFile, is_remote
 from radioshed.terrain.sampling import LayerSampler, Lines, Places, Points
-from radioshed.terrain.sea import SeaMask, SeaPoints
+from radioshed.terrain.sea import SeaMask, SeaPoints, SeaRaster
 from radioshed.terrain.srtm import tile_name
 from radioshed.zones import WATER
 
@@ -63,6 +63,18 @@ class Terrain:
         files = [[file.identity for file in rank] for rank in self.files]
         maps = [each and each.identity for each in (self.land_cover, self.ground_map)]
         return files, self.step_m, self.missing, self.sea_rule, self.sea and self.sea.digest, maps
+
+    def check_unchanged(self) -> None:
+        """Or losses from a raster's new content would be stored under the name of its old."""
+        maps = [self, self.land_cover, self.ground_map]
+        files = [file for each in maps for rank in getattr(each, "files", ()) for file in rank]
+        for file in [*files, self.sea.file] if isinstance(self.sea, SeaRaster) else files:
+            is_on_disk = file.parts and not any(map(is_remote, file.parts))
+            if is_on_disk and file.with_digest().digest != file.digest:
+                raise InputError(
+                    f"{file.path} has changed since the run began, or differs on this worker. "
+                    "Run again once it is in place."
+                )
 
 
 class GroundSamples(NamedTuple):

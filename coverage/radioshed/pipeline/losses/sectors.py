@@ -18,9 +18,7 @@ from radioshed.pipeline.losses.refinement import ServiceEdge, is_doubtful
 from radioshed.pipeline.losses.tracing import SPREAD, Surroundings, Tracer
 from radioshed.pipeline.running.allocator import keep_freed_memory
 from radioshed.pipeline.running.store import Arrays, Store, key_of
-from radioshed.terrain.ground import Terrain
 from radioshed.terrain.polygons import Polygons
-from radioshed.terrain.rasters import is_remote
 
 CHECKED_ERRORS = "checked_errors_db"
 _CHECKED_PIXELS = 1000  # of each station, on a square lattice
@@ -123,23 +121,12 @@ def ensure_stored(sector: Sector, store: Store, origin: str) -> SectorReport:
     if entry is None or is_new:
         try:
             entry = compute_sector(sector)
-            _check_unchanged(sector.footprint.surroundings.terrain)
+            sector.footprint.surroundings.terrain.check_unchanged()
         except InputError as error:
             raise InputError(f"{origin}: {error}") from None
         store.put(sector.key, entry)
     pixels, skipped = entry["counts"].tolist()
     return SectorReport(is_new, pixels, skipped, time.thread_time() - started_s)
-
-
-def _check_unchanged(terrain: Terrain) -> None:
-    """Or losses from a file's new content would be stored under the name of its old."""
-    for file in terrain.all_files:
-        is_on_disk = file.parts and not any(map(is_remote, file.parts))
-        if is_on_disk and file.with_digest().digest != file.digest:
-            raise InputError(
-                f"{file.path} has changed since the run began, or differs on this worker. "
-                "Run again once it is in place."
-            )
 
 
 def compute_sector(sector: Sector) -> Arrays:
