@@ -164,3 +164,12 @@ def test_a_mixed_interferer_is_heard_by_its_weaker_co_polar_part(tmp_path, patte
     )
     at = pixel_near(mixed, -2, -2.5)[0]  # the antenna faces both stations
     assert raster(mixed, "margin")[at] == pytest.approx(raster(plain, "margin")[at], abs=0.01)
+
+
+@pytest.mark.parametrize(("east_km", "named"), [(5, []), (19, ["B"])])
+def test_an_interferer_beyond_the_range_of_its_model_is_named(east_km, named):
+    """Hata's formula was fitted up to 20 km, and the wanted disc has a radius of 4."""
+    stations = station(height_m=50), station("B", east_km, role="interferer", height_m=50)
+    tables = {"terrain": {"missing": "sea"}, "propagation": {"model": "hata"}}
+    told = radioshed.check(scenario(*stations, service=RATIO, **tables))["warnings"]
+    assert [each["station"] for each in told if "up to 20 km" in each["message"]] == named

@@ -41,6 +41,9 @@ def test_only_a_served_pixel_is_certain(tmp_path, terrain, service, strong):
     assert np.isfinite(values(result, "field_strength")).all()
     codes = raster(result, "service_area")
     assert result.summary["computed_area_km2"] == pytest.approx((codes < 255).sum() / 100, rel=0.01)
+    undecided_km2 = np.isfinite(raster(result, "field_strength")[codes == 255]).sum() / 100
+    [told] = [each.message for each in result.warnings if "no computed path" in each.message]
+    assert float(told.split()[0]) == pytest.approx(undecided_km2, rel=0.01)
     if service:
         assert values(result, "noise_limited_service") == [1, 255, 0]
         np.testing.assert_array_equal(np.isnan(raster(result, "margin")), codes == 255)

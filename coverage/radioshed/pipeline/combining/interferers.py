@@ -110,10 +110,22 @@ def find_interferers(
         f"{_HILLTOP_M:g} m, is {_negligible_db(rules):g} dB under the threshold"
         + (f", and at most to {limit_km:g} km." if limit_km else ".")
     )
-    return [
+    interferers = [
         Interferer(s, max(met_m.values()), victims, unwanted_prediction(study, s), fallback, met_m)
         for (s, met_m, victims), fallback in zip(found, fallbacks, strict=True)
     ]
+    for interferer in interferers:
+        _warn_of_range(study, interferer)
+    return interferers
+
+
+def _warn_of_range(study: Study, interferer: Interferer) -> None:
+    """Its paths can be far longer than those of any wanted station."""
+    if interferer.prediction:
+        station, victims = interferer.station, interferer.victims
+        longest_m = min(interferer.reach_m, (victims.distance_m + victims.radius_m).max())
+        for caution in interferer.prediction.model.cautions(station.site.lat, longest_m / 1000.0):
+            study.notes.warn(caution.code, caution.message, station.name)
 
 
 def farthest_reach_m(study: Study, station: Station) -> float:

@@ -46,6 +46,7 @@ class TileReport(NamedTuple):
     computed_cm2: int
     served_cm2: int
     noise_limited_cm2: int
+    undecided_cm2: int  # with a field, but no verdict
     truncated: frozenset[int]  # stations that serve a pixel on their rim
     left_out: frozenset[int]
     without_terrain: frozenset[int]
@@ -81,10 +82,12 @@ def combine_tile(tile: Tile, store: Store, folder: TileFolder) -> TileReport:
         int(area_cm2.sum(where=layout.image(mask)))
         for mask in (is_computed, is_served, noise_limited)
     )
+    with_field_cm2 = area_cm2.sum(where=layout.image(has_field)) if tile.skipping else computed_cm2
     return TileReport(
         computed_cm2,
         served_cm2,
         noise_limited_cm2,
+        int(with_field_cm2) - computed_cm2,
         frozenset(id for id, at in rims.items() if len(at)),
         frozenset(arrivals.left_out),
         frozenset(arrivals.without_terrain),

@@ -15,6 +15,10 @@ TRUNCATED = "The service goes on beyond the radius, so the served area is a lowe
 FAILED = "These stations failed and were left out, so the map lacks their service"
 _SKIPPED = "Pixels whose path crosses missing terrain were not computed."
 _SKIPPED_AMONG_OTHERS = " Where other stations reach them, the field is a lower bound."
+_UNDECIDED = (
+    "{:,.2f} km² that no computed path serves count as not computed: a wanted station whose path "
+    'lacks terrain may serve them. Add terrain, or give such a station role = "interferer".'
+)
 _NO_PIXELS = (
     "Not on the map: no pixel's centre lies within the radius and the area. Check radius_km, "
     "resolution_m and the area."
@@ -51,6 +55,8 @@ def findings(plan: Plan, reports: Reports, new_entries: Container[str]) -> dict[
         # A disc that only grazes the area may well hold no pixel of it.
         if not any(report.pixels for report in own) and (is_blank or not station.outline):
             plan.notes.warn("no_pixels", _NO_PIXELS, station.name)
+    if undecided_cm2 := sum(tile.undecided_cm2 for tile in tiles):
+        plan.notes.warn("skipped_pixels", _UNDECIDED.format(undecided_cm2 / 1e10))
     flagged = sum((Counter(tile.flagged_pixels) for tile in tiles), Counter[int]())
     for model in {s.configured.name: s.configured for s in plan.mapped}.values():
         plan.notes.add(*model.map_cautions(flagged))
