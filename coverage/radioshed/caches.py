@@ -64,6 +64,15 @@ def file_hash(path: str | Path) -> str:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
 
 
+def check_digest(path: str, found: str, expected: str) -> None:
+    """Or what comes of a file's new content would be stored under the name of its old."""
+    if found != expected:
+        raise InputError(
+            f"{path} has changed since the run began, or differs on this worker. "
+            "Run again once it is in place."
+        )
+
+
 @functools.lru_cache(maxsize=65_536)
 def _hash(path: str, size: int, *times_ns: int) -> str:
     identity = hashlib.sha256(repr((path, size, times_ns)).encode()).hexdigest()

@@ -16,6 +16,7 @@ from radioshed.pipeline.job import run_with
 from radioshed.pipeline.running.scheduling import Scheduler
 from radioshed.pipeline.running.store import RUNS, Store
 from radioshed.pipeline.running.store_keeping import held_store, tend_store
+from radioshed.terrain.polygons import Polygons, vector_digest
 
 
 def counts(result):
@@ -111,6 +112,15 @@ def test_nor_does_land_cover_or_a_sea_mask_that_changes(tmp_path, is_sea_mask):
     with pytest.raises(radioshed.InputError, match=r"map\.tif has changed since the run began"):
         run_with(Scheduler(progress=change), job, tmp_path / "out", None)
     assert not entries(tmp_path / "out" / ".store")
+
+
+def test_a_worker_refuses_polygons_that_are_not_those_of_the_plan(tmp_path):
+    path = tmp_path / "sea.geojson"
+    path.write_text('{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}')
+    planned = Polygons(str(path), vector_digest(str(path)))  # as it arrives, unread
+    path.write_text(path.read_text().replace("[1, 1]", "[1, 0.5]"))
+    with pytest.raises(radioshed.InputError, match="differs on this worker"):
+        planned.contains(np.zeros(1), np.zeros(1))
 
 
 def filled(folder, ages_days):

@@ -8,12 +8,13 @@ import numpy as np
 import shapely
 
 from radioshed.arrays import Floats
+from radioshed.caches import check_digest
 from radioshed.errors import InputError
 from radioshed.geodesy import Site, near_longitude
 from radioshed.terrain.catalogue import Ranked
 from radioshed.terrain.cells import CellLayer, CellSampler, PointLayer
 from radioshed.terrain.layers import layers_of
-from radioshed.terrain.polygons import read_areas
+from radioshed.terrain.polygons import read_areas, vector_digest
 from radioshed.terrain.sampling import Places
 
 S_PER_M = {"S/m": 1.0, "mS/m": 0.001}
@@ -108,6 +109,7 @@ def _in_s_per_m(values: Floats, unit: str, origin: str) -> Floats:
 def _polygons(ground: GroundPolygons) -> tuple[shapely.STRtree, Floats]:
     names = [name for name in (ground.conductivity_field, ground.permittivity_field) if name]
     shapes, fields = read_areas(ground.path, names)
+    check_digest(ground.path, vector_digest(ground.path), ground.digest)
     conductivity = _in_s_per_m(fields[0], ground.unit, ground.path)
     permittivity = np.where(np.isnan(conductivity) | (len(fields) == 1), np.nan, fields[-1])
     low, high = _PERMITTIVITY_RANGE

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
+from radioshed.caches import check_digest
 from radioshed.errors import InputError
 from radioshed.geodesy import Site
 from radioshed.terrain.blocks import (
@@ -65,16 +66,12 @@ class Terrain:
         return files, self.step_m, self.missing, self.sea_rule, self.sea and self.sea.digest, maps
 
     def check_unchanged(self) -> None:
-        """Or losses from a raster's new content would be stored under the name of its old."""
+        """Refuse rasters that have changed; polygons are checked when they are read."""
         maps = [self, self.land_cover, self.ground_map]
         files = [file for each in maps for rank in getattr(each, "files", ()) for file in rank]
         for file in [*files, self.sea.file] if isinstance(self.sea, SeaRaster) else files:
-            is_on_disk = file.parts and not any(map(is_remote, file.parts))
-            if is_on_disk and file.with_digest().digest != file.digest:
-                raise InputError(
-                    f"{file.path} has changed since the run began, or differs on this worker. "
-                    "Run again once it is in place."
-                )
+            if file.parts and not any(map(is_remote, file.parts)):
+                check_digest(file.path, file.with_digest().digest, file.digest)
 
 
 class GroundSamples(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from radioshed.arrays import Booleans, Floats
-from radioshed.caches import file_hash
+from radioshed.caches import check_digest, file_hash
 from radioshed.errors import InputError
 from radioshed.geodesy import GEOD, Box, geocentric_m, near_longitude
 from radioshed.terrain.vector_files import (
@@ -100,6 +100,7 @@ def read_areas(path: str, fields: Sequence[str]) -> tuple[np.ndarray, list[Float
 def _shape(polygons: Polygons) -> shapely.Geometry:
     if isinstance(polygons.source, str):
         shape = shapely.union_all(read_features(polygons.source).polygons)
+        check_digest(polygons.source, vector_digest(polygons.source), polygons.digest)
     else:
         west, south, east, north = polygons.source
         box = shapely.box(west, south, east + 360.0 if east < west else east, north)
