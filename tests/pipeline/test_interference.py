@@ -173,3 +173,11 @@ def test_an_interferer_beyond_the_range_of_its_model_is_named(east_km, named):
     tables = {"terrain": {"missing": "sea"}, "propagation": {"model": "hata"}}
     told = radioshed.check(scenario(*stations, service=RATIO, **tables))["warnings"]
     assert [each["station"] for each in told if "up to 20 km" in each["message"]] == named
+
+
+@pytest.mark.parametrize("spread", [{}, {"location_sigma_db": 8}])
+def test_two_spreads_over_locations_do_not_go_unsaid(spread):
+    propagation = {"model": "p1546", "location_percent": 95, **spread}
+    job = scenario(station(), station("B", 1, 0), service=RATIO, propagation=propagation)
+    warned = {warning["code"] for warning in radioshed.check(job)["warnings"]}
+    assert ("location_margin" in warned) == (not spread)

@@ -91,6 +91,15 @@ class Study:
                 f"threshold_dbuvm = {service.threshold_dbuvm:g} replaces the threshold of "
                 f"{rules.title}. For the system's own, remove it: --set service.threshold_dbuvm=",
             )
+        locations = rules.bands[0].locations
+        is_one_spread = "location_sigma_db" in (self.scenario.propagation.model_extra or {})
+        if has_interferers and locations.is_in_field and not is_one_spread:
+            self.notes.warn(
+                "location_margin",
+                f"Interference is judged with a spread of {locations.sigma_db:g} dB over "
+                "locations, but the model may have given the wanted field another. Set "
+                "propagation.location_sigma_db to the one that holds.",
+            )
         if unchecked := rules.unchecked if has_interferers else rules.unchecked_without_interferers:
             self.notes.warn(
                 "unchecked_numbers",
