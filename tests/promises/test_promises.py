@@ -1,9 +1,10 @@
 """What was written or stored with a release keeps working.
 
-`format_1/` was written by the first release. It is a record, so it is never made again.
+Each `format_N/` is a record of the release that brought that format, so it is never made again.
 """
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -11,42 +12,126 @@ import numpy as np
 import pytest
 
 import radioshed
-from made_jobs import CHECKOUT
-from promises.surface import PINNED, surface
+from command_line import radioshed_cli
+from made_jobs import CHECKOUT, codes
+from promises import outputs, surface
+from radioshed.outputs.folder import FORMAT_VERSION
 
-STORED = Path(__file__).with_name("format_1")
+each_format = pytest.mark.parametrize(
+    "stored",
+    [Path(__file__).with_name(f"format_{number + 1}") for number in range(FORMAT_VERSION)],
+    ids=lambda folder: folder.name,
+)
+
+
+def check_promises(file, present):
+    promised = set(file.read_text(encoding="utf-8").splitlines())
+    assert surface.broken(promised, present) == [], "users' programs may rely on these"
+    assert not present - promised, "if these are meant for good, run tests/promises/pin.py"
+
+
+def summary_in(folder):
+    return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
 
 
 def test_every_promised_name_is_still_there_and_every_public_one_is_promised():
-    promised, present = set(PINNED.read_text(encoding="utf-8").splitlines()), set(surface())
-    assert not promised - present, "users' programs may rely on these"
-    assert not present - promised, "if these are meant for good, run tests/promises/surface.py"
+    check_promises(surface.PINNED, set(surface.surface()))
 
 
-def test_the_manual_lists_every_public_name():
-    page = (CHECKOUT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in radioshed.__all__ if name not in page] == []
+def test_every_command_gives_all_that_it_gave(tmp_path):
+    check_promises(outputs.PINNED, outputs.outputs(tmp_path))
 
 
-def test_a_stored_result_opens_whole():
-    result = radioshed.Result.open(STORED / "result")
+@pytest.mark.parametrize(
+    ("promised", "present", "is_broken"),
+    [
+        ("f needs: a", "f needs: a b", True),
+        ("f needs:", "f needs: a", True),
+        ("f needs: a", "g needs: a", True),
+        ("f needs: a b", "f needs: a", False),
+        ("f(a at 0)", "f(a)", True),
+        ("f(a)", "f(a at 0)", False),
+        (".x is a number", ".x is text", True),
+        (".x is a number", ".x", True),
+        (".x", ".x is text", False),
+    ],
+)
+def test_what_breaks_a_promise(promised, present, is_broken):
+    assert bool(surface.broken({promised}, {present})) == is_broken
+
+
+def test_the_manual_lists_every_public_name_member_and_argument():
+    page = (CHECKOUT / "docs" / "api.md").read_text(encoding="utf-8").splitlines()
+    for line in surface.surface():
+        if found := re.fullmatch(r"radioshed\.(?!physics)(\w+)([\w.()]*)( at \d+\))?", line):
+            rows = " ".join(row for row in page if re.search(rf"`(radioshed\.)?{found[1]}\b", row))
+            assert rows and set(re.findall(r"\w+", found[2])) <= set(re.findall(r"\w+", rows)), line
+
+
+@each_format
+def test_a_stored_result_opens_whole(stored):
+    result = radioshed.Result.open(stored / "result")
     assert all(path.exists() for path in result.files)
+    assert all(result.array(path.stem).count() for path in result.files if path.suffix == ".tif")
     is_served = result.array("service_area") == 1
     np.testing.assert_array_equal(
         is_served.filled(False), (result.array("margin") >= 0).filled(False)
     )
     assert result.served_area_km2 == pytest.approx(is_served.sum() * 0.25**2, rel=0.01)
-    assert list(result.geodataframe("transmitters")["name"]) == ["Ridge", "Vallée"]
+    assert list(result.geodataframe("transmitters")["name"]) == ["Ridge", "Vallée", "New"]
+    assert all(len(result.geodataframe(name)) for name in ("service_area", "contours", "zones"))
+    assert "calibration_range" in codes(result)
+    assert "Stored with format" in result._repr_html_()
+    assert len(radioshed.Scenario(**result.summary["scenario"]).transmitters) == 3
 
 
-def test_a_stored_scenario_gives_all_that_it_gave(tmp_path):
-    folder = shutil.copytree(STORED / "result", tmp_path / "result")
-    stored = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
-    again = radioshed.run(STORED / "scenario.toml", folder)
-    assert again.summary.keys() >= stored.keys()
-    assert set(again.summary["files"]) >= set(stored["files"])
-    assert again.served_area_km2 == pytest.approx(stored["served_area_km2"], rel=0.02)
-    before, after = radioshed.Result.open(STORED / "result"), again
+@each_format
+def test_a_stored_result_is_exported(stored, tmp_path):
+    folder = shutil.copytree(stored / "result", tmp_path / "result")
+    result = radioshed.export(folder, ["geojson", "kmz", "shapefile"], bands=True, simplify_m=300)
+    assert {"zones.geojson", "coverage.kmz", "bands.shp"} <= set(result.summary["files"])
+    assert set(result.summary["files"]) >= set(summary_in(stored / "result")["files"])
+    assert all(path.exists() for path in result.files)
+
+
+@each_format
+def test_a_stored_scenario_gives_all_that_it_gave(stored, tmp_path):
+    """With its system file and its calibration, and into the folder that it filled then."""
+    before = radioshed.Result.open(stored / "result")
+    after = radioshed.run(stored / "scenario.toml", shutil.copytree(before.folder, tmp_path / "r"))
+    for file in before.files:
+        was, now = (set(outputs.of_file("", r.folder / file.name)) for r in (before, after))
+        assert now >= was, file.name
+    assert after.summary.keys() >= before.summary.keys()
+    assert after.served_area_km2 == pytest.approx(before.served_area_km2, rel=0.02)
+    was, now = (r.summary["service"]["thresholds"][0]["threshold_dbuvm"] for r in (before, after))
+    assert now == pytest.approx(was, abs=0.1)
     assert np.ma.median(abs(after.array("field_strength") - before.array("field_strength"))) < 0.2
-    assert set(after.geodataframe("transmitters")) >= set(before.geodataframe("transmitters"))
-    assert radioshed.diff(STORED / "result", folder)
+    change = radioshed.diff(before.folder, after.folder, tmp_path / "diff")
+    assert change["served_in_both_area_km2"] == pytest.approx(before.served_area_km2, rel=0.02)
+
+
+@each_format
+def test_a_stored_examination_is_repeated_at_its_own_test_points(stored, tmp_path):
+    before, folder = summary_in(stored / "compat"), tmp_path / "compat"
+    points = {"compat.test_points": "compat/test_points.csv"}
+    scenario = radioshed.Scenario.from_file(stored / "scenario.toml", points)
+    after = radioshed.compat(scenario, "New", shutil.copytree(stored / "compat", folder))
+    was, now = ([p["usable_dbuvm"] for p in each["test_points"]] for each in (before, after))
+    assert was and np.median(np.abs(np.subtract(now, was))) < 0.2
+    assert after["verdict"] == before["verdict"]
+
+
+def test_a_later_format_is_refused_and_left_as_it_is(tmp_path):
+    job, first = outputs.FIRST / "scenario.toml", outputs.FIRST / "result"
+    folder = shutil.copytree(first, tmp_path / "result")
+    later = summary_in(folder) | {"format_version": FORMAT_VERSION + 1}
+    (folder / "summary.json").write_text(json.dumps(later), encoding="utf-8")
+    for words in (
+        ("export", folder, "--format", "geojson"),
+        ("diff", first, folder),
+        ("run", job, "--out", folder),
+    ):
+        said = " ".join(radioshed_cli(*words, status=2).err.split())
+        assert f"has format_version {FORMAT_VERSION + 1}" in said and "Upgrade" in said
+    assert summary_in(folder) == later

@@ -4,6 +4,7 @@
    <colorPalette>
     <paletteEntry value="1" color="#332288" label="Ridge" alpha="255" />
     <paletteEntry value="2" color="#88ccee" label="Vallée" alpha="255" />
+    <paletteEntry value="3" color="#44aa99" label="New" alpha="255" />
    </colorPalette>
   </rasterrenderer>
  </pipe>

@@ -4,6 +4,7 @@
    <Category />
    <Category>Ridge</Category>
    <Category>Vallée</Category>
+   <Category>New</Category>
   </CategoryNames>
  </PAMRasterBand>
 </PAMDataset>

@@ -3,13 +3,13 @@
   <rasterrenderer type="singlebandpseudocolor" band="1" opacity="0.8" alphaBand="-1">
    <rastershader>
     <colorrampshader colorRampType="DISCRETE">
-     <item value="56.999996185302734" color="#fde725" label="under 57 dBµV/m" alpha="255" />
-     <item value="58.999996185302734" color="#92d642" label="57 to 59 dBµV/m" alpha="255" />
-     <item value="61.999996185302734" color="#35b779" label="59 to 62 dBµV/m" alpha="255" />
-     <item value="65.99999237060547" color="#22908c" label="62 to 66 dBµV/m" alpha="255" />
-     <item value="75.99999237060547" color="#31688e" label="66 to 76 dBµV/m" alpha="255" />
-     <item value="85.99999237060547" color="#433880" label="76 to 86 dBµV/m" alpha="255" />
-     <item value="inf" color="#440154" label="86 dBµV/m or more" alpha="255" />
+     <item value="55.999996185302734" color="#fde725" label="under 56 dBµV/m" alpha="255" />
+     <item value="57.999996185302734" color="#92d642" label="56 to 58 dBµV/m" alpha="255" />
+     <item value="60.999996185302734" color="#35b779" label="58 to 61 dBµV/m" alpha="255" />
+     <item value="64.99999237060547" color="#22908c" label="61 to 65 dBµV/m" alpha="255" />
+     <item value="74.99999237060547" color="#31688e" label="65 to 75 dBµV/m" alpha="255" />
+     <item value="84.99999237060547" color="#433880" label="75 to 85 dBµV/m" alpha="255" />
+     <item value="inf" color="#440154" label="85 dBµV/m or more" alpha="255" />
      <rampLegendSettings useContinuousLegend="0" />
     </colorrampshader>
    </rastershader>
