@@ -11,7 +11,7 @@ import rasterio
 from PIL import Image
 
 import radioshed
-from made_jobs import in_free_space, pixel_near, raster, scenario, station
+from made_jobs import SAMPLE_TERRAIN, in_free_space, pixel_near, raster, scenario, station
 from radioshed.outputs.palettes import palette_of
 from radioshed.outputs.report import Report, Section, write_report
 from radioshed.pipeline.presenting import report_sections
@@ -190,3 +190,40 @@ def test_a_folder_without_a_result_is_refused(tmp_path, summary, cause):
         (tmp_path / "summary.json").write_text(summary)
     with pytest.raises(radioshed.InputError, match=cause):
         radioshed.Result.open(tmp_path)
+
+
+def test_an_automatic_radius_opens_on_the_service_and_lists_its_contour(tmp_path, view):
+    """In free space, 0.1 W gives 57 dBµV/m at 3.13 km; the pattern leaves 1.0 km of that."""
+    beam = {"attenuation_db": [0, *[10] * 35]}
+    site = station(antenna=beam, azimuth_deg=90, erp_w=0.1)
+    tables = {"service": {"threshold_dbuvm": 57}, "outputs": {"layers": ["licence_contour"]}}
+    area = {"radius_km": "auto", "resolution_m": 25}
+    result = radioshed.run(in_free_space(site, area=area, **tables), tmp_path)
+    served = raster(result, "service_area") == 1
+    picture = np.asarray(Image.open(tmp_path / "map.png").convert("RGB"))[120:1120, 30:1030]
+    columns = np.flatnonzero((np.ptp(picture, axis=-1) > 40).any(axis=0))
+    assert served.any(axis=0).mean() < 0.55  # of the whole grid
+    assert columns[[0, -1]] == pytest.approx([83, 917], abs=20)  # a tenth of it on each side
+
+    viewer = view(tmp_path / "report.html")
+    first, last = np.flatnonzero(served.any(axis=0))[[0, -1]]
+    west, east = viewer.on_map("[map.getBounds().getWest(), map.getBounds().getEast()]")
+    assert west < first < last < east < west + served.shape[1]
+    assert not viewer.page.get_by_label("Contour 57").is_checked()
+    assert re.search(r"\nA\t90\t3\.1\t", viewer.page.inner_text("main"))
+
+
+def test_what_matters_heads_the_tables(tmp_path):
+    zone = {"area_km2": 10.0, "not_computed_area_km2": 0.0}
+    zones = [
+        {"name": "Off", **zone, "not_computed_area_km2": 10.0, "verdict": "incomplete"},
+        *({"name": word, **zone, "verdict": word} for word in ("pass", "incomplete", "fail")),
+    ]
+    names = [row[0] for row in report_sections.zones_table(zones).rows]
+    assert names == ["fail", "incomplete", "pass", "Off"]
+
+    terrain = {"path": SAMPLE_TERRAIN, "missing": "skip"}
+    radioshed.run(scenario(station("Abroad", 300), station("Here"), terrain=terrain), tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page.index("<td>Here") < page.index("<td>Abroad")
+    assert '"title": "Not mapped", "isShown": true, "labels": ["Abroad"]' in page

@@ -104,8 +104,13 @@ async function makeLines(vector) {
     [placesOf(vector), unpack(vector.starts), unpack(vector.features)]);
   const lines = Array.from(starts, (start, i) => places.slice(start, starts[i + 1]));
   const style = {color: vector.colour, weight: vector.isDashed ? 2.5 : 1.1, dashArray: vector.isDashed ? "7 6" : null};
+  const options = {...style, interactive: false, smoothFactor: 0.5};
+  // Each feature is filled by itself: where two overlap, one polygon would leave a hole.
+  const areas = [];
+  if (vector.isFilled) lines.forEach((line, i) => (areas[features[i]] ??= []).push(line));
+  const fill = {...options, weight: 0.5, fillOpacity: 0.4};
   return {
-    layer: L.polyline(lines, {...style, interactive: false, smoothFactor: 0.5}),
+    layer: vector.isFilled ? L.featureGroup(areas.filter(Boolean).map(rings => L.polygon(rings, fill))) : L.polyline(lines, options),
     labelAt(place) {
       const around = new Set();
       for (let i = 0; vector.labels.length && i < lines.length; i++) {

@@ -22,7 +22,7 @@ map.createPane("pictures");
 map.on("focus click", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
 map.on("zoomend", () => byId("map").classList.toggle("close", map.getZoom() > 0.5));
 map.fitBounds(whole, {animate: false});
-map.setMinZoom(map.getZoom() - 1);
+map.setMinZoom(map.getZoom() - 1).fitBounds(data.view, {animate: false});
 L.control.scale({imperial: false, maxWidth: 140}).addTo(map);
 addNorthArrow();
 
@@ -123,7 +123,7 @@ if (data.baseMap.url) {
 }
 if (data.relief) addLayerSwitch("Relief", true, L.imageOverlay(data.relief, whole, {pane: "pictures"}));
 for (const vector of vectors) {
-  const symbols = vector.palette ? [] : [symbol(vector.colour, vector.kind, vector.isDashed)];
+  const symbols = vector.palette ? [] : [symbol(vector.colour, vector.isFilled ? "" : vector.kind, vector.isDashed)];
   await addSwitch(vector.title, vector.isShown, box => showVector(vector, box), ...symbols);
 }
 byId("map").leafletMap = map;

@@ -41,6 +41,7 @@ class Raster:
     names: Mapping[int, str] = field(default_factory=dict)  # of the ids that it holds
     only_where: Path | None = None  # a raster that is 1 where this one is to be coloured
     contours: Sequence[float] = ()  # levels, which get a switch of their own
+    shows_contours: bool = True  # at the start
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ class Outlines:
     colour: str = "#111111"
     is_dashed: bool = False
     is_shown: bool = True
+    is_filled: bool = False  # in the page; for polygons
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,7 @@ class Map:
     terrain: Sequence[RasterFile] = ()  # for the relief, the best first: `Terrain.all_files`
     settings: ReportTable = field(default_factory=ReportTable)  # `scenario.report`
     caption: str = ""
+    is_zoomed: bool = False  # at the start, to the first raster's `only_where`
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ def map_data(scene: Scene, budget_bytes: int) -> Json:
     frame, map = scene.frame, scene.map
     data: Json = {
         "shape": frame.shape,
+        "view": [scene.view[:2], scene.view[2:]],
         "aspect": frame.aspect,
         "stepsAPixel": STEPS_A_PX,
         "noSignalFrom": NO_SIGNAL_FROM_DB,
@@ -160,7 +161,8 @@ def _contour_layers(scene: Scene) -> list[LineLayer]:
     for raster in (each for each in scene.map.rasters if len(each.contours)):
         values, unit = scene.read(raster.path, raster.band, scene.first_step)
         traced = list(contours(values, scene.frame, raster.contours))
-        is_shown = sum(len(lines.steps) for lines, _ in traced) <= _MOST_CONTOUR_VERTICES_SHOWN
+        vertices = sum(len(lines.steps) for lines, _ in traced)
+        is_shown = raster.shows_contours and vertices <= _MOST_CONTOUR_VERTICES_SHOWN
         for index, (lines, snap) in enumerate(traced):
             title = f"Contour {raster.contours[index]:g} {unit}"
             colour = _CONTOUR_COLOURS[index % len(_CONTOUR_COLOURS)]
@@ -188,6 +190,7 @@ def _vector(layer: LineLayer | PointLayer) -> Json:
         "kind": "lines",
         "colour": layer.colour,
         "isDashed": layer.is_dashed,
+        "isFilled": layer.is_filled,
         "xy": packed(steps.T // layer.snap),
         "snap": layer.snap,
         "starts": packed(starts),

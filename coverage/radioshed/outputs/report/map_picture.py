@@ -35,7 +35,8 @@ def write_map_picture(path: Path, scene: Scene, report: Report) -> None:
 class _Picture:
     def __init__(self, scene: Scene) -> None:
         self.scene, frame = scene, scene.frame
-        rows, columns = frame.shape
+        top, left, bottom, right = scene.view
+        rows, columns = bottom - top, right - left
         zoom = _MAP_PX / max(rows, columns * frame.aspect)
         self.size = max(round(columns * frame.aspect * zoom), 1), max(round(rows * zoom), 1)
         self.px_a_step = np.array(self.size) / (columns, rows) / STEPS_A_PX
@@ -44,6 +45,7 @@ class _Picture:
         self.sheet = Sheet(_MAP_PX + _LEGEND_PX + 2 * _MARGIN_PX, _HEAD_PX + height + _FOOT_PX)
         self.box = _MARGIN_PX, _HEAD_PX, _MARGIN_PX + _MAP_PX, _HEAD_PX + height
         self.corner = np.array(self.box[:2]) + (np.array([_MAP_PX, height]) - self.size) // 2
+        self.origin = self.corner - np.array([left, top]) * STEPS_A_PX * self.px_a_step
         self.legend_x, self.legend_y = self.box[2] + _MARGIN_PX, _HEAD_PX
 
         self._draw_raster()
@@ -76,8 +78,16 @@ class _Picture:
                 swatches.append(NOT_SERVED)
             self._add_legend(raster.title, palette, [*legend, Swatch(0, "#ffffff", "Not computed")])
         colours = [*(swatch.colour for swatch in swatches), "#ffffff"]
-        picture = Image.fromarray(classes).resize(self.size, Image.Resampling.NEAREST)
-        self.sheet.paste_shaded(tuple(self.corner), picture, colours, scene.relief)
+        picture = self._in_view(Image.fromarray(classes), Image.Resampling.NEAREST)
+        relief = scene.relief and self._in_view(scene.relief, Image.Resampling.BILINEAR)
+        self.sheet.paste_shaded(tuple(self.corner), picture, colours, relief)
+
+    def _in_view(self, image: Image.Image, resampling: Image.Resampling) -> Image.Image:
+        """The part that is drawn, at its size, of an image that spans the frame."""
+        (top, left, bottom, right), (rows, columns) = self.scene.view, self.scene.frame.shape
+        x, y = (left / columns, right / columns), (top / rows, bottom / rows)
+        box = x[0] * image.width, y[0] * image.height, x[1] * image.width, y[1] * image.height
+        return image.resize(self.size, resampling, box)
 
     def _add_legend(self, title: str, palette: Palette, swatches: list[Swatch]) -> None:
         sheet, x, width = self.sheet, self.legend_x, _LEGEND_PX - _MARGIN_PX
@@ -98,7 +108,7 @@ class _Picture:
         steps, line, _ = layer.lines
         ink, width = self.sheet.ink(layer.colour), 3 if layer.is_dashed else 2
         with self.sheet.clipped_to(self.box) as pen:
-            places = steps * self.px_a_step + self.corner - self.box[:2]
+            places = steps * self.px_a_step + self.origin - self.box[:2]
             for part in np.split(places, np.flatnonzero(np.diff(line)) + 1):
                 pen.line(part.ravel().tolist(), ink, width)
         y = self._add_row(layer.title)
@@ -106,7 +116,7 @@ class _Picture:
 
     def _draw_points(self, layer: PointLayer) -> None:
         sheet, source = self.sheet, layer.source
-        places = layer.steps * self.px_a_step + self.corner
+        places = layer.steps * self.px_a_step + self.origin
         inside = np.flatnonzero(((places > self.box[:2]) & (places < self.box[2:])).all(axis=1))
         if not len(inside):
             return

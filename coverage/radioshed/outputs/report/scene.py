@@ -9,6 +9,7 @@ import rasterio
 from PIL import Image
 
 from radioshed.arrays import Floats
+from radioshed.grid import Window
 from radioshed.outputs.geotiff import GDAL_CACHE_BYTES
 from radioshed.outputs.palettes import NO_SIGNAL, NO_SIGNAL_FROM_DB, Palette, Swatch, palette_of
 from radioshed.outputs.report.content import Map, Raster
@@ -17,6 +18,7 @@ from radioshed.outputs.report.relief import shaded_relief
 from radioshed.outputs.report.shapes import placed, positions_of
 
 MOST_CELLS = 4_000_000  # of the raster that shows first
+_VIEW_MARGIN, _LEAST_MARGIN_PX = 0.1, 16
 NOT_SERVED = palette_of("service_area").swatches[0]
 
 
@@ -48,6 +50,22 @@ class Scene:
     @cached_property
     def relief(self) -> Image.Image | None:
         return shaded_relief(self.frame, self.map.terrain)
+
+    @cached_property
+    def view(self) -> Window:
+        """The part of the frame that shows at the start."""
+        shape = np.array(self.frame.shape)
+        low, high = np.zeros(2), shape
+        if self.map.is_zoomed and (mask := self.map.rasters[0].only_where):
+            is_coloured = self.read(mask, 1, self.first_step).values == 1
+            if is_coloured.any():
+                spans = [np.flatnonzero(is_coloured.any(axis=axis))[[0, -1]] for axis in (1, 0)]
+                first, last = np.add(spans, [0, 1]).T * shape / is_coloured.shape
+                side = (last - first).max()
+                reach = side / 2.0 + max(_VIEW_MARGIN * side, _LEAST_MARGIN_PX)
+                middle = (first + last) / 2.0
+                low, high = np.maximum(middle - reach, 0), np.minimum(middle + reach, shape)
+        return Window(*np.rint([*low, *high]).astype(int).tolist())
 
     def step_for(self, most_cells: int) -> int:
         """The least thinning that leaves so few cells: a power of two, as overviews have."""

@@ -54,6 +54,7 @@ class LineLayer:
     is_dashed: bool = False
     labels: Sequence[str] = ()  # of each feature, if they are polygons
     snap: int = _FINEST_SNAP
+    is_filled: bool = False
 
     @property
     def is_simplified(self) -> bool:
@@ -121,7 +122,8 @@ def placed(layer: Points | Outlines | FileLayer, frame: Frame) -> PointLayer | L
         labels += batch.labels
         features += len(batch.shapes)
     style = layer.colour, layer.is_shown, layer.is_dashed
-    return LineLayer(layer.title, lines, *style, labels if are_polygons else (), snap)
+    is_filled = isinstance(layer, Outlines) and layer.is_filled
+    return LineLayer(layer.title, lines, *style, labels if are_polygons else (), snap, is_filled)
 
 
 def contours(values: Floats, frame: Frame, levels: Sequence[float]) -> Iterator[tuple[Lines, int]]:

@@ -44,7 +44,7 @@ class Sheet:
         colours: Sequence[str],
         relief: Image.Image | None,
     ) -> None:
-        """Paste a picture of indices into `colours`, darkened by the relief."""
+        """Paste a picture of indices into `colours`, darkened by a relief of the same size."""
         count = min(_FIRST_INK // len(colours), 10)
         shades = np.linspace(255, _DARKEST_SHADE, count)
         rgb = np.array([ImageColor.getrgb(colour) for colour in colours])
@@ -52,8 +52,7 @@ class Sheet:
         indices = np.asarray(classes) * np.uint8(count)
         if relief is not None:
             nearest = np.abs(np.arange(256)[:, None] - shades).argmin(axis=1).tolist()
-            shaded = relief.resize(classes.size, Image.Resampling.BILINEAR).point(nearest)
-            indices += np.asarray(shaded)
+            indices += np.asarray(relief.point(nearest))
         self._image.paste(Image.fromarray(indices), corner)
 
     @contextmanager

@@ -80,6 +80,7 @@ def channels_report(found: Examination, summary: Summary) -> Report:
     served = f"serves {best['served_area_km2']:,.1f} km²"
     if found.has_people:
         served += f" and {best['population_served']:,.0f} people"
+    served += wording.why_incomplete(best)
     ranking = [summary["ranked_by"], _table(wording.CANDIDATE_COLUMNS, candidates)]
     return Report(
         title=f"Channels for {summary['new']}",
@@ -136,8 +137,16 @@ def _lost_layers(found: Examination, lost: Mapping[str, shapely.Geometry]) -> li
     others, crs = {n: s for n, s in lost.items() if n != found.new.name}, found.around.grid.crs
     own = [lost[found.new.name]] if found.new.name in lost else []
     layers = [
-        Outlines("Lost by the new station", own, crs=crs, colour=_LOST_TO_THE_NEW, is_shown=False),
-        Outlines("Lost by others", [*others.values()], [*others], crs, _LOST),
+        Outlines(
+            "Lost by the new station",
+            own,
+            (),
+            crs,
+            _LOST_TO_THE_NEW,
+            is_shown=False,
+            is_filled=True,
+        ),
+        Outlines("Lost by others", [*others.values()], [*others], crs, _LOST, is_filled=True),
     ]
     return [layer for layer in layers if layer.shapes]
 
@@ -181,8 +190,16 @@ def _map(found: Examination, layers: Sequence[Points | Outlines], victims: Seque
     outlines = [Outlines("The new station's radius", [shapely.LineString(radius)], is_dashed=True)]
     outlines += [Outlines("Border", borders, colour=_BORDER)] if borders else []
     farthest_m = float(np.hypot(*site.to_plane(shown_lon, shown_lat)).max())
+    masts = [
+        Points(title, lon[part], lat[part], [*sites][part], are_stations=True, colour=colour)
+        for title, part, colour in (
+            ("Existing stations", slice(-1), "#111111"),
+            ("The new station", slice(-1, None), _LOST_TO_THE_NEW),
+        )
+        if len(lon[part])
+    ]
     return Map(
-        vectors=[*outlines, *layers, Points("Stations", lon, lat, [*sites], are_stations=True)],
+        vectors=[*outlines, *layers, *masts],
         terrain=found.study.terrain.around(site, _MAP_MARGIN * farthest_m).all_files,
         settings=found.study.scenario.report,
     )

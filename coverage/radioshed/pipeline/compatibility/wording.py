@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from decimal import ROUND_FLOOR, Context
 from typing import Any, NamedTuple
 
 from radioshed.notes import some_names
@@ -51,6 +52,7 @@ CANDIDATE_COLUMNS = (
     Column("lost_area_km2", "Lost, km²", 1),
     Column("population_lost", "People lost"),
     Column("stations_failed", "Stations failed"),
+    Column("stations_incomplete", "Incomplete"),
     Column("neighbours_triggered", "Borders"),
     Column("worst_victim", "Worst victim"),
 )
@@ -84,6 +86,16 @@ def verdict_count(summary: Summary) -> str:
     return text
 
 
+def why_incomplete(candidate: Summary) -> str:
+    """A clause to append; empty unless stations that could not be judged decide its verdict."""
+    if candidate["verdict"] != "incomplete" or not candidate["stations_incomplete"]:
+        return ""
+    return (
+        "; {stations_incomplete} of the {stations_reached} stations within reach could not be "
+        "fully judged, and compat on this frequency says why"
+    ).format_map(candidate)
+
+
 def highest_erp(summary: Summary) -> tuple[str, str]:
     """The figure, and what it rests on."""
     limit = summary["highest_erp"]
@@ -94,7 +106,9 @@ def highest_erp(summary: Summary) -> tuple[str, str]:
     )
     doubt = "; from the test points that there are" * (limit["verdict"] == "incomplete")
     figure = f"{'' if limit['limited_by'] else 'at least '}{limit['highest_erp_dbw']:.2f} dBW"
-    return figure, f"{limit['change_db']:+.2f} dB with the same antenna, {cause}{doubt}"
+    watts = Context(3, ROUND_FLOOR).create_decimal(10.0 ** (limit["highest_erp_dbw"] / 10.0))
+    change = f"{watts.normalize():,f} W, {limit['change_db']:+.2f} dB with the same antenna"
+    return figure, f"{change}, {cause}{doubt}"
 
 
 def remarks(rows: Sequence[Summary]) -> list[str]:

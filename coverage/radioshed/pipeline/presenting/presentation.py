@@ -30,6 +30,6 @@ class Presentation:
             warnings=self._plan.notes.warnings,
             inputs=list(summary["input_hashes"]),
             map=map_of(self._plan, folder, summary),
-            sections=sections_of(self._plan, summary),
+            sections=sections_of(self._plan, folder, summary),
         )
         write_report(folder / REPORT, report, folder / MAP_PICTURE)

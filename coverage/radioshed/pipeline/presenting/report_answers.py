@@ -14,7 +14,7 @@ def answers_of(summary: Summary) -> list[Answer]:
         return [Answer("Area computed", _area(computed_km2), "No threshold of service is set.")]
     bound = "at least " if summary["truncated_by_radius"] else ""
     detail = f"{_share(served_km2, computed_km2)}of the {_area(computed_km2)} computed"
-    if "noise_limited_area_km2" in summary:
+    if "noise_limited_area_km2" in summary and len(summary["transmitters"]) > 1:
         detail += f"; {_area(summary['noise_limited_area_km2'])} without interference"
     answers = [Answer("Served area", bound + _area(served_km2), detail)]
 

@@ -15,12 +15,15 @@ from radioshed.terrain.rasters import RasterFile
 
 
 def map_of(plan: Plan, folder: Path, summary: Summary) -> Map:
+    area = plan.scenario.area
     return Map(
         rasters=list(_rasters(plan, folder)),
         vectors=[*_outlines(folder / GEOPACKAGE), *_stations(plan)],
         terrain=_terrain_files(plan),
         settings=plan.scenario.report,
         caption=_caption(plan, summary),
+        # An automatic radius leaves the pattern out, so its disc can dwarf the service.
+        is_zoomed=not (area.radius_km or area.bounds or area.boundary or plan.scenario.zones),
     )
 
 
@@ -32,7 +35,10 @@ def _rasters(plan: Plan, folder: Path) -> Iterator[Raster]:
         served = folder / "service_area.tif"
         of_served = palette_of("served_field", of_field.unit, threshold_dbuvm=threshold_dbuvm)
         yield Raster("Field strength where served", field, of_served, only_where=served)
-    yield Raster("Field strength", field, of_field, contours=contour_levels(plan))
+    # A contour at the threshold would only repeat the colours' edge, and hide small patches.
+    are_asked = plan.scenario.service.contours_dbuvm is not None
+    levels = contour_levels(plan)
+    yield Raster("Field strength", field, of_field, contours=levels, shows_contours=are_asked)
     names = {station.id: station.name for station in plan.study.stations}
     for name, layer in plan.layers.items():
         if name == "field_strength":
@@ -54,11 +60,14 @@ def _outlines(path: Path) -> Iterator[FileLayer]:
 
 
 def _stations(plan: Plan) -> Iterator[Points]:
-    for title, role, colour in (
-        ("Interferers", "interferer", "#d55e00"),
-        ("Stations", "wanted", "#111111"),
+    mapped = {station.id for station in plan.mapped}
+    others = [station for station in plan.study.stations if station.id not in mapped]
+    for title, stations, colour in (
+        ("Not mapped", [s for s in others if s.transmitter.role == "wanted"], "#999999"),
+        ("Interferers", [s for s in others if s.transmitter.role != "wanted"], "#d55e00"),
+        ("Stations", plan.mapped, "#111111"),
     ):
-        if sources := [s.transmitter for s in plan.study.stations if s.transmitter.role == role]:
+        if sources := [station.transmitter for station in stations]:
             lon, lat, names = zip(*((s.lon, s.lat, s.name) for s in sources), strict=True)
             yield Points(title, lon, lat, names, are_stations=True, colour=colour)
 

@@ -1,8 +1,10 @@
 """The tables of a run's report, which follow its map."""
 
+import csv
 import math
 import re
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,11 +33,12 @@ _ZONE_COLUMNS = {
 }
 
 
-def sections_of(plan: Plan, summary: Summary) -> list[Section]:
+def sections_of(plan: Plan, folder: Path, summary: Summary) -> list[Section]:
     sections = [
         Section("Stations", list(_stations(plan, summary))),
-        Section("Threshold", list(_threshold(summary["service"]))),
-        Section("Zones", [zones_table(summary["zones"])] if summary.get("zones") else []),
+        Section("Threshold", list(_threshold(summary))),
+        Section("Zones", list(_zones(summary.get("zones")))),
+        Section("Licence contour", list(_licence_contour(plan, folder))),
         Section("Assumptions", [Bullets(summary["assumptions"])] if summary["assumptions"] else []),
         Section("Method", list(_method(plan, summary))),
         Section("Inputs", list(_inputs(summary["input_hashes"]))),
@@ -46,7 +49,8 @@ def sections_of(plan: Plan, summary: Summary) -> list[Section]:
 def _stations(plan: Plan, summary: Summary) -> Iterator[str | Table]:
     patterns: dict[str, PolarPattern] = {"": PolarPattern([0.0] * len(_AZIMUTHS_DEG))}
     rows: list[list[Cell]] = []
-    for station, row in zip(plan.study.stations, summary["transmitters"], strict=True):
+    listed = zip(plan.study.stations, summary["transmitters"], strict=True)
+    for station, row in sorted(listed, key=lambda pair: not pair[1]["model"]):  # the mapped first
         digest = station.antenna.digest if station.antenna else ""
         if station.antenna and digest not in patterns:
             patterns[digest] = _pattern(station.antenna)
@@ -82,14 +86,19 @@ def _pattern(antenna: MountedAntenna) -> PolarPattern:
     return PolarPattern(gains_db[gains_db.max(axis=1).argmax()].tolist())
 
 
-def _threshold(service: Mapping[str, Any] | None) -> Iterator[str | Table]:
-    if service is None:
+def _threshold(summary: Summary) -> Iterator[str | Table]:
+    if (service := summary["service"]) is None:
         return
     thresholds = service["thresholds"]
     first, last = thresholds[0], thresholds[-1]
     varies = len({each["threshold_dbuvm"] for each in thresholds}) > 1
     if service["system"]:
         yield f"The system is {service['system']}."
+    if service["has_interference"] and any(row["sfn"] for row in summary["transmitters"]):
+        yield (
+            "The mapped field is that of the strongest station. Where the signals of an SFN add "
+            "up, a place can be served although that field is under the threshold."
+        )
     for each in (first, last) if varies else (first,):
         rows = [
             [line["label"], float(line["value"]), line["unit"], line["source"], line["checked"]]
@@ -102,7 +111,25 @@ def _threshold(service: Mapping[str, Any] | None) -> Iterator[str | Table]:
         yield Table(["MHz", "Threshold, dBµV/m"], levels, "At each frequency", [None, 2])
 
 
+def _zones(zones: list[Mapping[str, Any]] | None) -> Iterator[str | Table]:
+    if not zones:
+        return
+    yield zones_table(zones)
+    if any(zone.get("verdict") == Verdict.INCOMPLETE for zone in zones):
+        yield (
+            "Incomplete means that what was not computed could decide the verdict: a part of the "
+            "zone, a station's service beyond its radius, or a station or people left out. "
+            "The warnings name what is missing."
+        )
+
+
 def zones_table(zones: list[Mapping[str, Any]]) -> Table:
+    """Those that fail come first, and those wholly off the map last."""
+
+    def rank(zone: Mapping[str, Any]) -> tuple[bool, bool, bool]:
+        is_off = zone.get("not_computed_area_km2", 0.0) >= (1.0 - 1e-6) * zone["area_km2"]
+        return is_off, zone.get("verdict") != Verdict.FAIL, zone.get("verdict") == Verdict.PASS
+
     def cell(key: str, value: Any) -> Cell:
         if value is not None and key.endswith("_percent"):
             # Rounded down, so that a zone that just fails does not seem to reach its target.
@@ -115,8 +142,25 @@ def zones_table(zones: list[Mapping[str, Any]]) -> Table:
 
     keys = list(filter(is_telling, _ZONE_COLUMNS))
     columns, decimals = zip(*(_ZONE_COLUMNS[key] for key in keys), strict=True)
-    rows = [[cell(key, zone.get(key)) for key in keys] for zone in zones]
+    rows = [[cell(key, zone.get(key)) for key in keys] for zone in sorted(zones, key=rank)]
     return Table(columns, rows, decimals=decimals)
+
+
+def _licence_contour(plan: Plan, folder: Path) -> Iterator[str | Table]:
+    if "licence_contour" not in plan.scenario.outputs.layers:
+        return
+    from radioshed.pipeline.people.licence_contour import TABLE
+
+    numbers = ("azimuth_deg", "distance_km", "lat", "lon", "farthest_distance_km")
+    with (folder / TABLE).open(encoding="utf-8-sig", newline="") as file:
+        rows: list[list[Cell]] = [
+            [row["station"], *(float(row[key]) for key in numbers), row["truncated"] == "true"]
+            for row in csv.DictReader(file)
+        ]
+    columns = ["Station", "Azimuth, °", "Edge, km", "Latitude", "Longitude"]
+    columns += ["Farthest service, km", "Cut short"]
+    yield "An edge that the radius, the area or the terrain cuts short is a lower bound."
+    yield Table(columns, rows, decimals=[0, None, 1, 5, 5, 1, 0])
 
 
 def _method(plan: Plan, summary: Summary) -> Iterator[Table]:
