@@ -8,6 +8,15 @@ if TYPE_CHECKING:
     from pydantic import ValidationError
 
 Place = tuple[str | int, ...]
+# By a key's first word. The nearest key to `power_w` is `erp_w`, which is another quantity.
+_TRANSMITTER_CURES = {
+    **dict.fromkeys(
+        ("power", "gain", "feeder"),
+        "Give the radiated power: erp_dbw is the transmitter's dBW, plus the antenna's gain in dBd "
+        "(dBi less 2.15), less the feeder's loss. An antenna file's gain is never added.",
+    ),
+    "channel": "Give the channel's centre as frequency_mhz.",
+}
 _UNKNOWN = ("extra_forbidden", "unexpected_keyword_argument")
 _MISSING = ("missing", "missing_argument")
 # Pydantic names Python's types; these are the words of a user's file.
@@ -36,7 +45,8 @@ class Caution(NamedTuple):
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The cure for a name that is not known: the nearest one, or else all of them."""
     names = sorted(set(known))
-    nearest = difflib.get_close_matches(word.lower(), names, n=1)
+    matches = (difflib.get_close_matches(form, names, n=1) for form in (word, word.lower()))
+    nearest = next(filter(None, matches), None)
     return f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(names)}."
 
 
@@ -65,7 +75,8 @@ def _explain(fault: Mapping[str, Any], known_keys: Callable[[Place], Iterable[st
     place = fault["loc"]
     key = next((part for part in reversed(place) if isinstance(part, str)), "")
     if fault["type"] in _UNKNOWN:
-        return f"unknown key {key!r}. {suggestion(key, known_keys(place[:-1]))}"
+        cure = _TRANSMITTER_CURES.get(key.partition("_")[0]) if place[0] == "transmitters" else None
+        return f"unknown key {key!r}. {cure or suggestion(key, known_keys(place[:-1]))}"
     if fault["type"] in _MISSING:
         return f"{key} is missing. Add it."
     if fault["type"] == "value_error":

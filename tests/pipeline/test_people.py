@@ -11,6 +11,7 @@ import shapely
 import radioshed
 from made_jobs import GEOD, RIDGE, codes, in_free_space, scenario, station
 from made_places import SAMPLE_POPULATION, even_population, write_zones
+from radioshed.cli.summaries import describe_answer
 from radioshed.errors import InputError
 from radioshed.notes import Notes
 from radioshed.pipeline.people.step import People
@@ -294,3 +295,24 @@ def test_a_share_that_just_fails_is_not_rounded_up_to_its_target(tmp_path):
     )
     (row,) = radioshed.run(job, tmp_path / "out").summary["zones"]
     assert (row["population_served_percent"], row["verdict"]) == (89.999, "fail")
+
+
+def test_a_filter_keeps_the_zones_of_a_licence(tmp_path):
+    shapes = {"Near": around(-0.01, -0.01, 0.01, 0.01), "Far": around(0.2, 0.2, 0.3, 0.3)}
+    zones = write_zones(tmp_path / "z.json", shapes.items()) | {"obligation_area_percent": 95}
+    whole = radioshed.run(in_free_space(service=SERVICE, zones=zones), tmp_path / "out").summary
+    assert describe_answer(whole)["Obligation"][-1].startswith("Off the map: 'Far'; zones.filter")
+    job = in_free_space(service=SERVICE, zones=zones | {"filter": {"name": "near"}})
+    kept = radioshed.run(job, tmp_path / "out").summary
+    assert (whole["obligation"]["verdict"], kept["obligation"]["verdict"]) == ("incomplete", "pass")
+    misspelt = zones | {"filter": {"name": ["Near", "Farr"]}}
+    with pytest.raises(radioshed.InputError, match=r"zones.filter.*Did you mean 'Far'"):
+        radioshed.check(in_free_space(service=SERVICE, zones=misspelt))
+
+
+def test_a_filter_on_real_boundaries():
+    path = str(shared("data/boundaries/germany_kreise.geo.json"))
+    zones = read_zones(path, "NAME_3", None, Notes(), {"NAME_2": "Niederbayern"})
+    assert len(zones) == 12  # nine rural districts, and Landshut, Passau and Straubing
+    with pytest.raises(radioshed.InputError, match="no zone meets every condition"):
+        read_zones(path, "NAME_3", None, Notes(), {"NAME_1": "Hessen", "name": "Cham"})

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from radioshed.notes import some_names
+
 Rows = dict[str, str | Sequence[str]]
 _MOST_FAILURES_SHOWN = 20
 
@@ -14,7 +16,7 @@ def describe_answer(summary: Mapping[str, Any]) -> Rows:
         return {"Area": computed, **_describe_people(summary, "")}
     bound = "at least " if summary["truncated_by_radius"] else ""
     served = f"{bound}{summary['served_area_km2']:,.1f} km²"
-    if "noise_limited_area_km2" in summary:
+    if "noise_limited_area_km2" in summary and len(summary["transmitters"]) > 1:
         served += f" with interference ({summary['noise_limited_area_km2']:,.1f} km² without)"
     return {"Served area": f"{served}, of {computed}", **_describe_people(summary, bound)}
 
@@ -34,8 +36,22 @@ def _describe_people(summary: Mapping[str, Any], bound: str) -> Rows:
         rows["Obligation"] = [
             "{verdict}: {description}".format_map(obligation),
             zones.format_map(obligation),
+            *_describe_zones(summary["zones"]),
         ]
     return rows
+
+
+def _describe_zones(zones: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Those that do not pass, by name."""
+    names: dict[str, list[str]] = {"Fail": [], "Incomplete": [], "Off the map": []}
+    for zone in zones:
+        if zone["verdict"] != "pass":
+            is_off = zone["served_area_percent"] is None
+            names["Off the map" if is_off else zone["verdict"].capitalize()].append(zone["name"])
+    lines = [f"{heading}: {some_names(found)}" for heading, found in names.items() if found]
+    if names["Off the map"]:
+        lines[-1] += "; zones.filter leaves out those that the licence does not cover"
+    return lines
 
 
 def describe_work(summary: Mapping[str, Any]) -> Rows:
@@ -48,7 +64,7 @@ def describe_work(summary: Mapping[str, Any]) -> Rows:
     if errors := summary.get("precision_check"):
         rows["Precision"] = (
             "against own profiles of {pixels:,} pixels: median {median_db:.2f} dB, "
-            "95 % within {p95_db:.2f} dB, mean {mean_db:+.2f} dB"
+            "95 % within {p95_db:.2f} dB, mean {mean_db:+z.2f} dB"
         ).format_map(errors)
     return rows
 

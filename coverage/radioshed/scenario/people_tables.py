@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from radioshed.fields import CrsName, FileName, FileNames, Number, Table
+from radioshed.stations.registers.settings import Conditions
 
 
 class PopulationTable(Table):
@@ -34,5 +35,6 @@ class ZonesTable(Table):
     path: FileName
     name_field: str | None = None
     layer: str | None = None
+    filter: Conditions = Field(default_factory=dict)
     obligation_population_percent: Number | None = Field(None, gt=0, le=100)
     obligation_area_percent: Number | None = Field(None, gt=0, le=100)

@@ -52,7 +52,7 @@ class Census:
             )
         path = plan.scenario.resolve(table.path)
         study.add_inputs(*file_parts(path))
-        self._zones = read_zones(path, table.name_field, table.layer, plan.notes)
+        self._zones = read_zones(path, table.name_field, table.layer, plan.notes, table.filter)
 
     @property
     def files(self) -> list[str]:
