@@ -13,4 +13,4 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
-exec radioshed run "$1" --out "$2" "${@:3}"
+exec radioshed run "$1" --out "${2:?give SCENARIO and OUT}" "${@:3}"

@@ -12,4 +12,4 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
-exec radioshed run "$1" --out "$2" --scheduler processes "${@:3}"
+exec radioshed run "$1" --out "${2:?give SCENARIO and OUT}" --scheduler processes "${@:3}"

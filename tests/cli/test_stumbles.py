@@ -8,6 +8,7 @@ from made_jobs import CHECKOUT, in_free_space, scenario, station
 from radioshed.cli.summaries import describe_answer
 from radioshed.cli.wording import counted, power
 from radioshed.errors import InputError
+from radioshed.pipeline.compatibility import wording
 from radioshed.pipeline.running.store_keeping import held_store
 
 NATIONAL = CHECKOUT / "workflows" / "national.toml"
@@ -91,9 +92,11 @@ def test_the_national_example_reads_plainly():
 
 def test_zones_are_counted_by_their_verdicts():
     zones = {"zones_passed": 1, "zones_failed": 2, "zones_incomplete": 0}
-    summary = {"computed_area_km2": 1, "served_area_km2": None}
+    verdicts = {"A": "fail", "B": "pass", "C": "fail"}
+    listed = [{"name": n, "verdict": v, "served_area_percent": 9} for n, v in verdicts.items()]
+    summary = {"computed_area_km2": 1, "served_area_km2": None, "zones": listed}
     rows = describe_answer(summary | {"obligation": {"verdict": "", "description": "", **zones}})
-    assert rows["Obligation"][1] == "Zones: 1 pass, 2 fail, 0 incomplete"
+    assert rows["Obligation"][1:] == ["Zones: 1 pass, 2 fail, 0 incomplete", "Fail: 'A', 'C'"]
 
 
 def test_counts_and_powers():
@@ -106,3 +109,28 @@ def test_clutter_is_claimed_only_for_a_model_that_reads_it(model, is_claimed):
     cover = {"path": CHECKOUT / "data_samples" / "made_land_cover.tif", "scheme": "worldcover"}
     job = scenario(propagation={"model": model}, land_cover=cover, terrain={"surface_model": True})
     assert ("clutter_on_surface_model" in warned(job)) == is_claimed
+
+
+def test_a_height_above_the_sea_given_as_height_m_is_warned_of(job):
+    assert "height_amsl_m" in check(job, "transmitters.height_m=890").err
+    assert "height_amsl_m" not in check(job, "transmitters.height_m=330").err
+
+
+@pytest.mark.parametrize("key", ["power_w", "gain_dbi"])
+def test_a_transmitters_own_power_is_not_passed_off_as_its_erp(job, key):
+    refusal = check(job, f"transmitters.{key}=15", status=2).err
+    assert "plus the antenna's gain in dBd" in refusal and "Did you mean" not in refusal
+
+
+def test_channels_prints_the_best_twenty_and_counts_the_rest(job, tmp_path):
+    words = "--new", "A", "--set", "service.protection_ratio_db=20", "--store", tmp_path / "store"
+    printed = radioshed_cli("channels", job, *words).out
+    assert sum(line[:4].strip().isdigit() for line in printed.splitlines()) == 20
+    assert "49 pass, 0 fail, 0 incomplete" in printed  # UHF channels 21 to 69
+
+
+def test_the_highest_erp_is_also_in_watts_and_never_rounded_up():
+    limit = {"highest_erp_dbw": -3.0, "change_db": -20.0, "limited_by": "B", "verdict": "pass"}
+    assert wording.highest_erp({"highest_erp": limit})[1].startswith("0.501 W")
+    limit["highest_erp_dbw"] = 33.0  # 1995 W
+    assert wording.highest_erp({"highest_erp": limit})[1].startswith("1,990 W")

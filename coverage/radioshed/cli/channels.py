@@ -1,3 +1,4 @@
+from collections import Counter
 from typing import Annotated
 
 import typer
@@ -14,6 +15,8 @@ from radioshed.cli.options import (
     load_scenario,
 )
 from radioshed.cli.terminal import print_json, print_table, say_warnings
+
+_MOST_SHOWN = 20
 
 
 def channels(
@@ -49,10 +52,15 @@ def channels(
         print_json(summary)
         return
     rows = summary["candidates"]
-    print_rows(wording.filled(wording.CANDIDATE_COLUMNS, rows), rows)
+    print_rows(wording.filled(wording.CANDIDATE_COLUMNS, rows), rows[:_MOST_SHOWN])
+    counts = Counter(row["verdict"] for row in rows)
+    tally = ", ".join(f"{counts[word]} {word}" for word in ("pass", "fail", "incomplete"))
+    if len(rows) > _MOST_SHOWN:
+        tally += f"; {'channels.csv' if out else '--json'} lists them all"
     print_table(
         {
-            "Best": f"{rows[0]['channel']}: {rows[0]['verdict']}",
+            "Best": f"{rows[0]['channel']}: {rows[0]['verdict']}{wording.why_incomplete(rows[0])}",
+            "Candidates": tally,
             "Ranking": summary["ranked_by"],
             "Interpolation": wording.interpolation(summary),
             **wording.basis_lines(summary),

@@ -20,7 +20,8 @@ def check(scenario: ScenarioFile, overrides: Overrides = None, as_json: AsJson =
     if as_json:
         print_json(job)
         return
-    stations = [_describe(row) for row in job["transmitters"][:_MOST_STATIONS_SHOWN]]
+    mapped_first = sorted(job["transmitters"], key=lambda row: not row["model"])
+    stations = [_describe(row) for row in mapped_first[:_MOST_STATIONS_SHOWN]]
     if more := len(job["transmitters"]) - len(stations):
         stations.append(f"and {more} more; --json lists them all")
     cost = job["cost"]

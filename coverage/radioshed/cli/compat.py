@@ -35,16 +35,20 @@ def compat(
         return
     own = summary["new_as_victim"] | {"name": f"{summary['new']} (as victim)"}
     stations = [*summary["victims"], own]
+    limited = [row for row in summary["highest_erp_by_azimuth"] if row["limited_by"]]
+    highest = [", ".join(wording.highest_erp(summary))]
+    if 0 < len(limited) < len(summary["highest_erp_by_azimuth"]):
+        highest.append("Toward the azimuths that are not listed, the search found no limit.")
     for columns, rows in (
         (wording.STATION_COLUMNS, [row for row in stations if row["test_points"]]),
         (wording.BORDER_COLUMNS, summary["border"]),
-        (wording.ERP_COLUMNS, [r for r in summary["highest_erp_by_azimuth"] if r["limited_by"]]),
+        (wording.ERP_COLUMNS, limited),
     ):
         print_rows(wording.filled(columns, rows), rows)
     print_table(
         {
             "Verdict": f"{summary['verdict']}: {wording.verdict_count(summary)}",
-            "Highest ERP": ", ".join(wording.highest_erp(summary)),
+            "Highest ERP": highest,
             "Remarks": wording.remarks(stations) or "none",
             **wording.basis_lines(summary),
             **describe_work(summary, out),

@@ -28,7 +28,9 @@ _LEVELS = {
 
 def link(
     scenario: ScenarioFile,
-    to: Annotated[str, typer.Option(metavar="LAT,LON", help="Where the receiver stands.")],
+    to: Annotated[
+        str, typer.Option(metavar="LAT,LON", help="The receiver; in quotes if it has a space.")
+    ],
     station: Annotated[
         str | None,
         typer.Option("--from", metavar="NAME", help="The transmitter; by default the strongest."),

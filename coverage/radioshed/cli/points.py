@@ -56,10 +56,11 @@ def points(
         f"Errors of {name}": statistics_lines(statistics_rows(found))
         for name, found in summary.get("errors", {}).items()
     }
+    editions = [found["model_edition"] for found in summary.get("errors", {}).values()]
     print_table(
         {
             "Scenario": summary["name"],
-            "Model": summary["model_edition"],
+            "Model": editions or summary["model_edition"],
             "Points": counts,
             **errors,
             "Assumptions": summary["assumptions"],

@@ -19,7 +19,7 @@ from radioshed.pipeline.station import Station
 from radioshed.planning.service import service_rules
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.antennas.mounting import mount, omnidirectional
-from radioshed.stations.transmitter import Transmitter
+from radioshed.stations.transmitter import TALLEST_MAST_M, Transmitter
 from radioshed.terrain.polygons import Polygons
 
 
@@ -121,6 +121,12 @@ class Study:
         entries = [
             (t, scenario.origin("transmitters", i)) for i, t in enumerate(scenario.transmitters)
         ]
+        if tall := [t.name for t, _ in entries if (t.height_m or 0.0) > TALLEST_MAST_M]:
+            message = (
+                f"height_m is over {TALLEST_MAST_M:g} m above the ground. If it is above the sea, "
+                "give it as height_amsl_m."
+            )
+            self.notes.warn("antenna_too_high", message, *tall)
         entries += self._read_register()
         if not entries:
             raise InputError(

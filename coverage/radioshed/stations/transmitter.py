@@ -8,6 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from radioshed.fields import FileName, Number, Positive, Table, either
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
 
+TALLEST_MAST_M = 700.0  # a greater height is probably above the sea, or in feet
 _DIPOLE_GAIN = 10.0 ** (DIPOLE_GAIN_DBI / 10.0)
 _SHORT_MONOPOLE_GAIN = 3.0
 _CYMOMOTIVE_V_AT_1_KW = 300.0
@@ -69,8 +70,8 @@ class Transmitter(Table):
     def _refuse_text(cls, angle: Any, info: ValidationInfo) -> Any:
         if isinstance(angle, str):
             raise ValueError(
-                f"{info.field_name} = {angle!r:.40} is text. Give decimal degrees without quotes, "
-                "negative to the south and west: 49°25'N is 49.4167."
+                f"{info.field_name} = {angle!r:.40} is text. Give decimal degrees with a point "
+                "and without quotes, negative to the south and west: 49°25'N is 49.4167."
             )
         return angle
 

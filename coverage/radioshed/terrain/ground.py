@@ -170,7 +170,7 @@ class Ground:
                 f"(over {WIDEST_VOID_M / 1000:g} km or 64 cells, or at the edge of the data)"
             )
         return InputError(
-            f"{fault}. Add terrain for it to terrain.path, reduce the radius, or set "
+            f"{fault}. Add terrain for it to terrain.path, give a smaller radius_km, or set "
             'terrain.missing to "sea" (if it is) or "skip".'
         )
 

@@ -109,7 +109,8 @@ class TerrainInputs:
             raise InputError(
                 f"lat = {site.lat:g}, lon = {site.lon:g} lies off the terrain, which covers "
                 f"{catalogue.describe_extent()}. Check the position (south and west are "
-                f"negative), or add tile {tile_name(site.lat, site.lon)} to terrain.path."
+                f"negative), or add tile {tile_name(site.lat, site.lon)} to terrain.path, "
+                'or go on without it: terrain.missing = "skip".'
             )
 
     def describe(

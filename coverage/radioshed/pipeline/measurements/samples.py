@@ -45,7 +45,10 @@ def check_treatment(points: PointTable, options: Options, notes: Notes) -> None:
     if options.noise_floor is None:
         notes.assume("No measurement is taken for noise: --noise-floor is not given.")
     elif not unit.likely[0] <= options.noise_floor <= unit.likely[1]:
-        raise InputError(f"--noise-floor {options.noise_floor:g}: give it in {unit.label}.")
+        raise InputError(
+            f"--noise-floor {options.noise_floor:g}: give it in {unit.label} as the measurements "
+            f"are, from {unit.likely[0]:g} to {unit.likely[1]:g}."
+        )
     else:
         notes.assume(
             f"Samples at {options.noise_floor:g} {unit.label} or weaker are at the noise floor. "

@@ -10,10 +10,9 @@ from radioshed.errors import Caution
 from radioshed.stations.registers.blocks import stray_azimuth_columns
 from radioshed.stations.registers.parts import Parts
 from radioshed.stations.registers.rows import LOWEST_VHF_MHZ
-from radioshed.stations.transmitter import Transmitter
+from radioshed.stations.transmitter import TALLEST_MAST_M, Transmitter
 from radioshed.tabular.table import TextTable, words
 
-_TALLEST_MAST_M = 700.0
 _TELLING = re.compile(
     r"azim|bearing|tilt|poli?ari|beam ?width|gain\b|loss\b|sfn|delay|азимут|наклон|поляр|потер",
     re.I,
@@ -41,8 +40,8 @@ def odd_stations(
         ),
         (
             "antenna_too_high",
-            f"over {_TALLEST_MAST_M:g} m above ground; is it above sea, or feet",
-        ): ((s.height_m or 0.0) > _TALLEST_MAST_M for s in stations),
+            f"over {TALLEST_MAST_M:g} m above ground; is it above sea, or feet",
+        ): ((s.height_m or 0.0) > TALLEST_MAST_M for s in stations),
         ("sfn_spelling", "SFN names that differ only in spelling, yet count as several networks"): (
             s.sfn in misspelt for s in stations
         ),
