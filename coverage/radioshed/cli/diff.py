@@ -48,7 +48,7 @@ def diff(
     rows: Rows = {side.upper(): "{name} ({folder})".format_map(summary[side]) for side in "ab"}
     if field := summary["field_change_db"]:
         rows["Field, B - A"] = (
-            "{mean:+.2f} dB on average, from {min:+.2f} to {max:+.2f}".format_map(field)
+            "{mean:+z.2f} dB on average, from {min:+z.2f} to {max:+z.2f}".format_map(field)
         )
     for label, area_km2, people in change_rows(summary):
         rows[label] = f"{area_km2:,.1f} km²" + ("" if people is None else f", {people:,.0f} people")
