@@ -158,8 +158,8 @@ def _licence_contour(plan: Plan, folder: Path) -> Iterator[str | Table]:
             for row in csv.DictReader(file)
         ]
     columns = ["Station", "Azimuth, °", "Edge, km", "Latitude", "Longitude"]
-    columns += ["Farthest service, km", "Cut short"]
-    yield "An edge that the radius, the area or the terrain cuts short is a lower bound."
+    columns += ["Farthest service, km", "Truncated"]
+    yield "A truncated edge ends with the radius, the area or the terrain, and is a lower bound."
     yield Table(columns, rows, decimals=[0, None, 1, 5, 5, 1, 0])
 
 
