@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from radioshed.arrays import Floats, Integers
 from radioshed.outputs.palettes import Palette, Swatch, round_down
 from radioshed.outputs.report.content import Report
 from radioshed.outputs.report.scene import NOT_SERVED, Scene, legend_of, palette_for, span_of
@@ -50,11 +51,12 @@ class _Picture:
 
         self._draw_raster()
         shown = [layer for layer in scene.vectors if layer.is_shown]
-        for layer in shown:
+        for at, layer in enumerate(shown):
             if isinstance(layer, LineLayer):
                 self._draw_lines(layer)
             else:
-                self._draw_points(layer)
+                above = [each for each in shown[at:] if isinstance(each, PointLayer)]
+                self._draw_points(layer, sum(len(self._placed(each)[1]) for each in above))
         self.sheet.pen.rectangle(self.box, outline=GREY)
         self._draw_scale()
         self._draw_north()
@@ -114,14 +116,19 @@ class _Picture:
         y = self._add_row(layer.title)
         self.sheet.pen.line((self.legend_x, y, self.legend_x + 36, y), ink, width)
 
-    def _draw_points(self, layer: PointLayer) -> None:
-        sheet, source = self.sheet, layer.source
+    def _placed(self, layer: PointLayer) -> tuple[Floats, Integers]:
+        """Its places on the sheet, and the indices of those on the map."""
         places = layer.steps * self.px_a_step + self.origin
-        inside = np.flatnonzero(((places > self.box[:2]) & (places < self.box[2:])).all(axis=1))
+        is_inside = ((places > self.box[:2]) & (places < self.box[2:])).all(axis=1)
+        return places, np.flatnonzero(is_inside)
+
+    def _draw_points(self, layer: PointLayer, crowd: int) -> None:
+        """`crowd` counts its points and those drawn over them, which its names must not hide."""
+        sheet, source, (places, inside) = self.sheet, layer.source, self._placed(layer)
         if not len(inside):
             return
         inks = np.full(len(places), sheet.ink(source.colour))
-        radius = 13 if len(inside) <= _MOST_NAMED else 8 if len(inside) <= 300 else 3.5
+        radius = 13 if crowd <= _MOST_NAMED else 8 if crowd <= 300 else 3.5
         mark = sheet.mast if source.are_stations else sheet.dot
         if layer.palette and layer.values is not None:
             colours = [*(swatch.colour for swatch in layer.palette.swatches), "#ffffff"]
@@ -132,7 +139,7 @@ class _Picture:
             mark(self.legend_x + 18, self._add_row(layer.title) + 2, 13, sheet.ink(source.colour))
         for (x, y), ink in zip(places[inside].tolist(), inks[inside].tolist(), strict=True):
             mark(x, y, radius, ink)
-        if source.are_stations and layer.labels and len(inside) <= _MOST_NAMED:
+        if source.are_stations and layer.labels and crowd <= _MOST_NAMED:
             for (x, y), each in zip(places[inside].tolist(), inside.tolist(), strict=True):
                 sheet.label(x, y, layer.labels[each], self.box)
 
