@@ -82,8 +82,7 @@ def _first_sight(scenario: Path, changes: Changes, sectors: bytes) -> Map:
 def _load_kernels(scenario: Path, changes: Changes) -> None:
     cover = {"land_cover.path": str(_SAMPLES / "made_land_cover.tif")}
     small = changes | _ELSEWHERE | (cover if cover.keys() <= changes.keys() else {})
-    for heights in ({}, {"transmitters.height_m": 10, "receiver.height_m": 1}):
-        _compute(_sectors(scenario, small | heights))  # only low antennas need the smooth earth
+    _compute(_sectors(scenario, small))
 
 
 def _sectors(scenario: Path, changes: Changes) -> list:

@@ -44,8 +44,7 @@ def delta_bullington_loss_db(
     terrain_nu = horizons(paths, radius_km, clutter_gap_km)["edge_nu"] * nu_scale
     loss_db = _edge_db(terrain_nu, paths.distance_km)
     smooth = _near_the_sphere(paths, radius_km, wavelength_m)
-    if not len(smooth.number):
-        return loss_db
+    # Even if none is left: a first run then compiles all that a run with lower antennas needs.
     known = smooth, radius_km, wavelength_m, sphere_ground(frequency_mhz, *land, vertical)
     if paths.has_sea:
         sea = sphere_ground(frequency_mhz, *ITU_SEA, vertical)
