@@ -128,7 +128,7 @@ class ClearAirModel(Model):
         rarity, timed_db = None, median_db
         if self.time_percent < 50.0:
             rarity = _rarities(ducting.log_beta0, self.time_percent)
-            rare_db = _diffraction_db(paths, _RARE_RADIUS_KM, *wave)
+            rare_db = _diffraction_db(paths, _RARE_RADIUS_KM, *wave, self.earth_radius_km)
             timed_db = median_db + rarity * (rare_db - median_db)  # eq. 41
         scatter_db = (  # eqs. 44 and 45
             scatter_base_db
@@ -149,10 +149,22 @@ class ClearAirModel(Model):
 
 
 def _diffraction_db(
-    paths: Paths, radius_km: float, mhz: float, wavelength_m: float, vertical: bool, gap_km: float
+    paths: Paths,
+    radius_km: float,
+    mhz: float,
+    wavelength_m: float,
+    vertical: bool,
+    gap_km: float,
+    other_radius_km: float = math.inf,
 ) -> Floats:
     return delta_bullington_loss_db(
-        paths, radius_km, mhz, wavelength_m, vertical, clutter_gap_km=gap_km
+        paths,
+        radius_km,
+        mhz,
+        wavelength_m,
+        vertical,
+        clutter_gap_km=gap_km,
+        other_radius_km=other_radius_km,
     )
 
 

@@ -34,16 +34,19 @@ def delta_bullington_loss_db(
     *,
     land: tuple[float, float] = ITU_LAND,
     clutter_gap_km: float = 0.0,
+    other_radius_km: float = math.inf,
 ) -> Floats:
     """Bullington's loss over the terrain, plus what his method misses on a smooth earth.
 
     ITU-R P.1812-8, equation 39. The wavelength is apart from the frequency because the
-    Recommendations round the speed of light.
+    Recommendations round the speed of light. `other_radius_km` is that of an earlier call on these
+    paths, whose search this one can then share.
     """
     nu_scale, radius_km = 1.0 / math.sqrt(wavelength_m), float(radius_km)
     terrain_nu = horizons(paths, radius_km, clutter_gap_km)["edge_nu"] * nu_scale
     loss_db = _edge_db(terrain_nu, paths.distance_km)
-    smooth = _near_the_sphere(paths, radius_km, wavelength_m)
+    smooth = paths.derive(_near_the_line, min(radius_km, other_radius_km), wavelength_m)
+    smooth = smooth.chosen(_may_graze(smooth, radius_km, wavelength_m))
     # Even if none is left: a first run then compiles all that a run with lower antennas needs.
     known = smooth, radius_km, wavelength_m, sphere_ground(frequency_mhz, *land, vertical)
     if paths.has_sea:
@@ -56,15 +59,14 @@ def delta_bullington_loss_db(
     return loss_db
 
 
-def _near_the_sphere(paths: Paths, radius_km: float, wavelength_m: float) -> SmoothPaths:
-    """The paths on which the smooth earth may cause a loss.
+def _near_the_line(paths: Paths, radius_km: float, wavelength_m: float) -> SmoothPaths:
+    """Holds all paths on which a smooth earth of at least this radius may cause a loss.
 
     In hills they are few, and that loss costs more than all the rest. A ray that clears the
     fitted line clears the smooth surface too, which spares most of the search for obstructions.
     """
     line = paths.samples, over_the_line(paths), paths.distance_km
-    smooth = smooth_earth(paths, np.flatnonzero(_may_graze_line(*line, radius_km, wavelength_m)))
-    return smooth.chosen(_may_graze(smooth, radius_km, wavelength_m))
+    return smooth_earth(paths, np.flatnonzero(_may_graze_line(*line, radius_km, wavelength_m)))
 
 
 @elementwise

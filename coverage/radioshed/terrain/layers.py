@@ -71,6 +71,7 @@ class Layer:
         return Layer(self.lattice, tuple(meeting))
 
 
+@functools.lru_cache(maxsize=16)
 def layers_of(ranks: Ranked) -> tuple[Layer, ...]:
     """The layers in the order in which they are asked: by rank, and within it finest first."""
     layers = []
