@@ -17,13 +17,13 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import speed_jobs as jobs
 from harness import Cost, cost_of
-from speed_peers import Map, pycraf_map, splat_map
+from speed_peers import Map, pycraf_map, splat_timer
 
 MODELS = ("p1812", "p452", "p1546", "hata", "physical", "itm")
 PARTS = ("stations", "growth", "variants", "command", "cold", "precision", "combining")
@@ -55,14 +55,13 @@ class Benchmark:
         self._terrains = asked.shared.resolve() / "data" / "terrain"
         self._bohemia, self._standard = self._terrains / "bohemia_3x3", folder / "standard.toml"
         self._standard.write_text(jobs.STANDARD_JOB.format(terrain=self._bohemia))
-        self._maps: dict[str, Map] = {}
 
     def stations(self) -> Iterator[Row]:
-        splat, usual = self._splat, self._model("p1812")
+        splat, usual = self._maps["splat"], self._maps["p1812"]
         yield Row("SPLAT!, ITM map: wall time", splat.wall_s, "s")
         yield Row(f"SPLAT!: CPU for each of {splat.pixels:,} pixels", splat.us_per_pixel, "µs")
         for model in MODELS:
-            found = self._model(model)
+            found = self._maps[model]
             yield Row(
                 f"`{model}`: CPU for each of {found.pixels:,} pixels", found.us_per_pixel, "µs"
             )
@@ -75,15 +74,19 @@ class Benchmark:
             side_deg = self._asked.pycraf_side_deg
             peer = pycraf_map(python.absolute(), side_deg, self._bohemia, self._folder / "pycraf")
             yield Row(f"pycraf: CPU for each of {peer.pixels:,} pixels", peer.us_per_pixel, "µs")
-            gain = peer.us_per_pixel / self._model("p452").us_per_pixel
+            gain = peer.us_per_pixel / self._maps["p452"].us_per_pixel
             least = 150 if side_deg == _WHOLE_PYCRAF_MAP_DEG else None
             yield Row("`p452`: speed against pycraf", gain, "×", least=least)
 
     def growth(self) -> Iterator[Row]:
         for model in MODELS:
-            wide = self._map({"propagation.model": model, "area.radius_km": 100}, repeats=2)
-            growth = wide.cpu_s / self._model(model).cpu_s
-            yield Row(f"`{model}`: cost at 100 km against 50 km", growth, "×", 4.5)
+            timers = (
+                self._timer({"propagation.model": model, "area.radius_km": km}) for km in (50, 100)
+            )
+            usual, wide = _best_of_turns(*timers)
+            yield Row(
+                f"`{model}`: cost at 100 km against 50 km", wide.cpu_s / usual.cpu_s, "×", 4.5
+            )
 
     def variants(self) -> Iterator[Row]:
         jobs.in_child(jobs.write_land_cover, cover := self._folder / "cover.tif")
@@ -94,12 +97,13 @@ class Benchmark:
             "transmitters.frequency_mhz": 1,
             "transmitters.polarization": "vertical",
         }
-        for name, changes, repeats, most in (
-            ("1 % of time with land cover", covered | {"propagation.time_percent": 1}, 3, 2),
-            ("30 m and 100 km", {"area.radius_km": 100, "area.resolution_m": 30}, 1, 1.3),
-            ("`ground-wave` on a coast", medium_wave, 3, 2),
+        for name, changes, most in (
+            ("1 % of time with land cover", covered | {"propagation.time_percent": 1}, 2),
+            ("30 m and 100 km", {"area.radius_km": 100, "area.resolution_m": 30}, 1.3),
+            ("`ground-wave` on a coast", medium_wave, 2),
         ):
-            ratio = self._map(changes, repeats).us_per_pixel / self._model("p1812").us_per_pixel
+            usual, found = _best_of_turns(self._timer({}), self._timer(changes))
+            ratio = found.us_per_pixel / usual.us_per_pixel
             yield Row(f"{name}: cost of a pixel against the standard job", ratio, "×", most)
 
     def command(self) -> Iterator[Row]:
@@ -114,7 +118,9 @@ class Benchmark:
         bare, whole = map(min, zip(*runs, strict=True))
         for name, cost, most in (("without", bare, 0.2), ("with", whole, 0.333)):
             yield Row(f"Warm command {name} the report: wall time", cost.wall_s, "s")
-            yield Row("The same against SPLAT!", cost.wall_s / self._splat.wall_s, "×", most)
+            yield Row(
+                "The same against SPLAT!", cost.wall_s / self._maps["splat"].wall_s, "×", most
+            )
         yield Row("What the report adds", 100.0 * (whole.wall_s / bare.wall_s - 1.0), "%", 25)
         yield Row("Warm command: peak memory", whole.peak_mb, "MB", 1000)
         yield Row("Warm command: kernels compiled", _timings(whole)["kernels_compiled"], "", 0)
@@ -122,8 +128,8 @@ class Benchmark:
     def cold(self) -> Iterator[Row]:
         cost = self._run(self._standard, RADIOSHED_CACHE=str(self._folder / "cache"))
         yield Row("First run, compiling: wall time", cost.wall_s, "s")
-        yield Row("The same against SPLAT!", cost.wall_s / self._splat.wall_s, "×", 2)
-        yield Row("First run: CPU time against SPLAT!", cost.cpu_s / self._splat.cpu_s, "×")
+        yield Row("The same against SPLAT!", cost.wall_s / self._maps["splat"].wall_s, "×", 2)
+        yield Row("First run: CPU time against SPLAT!", cost.cpu_s / self._maps["splat"].cpu_s, "×")
 
     def precision(self) -> Iterator[Row]:
         low_mast = {"transmitters.height_m": 50, "terrain.missing": "skip"}
@@ -160,16 +166,14 @@ class Benchmark:
         yield Row("The same for 144 stations, against 36", peaks_mb[1] / peaks_mb[0], "×", 1.2)
 
     @functools.cached_property
-    def _splat(self) -> Map:
-        return splat_map(self._bohemia, self._folder / "splat")
+    def _maps(self) -> dict[str, Map]:
+        """The standard job by SPLAT!, and by each model."""
+        timers = {"splat": splat_timer(self._bohemia, self._folder / "splat")}
+        timers |= {model: self._timer({"propagation.model": model}) for model in MODELS}
+        return dict(zip(timers, _best_of_turns(*timers.values()), strict=True))
 
-    def _model(self, model: str) -> Map:
-        if model not in self._maps:
-            self._maps[model] = self._map({"propagation.model": model}, repeats=3)
-        return self._maps[model]
-
-    def _map(self, changes: jobs.Changes, repeats: int) -> Map:
-        return jobs.in_child(jobs.station_map, self._standard, changes, repeats)
+    def _timer(self, changes: jobs.Changes) -> Callable[[], Map]:
+        return jobs.station_timer(self._standard, changes)
 
     def _moved(self, terrain: str, lat: float, lon: float, radius_km: float) -> jobs.Changes:
         site = {"transmitters.lat": lat, "transmitters.lon": lon, "area.radius_km": radius_km}
@@ -180,6 +184,12 @@ class Benchmark:
         shutil.rmtree(out := self._folder / "out", ignore_errors=True)
         command = [sys.executable, "-m", "radioshed", "run", scenario, "--out", out, "--json"]
         return cost_of([*command, *options], self._folder, settings)
+
+
+def _best_of_turns(*timers: Callable[[], Map]) -> list[Map]:
+    """Both sides of a ratio are timed alike and in turns, since a machine's speed drifts."""
+    turns = [[timer() for timer in timers] for _ in range(3)]
+    return [min(times) for times in zip(*turns, strict=True)]
 
 
 def _timings(cost: Cost) -> dict[str, Any]:

@@ -59,14 +59,14 @@ def in_child(function: Callable[..., Value], *arguments: Any) -> Value:
         return pool.submit(function, *arguments).result()
 
 
-def station_map(scenario: Path, changes: Changes, repeats: int) -> Map:
-    """The least cost of all a station's sectors, in a process that has not seen its terrain.
+def station_timer(scenario: Path, changes: Changes) -> Callable[[], Map]:
+    """Times all a station's sectors, in a process that has not seen its terrain.
 
     That is: unzipping and preparing the terrain, placing the pixels, the sweep, interpolation,
     and the self-check. Not counted: imports, loading kernels, planning, and writing files.
     """
     sectors = in_child(_pickled_sectors, scenario, changes)
-    return min(in_child(_first_sight, scenario, changes, sectors) for _ in range(repeats))
+    return lambda: in_child(_first_sight, scenario, changes, sectors)
 
 
 def _pickled_sectors(scenario: Path, changes: Changes) -> bytes:
@@ -111,8 +111,10 @@ def errors_against_exact(scenario: Path, changes: Changes) -> dict[str, Errors]:
         asked = changes | place | {"propagation.precision": precision, "report.write": False}
         with tempfile.TemporaryDirectory(dir=scenario.parent) as out:
             result = radioshed.run(radioshed.Scenario.from_file(scenario, asked), out, workers=1)
-            cpu_s = result.summary["timings"]["sectors_cpu_s"]
-            return result.array().filled(np.nan), result.array("service_area").data, cpu_s
+            timings, verdict = result.summary["timings"], result.array("service_area").data
+            if timings["kernels_compiled"]:
+                return run(precision, place)
+            return result.array().filled(np.nan), verdict, timings["sectors_cpu_s"]
 
     run("refined", _ELSEWHERE)
     exact_dbuvm, exact_verdict, exact_s = run("exact", {})

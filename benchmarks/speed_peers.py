@@ -2,6 +2,7 @@
 
 import os
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,20 +50,24 @@ def _unzip(terrain: Path, folder: Path) -> None:
             archive.extractall(folder)
 
 
-def splat_map(terrain: Path, folder: Path) -> Map:
-    """Its ITM map, from tiles that were converted beforehand."""
+def splat_timer(terrain: Path, folder: Path) -> Callable[[], Map]:
+    """Times its ITM map, from tiles that were converted beforehand."""
     _unzip(terrain, folder)
     for tile in folder.glob("N4[89]*.hgt"):
         cost_of(["srtm2sdf", "-d", os.devnull, tile.name], folder)
     (folder / "tx.qth").write_text(_SPLAT_SITE)
     (folder / "tx.lrp").write_text(_SPLAT_CONDITIONS)
-    cost = cost_of(_SPLAT.split(), folder)
-    if "Loading" not in cost.output or "sea-level" in cost.output:
-        raise RuntimeError(f"SPLAT! took missing terrain for sea level: {cost.output}")
-    cost_of([*_SPLAT.split(), "-ano", "pixels.txt"], folder)  # slower, so not timed
+    log = cost_of([*_SPLAT.split(), "-ano", "pixels.txt"], folder).output  # slower, so not timed
+    if "Loading" not in log or "sea-level" in log:
+        raise RuntimeError(f"SPLAT! took missing terrain for sea level: {log}")
     with (folder / "pixels.txt").open() as lines:
         pixels = sum(line.count(",") >= 4 for line in lines)
-    return Map(cost.cpu_s, cost.wall_s, pixels)
+
+    def timed() -> Map:
+        cost = cost_of(_SPLAT.split(), folder)
+        return Map(cost.cpu_s, cost.wall_s, pixels)
+
+    return timed
 
 
 def pycraf_map(python: Path, side_deg: float, terrain: Path, folder: Path) -> Map:
