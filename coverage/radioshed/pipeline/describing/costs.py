@@ -24,22 +24,22 @@ class _Speed(NamedTuple):
 
 
 _SPEEDS = {
-    "free-space": _Speed(80, 220, 11),
-    "physical": _Speed(200, 600, 34),
-    "p1812": _Speed(240, 750, 34),
-    "p1546": _Speed(220, 750, 34),
-    "p452": _Speed(240, 750, 34),
-    "itm": _Speed(460, 1500, 34),
-    "hata": _Speed(90, 220, 11),
-    "ground-wave": _Speed(130, 750, 34),
-    "sky-wave": _Speed(150, 750, 34),
+    "free-space": _Speed(70, 220, 11),
+    "physical": _Speed(160, 600, 26),
+    "p1812": _Speed(160, 600, 26),
+    "p1546": _Speed(190, 750, 26),
+    "p452": _Speed(160, 600, 26),
+    "itm": _Speed(560, 1500, 26),
+    "hata": _Speed(80, 220, 11),
+    "ground-wave": _Speed(100, 750, 26),
+    "sky-wave": _Speed(600, 750, 26),
 }
 _PROFILED_SHARE = {"fast": 0.0, "refined": 0.3, "exact": 1.0}
 _SECTOR_S, _ENTRY_BYTES = 0.01, 4000
 _KNOT_NS = 2000
 _ARRIVAL_NS, _ASSESSED_ARRIVAL_NS = 40, 250  # a station's pixel, combined into a tile
 _WRITTEN_NS = 60  # a byte of the map's layers, with its vectors and its picture
-_STARTING_S = 2.0  # imports, loading the kernels, and the report
+_STARTING_S = 1.7  # imports, loading the kernels, and the report
 _PROCESS_MB, _STATION_MB, _WRITING_MB = 330, 0.02, 300
 _SECTOR_BYTES, _TILE_BYTES, _ASSESSED_TILE_BYTES = 80, 50, 250  # a sample, and a pixel
 _TERRAIN_CACHE_MB = 400
@@ -116,4 +116,4 @@ def _sector_s(sector: Sector, pixels: float, samples: float) -> float:
     if any(around.terrain.files):  # the station's mesh, which counts only over vast distances
         share = (sector.last_radial - sector.first_radial) / sector.footprint.radial_count
         ns += share * _KNOT_NS * (2.0 * around.radius_m / KNOT_SPACING_M) ** 2
-    return _SECTOR_S + 1e-9 * ns * (2.0 if around.prediction.rare_model else 1.0)
+    return _SECTOR_S + 1e-9 * ns * (1.6 if around.prediction.rare_model else 1.0)
