@@ -31,7 +31,7 @@ class Mechanisms:
 
     ducting: Ducting
     time_percent: float
-    rarity: Floats | None  # at 50 % of time
+    rarity: Floats | None  # Fi of equation 40; None at 50 % of time
     free_db: Floats
     median_diffraction_db: Floats
     diffraction_db: Floats
@@ -62,7 +62,7 @@ class Mechanisms:
         paths = self.ducting.paths
         if self.time_percent == 50.0:
             # Unless a duct beats diffraction somewhere, equations 57 to 62 leave the median as
-            # it is, to the last bit, and a sixth of a map's work can be spared.
+            # it is, to the last bit, and the duct's variability can be spared.
             diffracted_db = self.free_db + self.diffraction_db
             gas_db = self.duct_gas_db
             gasless_db = diffracted_db if gas_db is None else diffracted_db - gas_db

@@ -53,6 +53,7 @@ class Ducting:
         paths = self.paths
         lat = max(abs(paths.tx_lat) - 0.5 * paths.distance_km.max() / _KM_PER_DEGREE, 0.0)
         room_db = paths.derive(_fixed_db, *self._link) - loss_db
+        # Negated, so that NaN proves nothing.
         return not room_db.min() + least_median_variability_db(lat) >= 0.0
 
 

@@ -5,12 +5,11 @@ import math
 from radioshed.models.base import Model
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.paths import Paths
-
-_CLEAR_NU = -0.78  # an edge further under the ray takes nothing from it
+from radioshed.physics.bullington import CLEAR_NU
 
 
 def horizon_edges(
-    paths: Paths, model: Model, clutter_gap_km: float | None, least_nu: float = _CLEAR_NU
+    paths: Paths, model: Model, clutter_gap_km: float | None, least_nu: float = CLEAR_NU
 ) -> list[int]:
     """The first path's samples, if its ν is over `least_nu`; the gap is that of `horizons`."""
     seen = horizons(paths, model.earth_radius_km, clutter_gap_km)[0]

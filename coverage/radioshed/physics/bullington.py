@@ -11,6 +11,8 @@ from radioshed.elementary import asin, exp, log, log10, power, sin
 
 __all__: list[str] = []
 
+CLEAR_NU = -0.78  # an edge further under the ray takes nothing from it
+
 
 class SphereGround(NamedTuple):
     """A ground at one frequency and polarisation; see `sphere_ground`."""
@@ -41,7 +43,7 @@ def approximate_edge_loss_db(nu: float) -> float:
     """
     shifted = nu - 0.1
     loss_db = 6.9 + 20.0 * log10(math.sqrt(shifted * shifted + 1.0) + shifted)
-    return 0.0 if nu <= -0.78 else loss_db
+    return 0.0 if nu <= CLEAR_NU else loss_db
 
 
 @formula

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
 from radioshed.errors import InputError
@@ -52,6 +52,12 @@ class Plan:
     def sectors_of(self, station_id: int) -> list[Sector]:
         return [*self.sectors.get(station_id, ()), *self.interfering_sectors.get(station_id, ())]
 
+    def station_counts(self, new_entries: Container[str]) -> dict[str, int]:
+        """A station counts as computed if the key of any of its sectors is among these."""
+        ids = self.sectors.keys() | self.interfering_sectors.keys()
+        computed = sum(any(each.key in new_entries for each in self.sectors_of(id)) for id in ids)
+        return {"stations_computed": computed, "stations_reused": len(ids) - computed}
+
     @property
     def all_sectors(self) -> list[Sector]:
         groups = *self.sectors.values(), *self.interfering_sectors.values()
@@ -86,17 +92,19 @@ def plan_job(study: Study) -> Plan:
 
 def _cut_into_sectors(study: Study, station: Station, grid: Grid, disc: Window) -> list[Sector]:
     """Those that meet the grid."""
-    assert station.surroundings is not None
-    precision = study.scenario.propagation.precision
-    edge = service_edge_of(study, station) if precision == "refined" else None
-    footprint = Footprint(
-        station.surroundings, grid.cut(disc), station.outline, precision, service_edge=edge
-    )
+    footprint = footprint_of(study, station, grid.cut(disc), station.outline)
     sectors = footprint.sectors(study.scenario.compute.sector_samples)
     return [sector for sector in sectors if not sector.window.overlap(grid.window).is_empty]
 
 
-def service_edge_of(study: Study, station: Station) -> ServiceEdge | None:
+def footprint_of(study: Study, station: Station, disc: Grid, outline: Polygons | None) -> Footprint:
+    assert station.surroundings is not None
+    precision = study.scenario.propagation.precision
+    edge = _service_edge_of(study, station) if precision == "refined" else None
+    return Footprint(station.surroundings, disc, outline, precision, service_edge=edge)
+
+
+def _service_edge_of(study: Study, station: Station) -> ServiceEdge | None:
     if study.rules is None:
         return None
     radiation = station.radiation()

@@ -17,7 +17,6 @@ from radioshed.models.physical.settings import PhysicalSettings
 from radioshed.physics.fock import fock_q, fock_scales
 from radioshed.physics.ground import complex_permittivity
 from radioshed.physics.smooth_sphere import obstacle_diffraction_db, sphere_diffraction_db
-from radioshed.zones import SEA
 
 _OBSTACLES = np.dtype([(name, "f8") for name in ("tx_km", "rx_km", "height_m", "radius_km")])
 _FAR_BELOW_NU = -1.5  # no obstacle this far under the ray causes a loss
@@ -28,8 +27,7 @@ def smooth_earth_loss_db(paths: Paths, model: PhysicalSettings) -> Floats:
     scales, smooth = fock_scales(model.frequency_mhz, model.earth_radius_km), smooth_earth(paths)
     x = paths.distance_km / scales.distance_km
     y1, y2 = smooth.tx_m / scales.height_m, smooth.rx_m / scales.height_m
-    has_sea = (paths.samples.zone == SEA).any()
-    sea_share = stretches(paths)["sea_fraction"] if has_sea else np.zeros(len(paths))
+    sea_share = stretches(paths)["sea_fraction"] if paths.has_sea else np.zeros(len(paths))
     loss_db = np.zeros(len(paths))
     for ground, share in ((model.land, 1.0 - sea_share), (ITU_SEA, sea_share)):
         at = share > 0.0

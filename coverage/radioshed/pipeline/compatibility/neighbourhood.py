@@ -24,7 +24,7 @@ from radioshed.pipeline.compatibility.point_file import read_test_points
 from radioshed.pipeline.compatibility.victims import find_victims, reaches_of
 from radioshed.pipeline.losses.places import Polar
 from radioshed.pipeline.losses.sectors import Footprint, Sector
-from radioshed.pipeline.plan import MOST_PIXELS, service_edge_of
+from radioshed.pipeline.plan import MOST_PIXELS, footprint_of
 from radioshed.pipeline.siting import Siting
 from radioshed.pipeline.station import Station
 from radioshed.pipeline.study import Study
@@ -149,7 +149,7 @@ class Neighbourhood:
         origin = study.scenario.origin("area", "crs")
         crs = check_crs(area.crs, origin) if area.crs else fitting_crs(lon, lat)
         grid = Grid(crs, area.resolution_m, centre_lon=middle_of(lon, lat)[0])
-        precision, footprints = study.scenario.propagation.precision, []
+        footprints = []
         for station in stations:
             window = grid.window_around(*station.site.rim(1.0001 * station.radius_m))
             if window is None or math.prod(window.shape) > MOST_PIXELS:
@@ -157,13 +157,7 @@ class Neighbourhood:
                     f"{station.origin}: its surroundings do not fit a map in {crs_of(crs).name!r}. "
                     "Check area.crs, radius_km and resolution_m."
                 )
-            assert station.surroundings is not None
-            edge = service_edge_of(study, station) if precision == "refined" else None
-            footprints.append(
-                Footprint(
-                    station.surroundings, grid.cut(window), None, precision, service_edge=edge
-                )
-            )
+            footprints.append(footprint_of(study, station, grid.cut(window), outline=None))
         whole = functools.reduce(Window.union, (each.grid.window for each in footprints))
         return grid.cut(whole.in_units_of(PATCH_PX).scaled(PATCH_PX)), footprints
 

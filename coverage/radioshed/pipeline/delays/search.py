@@ -73,15 +73,11 @@ def delays_with(
         "The search finds a local optimum on a sample of pixels, drawn in proportion to their "
         f"{'people' if population else 'area'}. Before and after are counted on every pixel."
     )
-    are_computed = [
-        any(reports[tasks[sector.key].key].was_computed for sector in plan.sectors_of(id))
-        for id in plan.sectors.keys() | plan.interfering_sectors.keys()
-    ]
+    new_entries = {key for key, task in tasks.items() if reports[task.key].was_computed}
     findings = {
         "objective": "population" if population else "area",
         "networks": found,
-        "stations_computed": are_computed.count(True),
-        "stations_reused": are_computed.count(False),
+        **plan.station_counts(new_entries),
         **plan.notes.as_json(),
         "input_hashes": study.input_hashes,
         "store": str(store.folder),

@@ -60,8 +60,6 @@ def findings(plan: Plan, reports: Reports, new_entries: Container[str]) -> dict[
     flagged = sum((Counter(tile.flagged_pixels) for tile in tiles), Counter[int]())
     for model in {s.configured.name: s.configured for s in plan.mapped}.values():
         plan.notes.add(*model.map_cautions(flagged))
-    ids = plan.sectors.keys() | plan.interfering_sectors.keys()
-    computed = sum(any(sector.key in new_entries for sector in plan.sectors_of(id)) for id in ids)
     failed = [station for station in plan.study.stations if station.origin in plan.study.failed]
     if failed:
         also = ", and interference is understated" if rules and rules.has_interference else ""
@@ -71,8 +69,7 @@ def findings(plan: Plan, reports: Reports, new_entries: Container[str]) -> dict[
         "served_area_km2": sum(tile.served_cm2 for tile in tiles) / 1e10 if rules else None,
         "computed_area_km2": sum(tile.computed_cm2 for tile in tiles) / 1e10,
         "truncated_by_radius": truncated,
-        "stations_computed": computed,
-        "stations_reused": len(ids) - computed,
+        **plan.station_counts(new_entries),
         "failed_stations": [{"name": s.name, "cause": plan.study.failed[s.origin]} for s in failed],
     }
     if not (rules and rules.has_interference):
