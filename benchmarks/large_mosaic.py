@@ -19,10 +19,10 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
-from radioshed.grid import Grid, Window
-from radioshed.outputs.geopackage import write_geopackage
-from radioshed.outputs.geotiff import TileFolder, write_geotiff
-from radioshed.outputs.layers import RASTER_LAYERS
+from radioshed.geo.grid import Grid, Window
+from radioshed.io.geopackage import write_geopackage
+from radioshed.io.geotiff import TileFolder, write_geotiff
+from radioshed.io.layers import RASTER_LAYERS
 
 
 def mirrored(first: int, last: int, side: int) -> np.ndarray:

@@ -17,11 +17,11 @@ from typing import Any
 import numpy as np
 
 import radioshed
+from radioshed.data.tables import default
 from radioshed.models.registry import model_class
-from radioshed.pipeline.measurements.calibrate import calibrate
-from radioshed.pipeline.measurements.points import points
-from radioshed.pipeline.measurements.samples import error_statistics
-from radioshed.tables import default
+from radioshed.studies.points.calibrate import calibrate
+from radioshed.studies.points.points import points
+from radioshed.studies.points.samples import error_statistics
 
 NOISE_FLOOR_DBM = -118.0  # 6 dB over the receiver's noise
 CAMPAIGNS = {  # the power is the e.i.r.p. and the receiver's gain together

@@ -47,8 +47,8 @@ def make_hills(path: Path, radius_km: float, lat: float, lon: float) -> None:
 def plan(scenario: str) -> dict[str, int]:
     """All that a run does before its first sector."""
     import radioshed
-    from radioshed.pipeline.job import run_with
-    from radioshed.pipeline.running.scheduling import Scheduler
+    from radioshed.execution.scheduling import Scheduler
+    from radioshed.studies.coverage.run import run_with
 
     class Planned(Exception):
         pass
@@ -75,8 +75,8 @@ def overhead() -> float:
     import dask.config
     from dask.task_spec import Task
 
-    from radioshed.pipeline.running.clusters import local_processes
-    from radioshed.pipeline.running.scheduling import Scheduler, task_key
+    from radioshed.execution.clusters import local_processes
+    from radioshed.execution.scheduling import Scheduler, task_key
 
     tasks = [Task(task_key("idle"), len, bytes(3000) + b"%d" % i) for i in range(1000)]
     # As on many workers, tasks then end in batches and not one for each round trip.

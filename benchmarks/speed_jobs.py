@@ -87,14 +87,14 @@ def _load_kernels(scenario: Path, changes: Changes) -> None:
 
 def _sectors(scenario: Path, changes: Changes) -> list:
     from radioshed import Scenario
-    from radioshed.pipeline.plan import plan_job
-    from radioshed.pipeline.study import Study
+    from radioshed.job.job import Study
+    from radioshed.job.map_plan import plan_job
 
     return plan_job(Study(Scenario.from_file(scenario, changes))).all_sectors
 
 
 def _compute(sectors: list) -> Map:
-    from radioshed.pipeline.losses.sectors import compute_sector
+    from radioshed.engine.losses.sectors import compute_sector
 
     cpu_s, wall_s = time.process_time(), time.perf_counter()
     pixels = sum(int(compute_sector(sector)["counts"][0]) for sector in sectors)

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
-from radioshed.grid import Grid, Window
-from radioshed.outputs.geotiff import TileFolder, write_geotiff
-from radioshed.outputs.layers import RASTER_LAYERS
-from radioshed.outputs.mosaics import mosaic_of_tiles
+from radioshed.geo.grid import Grid, Window
+from radioshed.io.geotiff import TileFolder, write_geotiff
+from radioshed.io.layers import RASTER_LAYERS
+from radioshed.io.mosaics import mosaic_of_tiles
 
 
 def grid_of(shape, crs="EPSG:32633", resolution_m=90.0, top=-61000, left=4400):

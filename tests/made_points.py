@@ -5,8 +5,8 @@ import csv
 import numpy as np
 
 from made_jobs import GEOD, RIDGE
-from radioshed.pipeline.measurements.points import points
-from radioshed.tabular.writing import write_csv
+from radioshed.io.tables.writing import write_csv
+from radioshed.studies.points.points import points
 
 NO_REPORT = {"write": False}
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from hypothesis import strategies as st
 
+from radioshed.geo.zones import COASTAL_LAND, INLAND, SEA
 from radioshed.models.paths import FIRST_RECEIVER, Paths
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import as_paths
-from radioshed.zones import COASTAL_LAND, INLAND, SEA
 
 
 class Fan(NamedTuple):

@@ -9,9 +9,9 @@ import rasterio
 from affine import Affine
 
 import radioshed
-from radioshed.geodesy import Site
+from radioshed.geo.geodesy import Site
+from radioshed.job.inputs.terrain import TerrainInputs
 from radioshed.notes import Notes
-from radioshed.pipeline.inputs.terrain import TerrainInputs
 from radioshed.terrain.ground import Ground
 from radioshed.terrain.sampling import Lines
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from radioshed import elementary
+from radioshed.jit import elementary
 
 RANDOM = np.random.default_rng(1)
 

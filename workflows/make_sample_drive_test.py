@@ -12,9 +12,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 import radioshed
-from radioshed.geodesy import Site
-from radioshed.pipeline.measurements.points import points
-from radioshed.tabular.writing import write_csv
+from radioshed.geo.geodesy import Site
+from radioshed.io.tables.writing import write_csv
+from radioshed.studies.points.points import points
 
 CHECKOUT = Path(__file__).parents[1]
 ROADS, SAMPLES_PER_ROAD = 10, 60

@@ -9,20 +9,20 @@ from radioshed.version import __version__
 if TYPE_CHECKING:
     from radioshed.models.profile import Profile
     from radioshed.models.single_path import PathLoss, path_loss
-    from radioshed.pipeline.comparing.difference import diff
-    from radioshed.pipeline.compatibility.ranking import channels
-    from radioshed.pipeline.compatibility.verdicts import compat
-    from radioshed.pipeline.delays.search import delays
-    from radioshed.pipeline.job import check, run
-    from radioshed.pipeline.measurements.calibrate import calibrate
-    from radioshed.pipeline.measurements.points import points
-    from radioshed.pipeline.presenting.exporting import export
-    from radioshed.pipeline.result import Result
-    from radioshed.pipeline.single_link.link import link
     from radioshed.scenario.example import init
     from radioshed.scenario.scenario import Scenario
     from radioshed.stations.antennas.antenna import Antenna, read_antenna
     from radioshed.stations.registers.register import Register, read_stations
+    from radioshed.studies.compat.ranking import channels
+    from radioshed.studies.compat.verdicts import compat
+    from radioshed.studies.coverage.export import export
+    from radioshed.studies.coverage.result import Result
+    from radioshed.studies.coverage.run import check, run
+    from radioshed.studies.delays.search import delays
+    from radioshed.studies.diff.difference import diff
+    from radioshed.studies.link.link import link
+    from radioshed.studies.points.calibrate import calibrate
+    from radioshed.studies.points.points import points
 
 __all__ = [
     "Antenna",
@@ -56,22 +56,22 @@ _HOMES = {
     "PathLoss": "models.single_path",
     "Profile": "models.profile",
     "Register": "stations.registers.register",
-    "Result": "pipeline.result",
+    "Result": "studies.coverage.result",
     "Scenario": "scenario.scenario",
-    "calibrate": "pipeline.measurements.calibrate",
-    "channels": "pipeline.compatibility.ranking",
-    "check": "pipeline.job",
-    "compat": "pipeline.compatibility.verdicts",
-    "delays": "pipeline.delays.search",
-    "diff": "pipeline.comparing.difference",
-    "export": "pipeline.presenting.exporting",
+    "calibrate": "studies.points.calibrate",
+    "channels": "studies.compat.ranking",
+    "check": "studies.coverage.run",
+    "compat": "studies.compat.verdicts",
+    "delays": "studies.delays.search",
+    "diff": "studies.diff.difference",
+    "export": "studies.coverage.export",
     "init": "scenario.example",
-    "link": "pipeline.single_link.link",
+    "link": "studies.link.link",
     "path_loss": "models.single_path",
-    "points": "pipeline.measurements.points",
+    "points": "studies.points.points",
     "read_antenna": "stations.antennas.antenna",
     "read_stations": "stations.registers.register",
-    "run": "pipeline.job",
+    "run": "studies.coverage.run",
 }
 
 

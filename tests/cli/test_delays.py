@@ -4,7 +4,7 @@ import radioshed
 from command_line import radioshed_cli
 from made_jobs import CHECKOUT, in_free_space, station
 from made_places import SAMPLE_POPULATION
-from radioshed.pipeline.delays import search as delay_search
+from radioshed.studies.delays import search as delay_search
 
 NETWORK = CHECKOUT / "configs" / "dvbt2_network.toml"
 

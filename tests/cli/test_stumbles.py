@@ -8,8 +8,8 @@ from made_jobs import CHECKOUT, in_free_space, scenario, station
 from radioshed.cli.summaries import describe_answer
 from radioshed.cli.wording import counted, power
 from radioshed.errors import InputError
-from radioshed.pipeline.compatibility import wording
-from radioshed.pipeline.running.store_keeping import held_store
+from radioshed.execution.store_keeping import held_store
+from radioshed.studies.compat import wording
 
 NATIONAL = CHECKOUT / "workflows" / "national.toml"
 

@@ -12,7 +12,7 @@ import radioshed
 from command_line import radioshed_cli
 from made_clusters import rasters
 from made_jobs import CHECKOUT, scenario, station
-from radioshed.pipeline.running.remote import RunFailure
+from radioshed.execution.remote import RunFailure
 
 pytest.importorskip("dask_jobqueue")
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="shell scripts, and interface lo")

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 COUNT_COMPILED = """
-from radioshed.compiled import announce_compiling
+from radioshed.jit.compiled import announce_compiling
 from radioshed.physics.free_space import free_space_loss_db
 print("ready", flush=True)
 input()

@@ -4,10 +4,10 @@ import radioshed
 from command_line import radioshed_cli
 from made_clusters import write_scenario
 from made_jobs import codes, raster, scenario, station
-from radioshed.pipeline.job import run_with
-from radioshed.pipeline.losses import sectors
-from radioshed.pipeline.running.remote import TaskKillsWorkers
-from radioshed.pipeline.running.scheduling import Scheduler
+from radioshed.engine.losses import sectors
+from radioshed.execution.remote import TaskKillsWorkers
+from radioshed.execution.scheduling import Scheduler
+from radioshed.studies.coverage.run import run_with
 
 GOOD, BAD = station("Good"), station("Bad", 2, 1, height_m=77)
 

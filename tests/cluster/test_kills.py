@@ -19,7 +19,7 @@ from made_clusters import (
     wait_until,
 )
 from made_jobs import scenario, station
-from radioshed.outputs.folder import ResultFolder
+from radioshed.io.folder import ResultFolder
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from radioshed.cli.terminal import ProgressLines
-from radioshed.pipeline.running.limits import Limits, own_limits
+from radioshed.execution.limits import Limits, own_limits
 
 
 @pytest.fixture(autouse=True)

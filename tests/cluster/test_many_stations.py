@@ -6,15 +6,16 @@ import pytest
 import radioshed
 from made_jobs import in_free_space, scenario, station
 from made_terrain import HOME, made_raster
-from radioshed.geodesy import Site
-from radioshed.grid import Grid
-from radioshed.outputs.folder import ResultFolder
-from radioshed.pipeline.graph import build_graph
-from radioshed.pipeline.plan import plan_job
-from radioshed.pipeline.running.store import Store
-from radioshed.pipeline.study import Study
-from radioshed.pipeline.surveying import glance, surveyor
-from radioshed.pipeline.surveying.discs import Discs, windows_of
+from radioshed.engine.site import coarse_survey as glance
+from radioshed.execution.store import Store
+from radioshed.geo.discs import Discs, windows_of
+from radioshed.geo.geodesy import Site
+from radioshed.geo.grid import Grid
+from radioshed.io.folder import ResultFolder
+from radioshed.job import surveyor
+from radioshed.job.job import Study
+from radioshed.job.map_plan import plan_job
+from radioshed.studies.coverage.graph import build_graph
 
 
 def coast_m(east_m, north_m):

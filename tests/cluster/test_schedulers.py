@@ -15,9 +15,9 @@ from distributed import Client, LocalCluster
 import radioshed
 from command_line import radioshed_cli
 from made_clusters import rasters, started
-from radioshed.pipeline.running.batch_jobs import NO_DASHBOARD
-from radioshed.pipeline.running.remote import RunFailure
-from radioshed.pipeline.running.scheduling import Scheduler
+from radioshed.execution.batch_jobs import NO_DASHBOARD
+from radioshed.execution.remote import RunFailure
+from radioshed.execution.scheduling import Scheduler
 
 
 @contextmanager

@@ -11,11 +11,11 @@ from command_line import radioshed_cli
 from made_clusters import SECTORS, entries, leftovers, rasters
 from made_jobs import scenario, station
 from made_terrain import HOME, made_raster
-from radioshed.geodesy import Site
-from radioshed.pipeline.job import run_with
-from radioshed.pipeline.running.scheduling import Scheduler
-from radioshed.pipeline.running.store import RUNS, Store
-from radioshed.pipeline.running.store_keeping import held_store, tend_store
+from radioshed.execution.scheduling import Scheduler
+from radioshed.execution.store import RUNS, Store
+from radioshed.execution.store_keeping import held_store, tend_store
+from radioshed.geo.geodesy import Site
+from radioshed.studies.coverage.run import run_with
 from radioshed.terrain.polygons import Polygons, vector_digest
 
 

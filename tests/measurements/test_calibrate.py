@@ -8,13 +8,13 @@ import radioshed
 from command_line import radioshed_cli
 from made_jobs import CHECKOUT, codes, offset, pixel_near, raster, station
 from made_points import NO_REPORT, fields, predicted, scattered, table_of, warned
+from radioshed.geo.zones import OPEN, URBAN
+from radioshed.job.interferers import unwanted_prediction
+from radioshed.job.job import Study
+from radioshed.job.map_plan import plan_job
 from radioshed.models.calibration import Correction, PathTerms
-from radioshed.pipeline.combining.interferers import unwanted_prediction
-from radioshed.pipeline.measurements.calibrate import calibrate
-from radioshed.pipeline.measurements.fitting import Evidence, fit, left_out_errors_db
-from radioshed.pipeline.plan import plan_job
-from radioshed.pipeline.study import Study
-from radioshed.zones import OPEN, URBAN
+from radioshed.studies.points.calibrate import calibrate
+from radioshed.studies.points.fitting import Evidence, fit, left_out_errors_db
 
 LAT, LON, KM = scattered(400)
 SCATTER_DB = np.random.default_rng(2).normal(0, 3, 400)

@@ -16,7 +16,7 @@ from made_points import (
     table_of,
     warned,
 )
-from radioshed.pipeline.measurements.points import points
+from radioshed.studies.points.points import points
 
 MAST = station()
 free_space_dbuvm = np.vectorize(made_jobs.free_space_dbuvm, excluded={0})

@@ -1,7 +1,7 @@
 import pytest
 
 import radioshed
-from radioshed.pipeline.measurements.points import points
+from radioshed.studies.points.points import points
 from shared_data import shared
 
 

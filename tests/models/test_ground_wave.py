@@ -6,6 +6,7 @@ from pytest import approx
 
 from made_radials import assert_sweep_equals_single_paths, fans, one_by_one
 from radioshed.errors import InputError
+from radioshed.geo.zones import INLAND, SEA
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.ground_wave import millington
 from radioshed.models.ground_wave.grounds import grounds_under
@@ -15,7 +16,6 @@ from radioshed.models.profile import Profile
 from radioshed.models.single_path import path_loss
 from radioshed.physics.ground_wave import millington_field
 from radioshed.stations.transmitter import ERP_KW_FROM
-from radioshed.zones import INLAND, SEA
 from shared_data import vectors
 
 MF = {"frequency_mhz": 1.0, "tx_height_m": 120.0, "rx_height_m": 0.0}

@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 
 from made_radials import Fan, assert_sweep_equals_single_paths, fans, one_by_one
 from radioshed.errors import InputError
+from radioshed.geo.zones import INLAND, SEA
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.p1546.model import P1546
 from radioshed.models.p1546.terrain import relief
 from radioshed.models.paths import Paths
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import path_loss
-from radioshed.zones import INLAND, SEA
 from shared_data import vectors
 
 LINK = {"frequency_mhz": 600, "tx_height_m": 150, "rx_height_m": 10}

@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 
 from made_radials import assert_sweep_equals_single_paths, fans
 from radioshed.errors import InputError
+from radioshed.geo.zones import INLAND, SEA
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.p452 import P452
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import path_loss
 from radioshed.physics.gases import gas_attenuation
-from radioshed.zones import INLAND, SEA
 from shared_data import vectors
 
 LINK = {"frequency_mhz": 600, "tx_height_m": 100, "rx_height_m": 10}

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from made_radials import assert_sweep_equals_single_paths, fans
+from radioshed.geo.zones import SEA
 from radioshed.models.paths import FIRST_RECEIVER, Paths
 from radioshed.models.physical.model import Physical
 from radioshed.models.profile import Profile
@@ -15,7 +16,6 @@ from radioshed.physics.fock import fock_loss_db
 from radioshed.physics.ground import complex_permittivity, fresnel_coefficient
 from radioshed.physics.smooth_sphere import rounded_obstacle
 from radioshed.physics.two_rays import sphere_reflection, two_ray_field
-from radioshed.zones import SEA
 
 METHODS = ["delta-bullington", "knife-edge", "epstein-peterson", "deygout", "rounded", "fock"]
 UHF = {"frequency_mhz": 600, "tx_height_m": 100, "rx_height_m": 100}

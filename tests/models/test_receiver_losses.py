@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 
 from made_radials import assert_sweep_equals_single_paths, fans
 from radioshed.errors import InputError
+from radioshed.geo.zones import DENSE_URBAN, INLAND, OPEN, SEA, UNKNOWN_COVER, WATER
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.free_space import FreeSpace
 from radioshed.models.paths import Paths
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import path_loss
-from radioshed.zones import DENSE_URBAN, INLAND, OPEN, SEA, UNKNOWN_COVER, WATER
 from shared_data import vectors
 
 LINK = {"frequency_mhz": 1500, "tx_height_m": 50, "rx_height_m": 2}

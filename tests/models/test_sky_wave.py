@@ -12,6 +12,7 @@ from scipy.integrate import quad
 
 from made_radials import Fan, assert_sweep_equals_single_paths
 from radioshed.errors import InputError
+from radioshed.geo.zones import INLAND
 from radioshed.models.cases.solver import case_solver
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import as_paths
@@ -25,7 +26,6 @@ from radioshed.models.sky_wave.hops import (
 from radioshed.models.sky_wave.model import SkyWave
 from radioshed.physics.ionospheric_hops import mirror_hop, parabolic_hop, skip_distance
 from radioshed.physics.plasma import critical_frequency_mhz, plasma_constants
-from radioshed.zones import INLAND
 
 F2 = Layer(9.0, 300.0, 100.0)
 HEIGHTS = {"tx_height_m": 20.0, "rx_height_m": 2.0}

@@ -16,12 +16,12 @@ import radioshed
 from command_line import radioshed_cli
 from made_jobs import in_free_space, raster, station
 from made_mosaics import grid_of, ragged_field, write_raster
-from radioshed.outputs.formats import FORMATS
-from radioshed.outputs.generalising import Generaliser, write_bands
-from radioshed.outputs.geopackage import write_geopackage
-from radioshed.outputs.geotiff import TileFolder
-from radioshed.outputs.palettes import palette_of
-from radioshed.pipeline.presenting.exporting import export
+from radioshed.io.generalising import Generaliser, write_bands
+from radioshed.io.geopackage import write_geopackage
+from radioshed.io.geotiff import TileFolder
+from radioshed.report.formats import FORMATS
+from radioshed.report.palettes import palette_of
+from radioshed.studies.coverage.export import export
 
 EVERY_FORMAT = ["geojson", "geoparquet", "kmz", "shapefile"]
 KML = {"": "http://www.opengis.net/kml/2.2"}
@@ -180,7 +180,7 @@ def test_a_refused_export_changes_nothing(tmp_path):
 
 def test_what_cannot_be_had_is_refused_before_the_work(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    monkeypatch.delitem(sys.modules, "radioshed.outputs.formats.geoparquet", raising=False)
+    monkeypatch.delitem(sys.modules, "radioshed.report.formats.geoparquet", raising=False)
     with pytest.raises(radioshed.InputError, match=r"needs pyarrow.*pip install pyarrow"):
         radioshed.check(job(formats=["geoparquet"]))
     with pytest.raises(radioshed.InputError, match="bands need"):

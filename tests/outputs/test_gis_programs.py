@@ -14,8 +14,8 @@ from rio_cogeo.cogeo import cog_validate
 import radioshed
 from made_jobs import CHECKOUT, in_free_space, station
 from made_mosaics import ragged_field, write_raster
-from radioshed.outputs import geotiff
-from radioshed.outputs.qgis import style_folder
+from radioshed.io import geotiff
+from radioshed.report.qgis import style_folder
 
 NAMES = ["Žižkov <b>&amp;", "O'Neil\"); DROP TABLE x;--", "Far"]
 SYSTEM_PYTHON = "/usr/bin/python3"

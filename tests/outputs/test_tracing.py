@@ -12,10 +12,10 @@ import shapely
 from scipy import ndimage
 
 from made_mosaics import grid_of, ragged_field, tiled_mosaic
-from radioshed.outputs import gpkg_tables, halving, pixel_polygons
-from radioshed.outputs.contours import trace_contours
-from radioshed.outputs.geopackage import write_layer, write_traced
-from radioshed.outputs.gpkg_reading import stored_layers
+from radioshed.io import gpkg_tables, halving, pixel_polygons
+from radioshed.io.contours import trace_contours
+from radioshed.io.geopackage import write_layer, write_traced
+from radioshed.io.gpkg_reading import stored_layers
 
 
 def written_polygons(folder, served, tile_px, grid):
@@ -114,8 +114,9 @@ def test_a_full_disk_is_noticed_by_the_geopackage(tmp_path, monkeypatch):
 def test_a_raster_that_does_not_fit_is_noticed_in_memory_and_on_disk(tmp_path):
     script = """
 import pathlib, resource, numpy as np
-from radioshed.grid import Grid, Window
-from radioshed.outputs import geotiff, layers
+from radioshed.geo.grid import Grid, Window
+from radioshed.io import geotiff
+from radioshed.io import layers
 grid, tiles = Grid("EPSG:32633", 90, Window(0, 0, 300, 300)), geotiff.TileFolder(pathlib.Path())
 tiles.save("a", grid.window, np.random.default_rng(0).random((300, 300), "float32"))
 pathlib.Path("out").mkdir()

@@ -3,6 +3,7 @@ from typing import get_args
 
 import pytest
 
+from radioshed.data.tables import toml_table
 from radioshed.physics.ground import (
     GroundName,
     brewster_grazing_deg,
@@ -10,7 +11,6 @@ from radioshed.physics.ground import (
     ground_reflection,
     named_ground,
 )
-from radioshed.tables import toml_table
 
 
 def test_every_named_ground_is_in_the_table():

@@ -6,7 +6,7 @@ import pytest
 
 import radioshed
 from made_jobs import RIDGE, scenario, station
-from radioshed.outputs.geotiff import TileFolder
+from radioshed.io.geotiff import TileFolder
 
 
 @pytest.mark.parametrize(

@@ -24,10 +24,10 @@ from made_jobs import (
     station,
 )
 from radioshed import channels, compat
+from radioshed.data.tables import csv_columns
 from radioshed.errors import InputError
-from radioshed.geodesy import Site
-from radioshed.pipeline.compatibility.signals import Places
-from radioshed.tables import csv_columns
+from radioshed.geo.geodesy import Site
+from radioshed.studies.compat.signals import Places
 
 # 1 W gives 76.92 dBµV/m at 1 km, so it serves out to 2.218 km.
 RATIO = {"threshold_dbuvm": 70, "protection_ratio_db": 10}

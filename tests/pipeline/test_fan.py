@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from radioshed.pipeline.losses.fan import Cells, Wedge
+from radioshed.engine.losses.fan import Cells, Wedge
 
 
 @given(seed=st.integers(0, 2**32), rim_sample=st.sampled_from([13, 40, 555]))

@@ -14,8 +14,8 @@ from made_jobs import (
     scenario,
     station,
 )
-from radioshed.pipeline.plan import plan_job
-from radioshed.pipeline.study import Study
+from radioshed.job.job import Study
+from radioshed.job.map_plan import plan_job
 
 RATIO = {"threshold_dbuvm": 50, "protection_ratio_db": 8}
 LAYERS = ("margin", "usable_field", "location_probability", "worst_interferer", "service_area")

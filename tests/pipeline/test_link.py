@@ -20,8 +20,8 @@ from made_jobs import (
 from made_terrain import HOME, made_raster
 from radioshed import InputError
 from radioshed.models.registry import MODELS
-from radioshed.outputs.link_plot import link_figure
-from radioshed.pipeline.single_link.link import link
+from radioshed.report.link_plot import link_figure
+from radioshed.studies.link.link import link
 
 DEMO = CHECKOUT / "configs" / "demo.toml"
 COVER = {"path": CHECKOUT / "data_samples" / "made_land_cover.tif", "scheme": "worldcover"}

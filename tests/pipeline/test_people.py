@@ -13,11 +13,11 @@ from made_jobs import GEOD, RIDGE, codes, in_free_space, scenario, station
 from made_places import SAMPLE_POPULATION, even_population, write_zones
 from radioshed.cli.summaries import describe_answer
 from radioshed.errors import InputError
+from radioshed.job.job import Study
+from radioshed.job.map_plan import plan_job
+from radioshed.job.people.step import People
+from radioshed.job.people.zone_files import read_zones
 from radioshed.notes import Notes
-from radioshed.pipeline.people.step import People
-from radioshed.pipeline.people.zone_files import read_zones
-from radioshed.pipeline.plan import plan_job
-from radioshed.pipeline.study import Study
 from shared_data import shared
 
 LON, LAT = RIDGE["lon"], RIDGE["lat"]

@@ -8,9 +8,9 @@ from affine import Affine
 import radioshed
 from made_places import write_cells
 from radioshed.errors import InputError
-from radioshed.grid import Grid, Window
+from radioshed.geo.grid import Grid, Window
+from radioshed.job.people.population import read_population
 from radioshed.notes import Notes
-from radioshed.pipeline.people.population import read_population
 from shared_data import shared
 
 

@@ -9,7 +9,7 @@ from made_jobs import offset, pixel_near, raster, scenario, station
 from made_places import even_population, write_zones
 from made_points import NO_REPORT, predicted
 from made_terrain import made_raster
-from radioshed.geodesy import Site
+from radioshed.geo.geodesy import Site
 
 # On level ground, A serves about 2 km. From 1 to 2 km east of it there is no terrain.
 WEAK, STRONG = station(erp_w=0.05), station("B", 2.5, 0, erp_w=1000, frequency_mhz=700, radius_km=6)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from radioshed.grid import Window
-from radioshed.planning.overlaps import covered_shares, outline_segments
+from radioshed.geo.grid import Window
+from radioshed.geo.overlaps import covered_shares, outline_segments
 from radioshed.planning.service_edge import service_edge
 
 

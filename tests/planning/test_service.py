@@ -10,12 +10,12 @@ from pytest import approx
 
 from made_arrivals import rules
 from made_jobs import station
+from radioshed.data.tables import DATA_FOLDER
 from radioshed.errors import InputError
 from radioshed.physics.levels import convert_power, power_from_field_dbm
 from radioshed.planning.service import service_rules
 from radioshed.planning.system_files import built_in_system, system_from_file, system_names
 from radioshed.scenario.scenario import Scenario
-from radioshed.tables import DATA_FOLDER
 
 RECEIVER = {"bandwidth_mhz": 1.0, "snr_db": 10.0, "noise_figure_db": 7.0}
 

@@ -16,7 +16,7 @@ sys.path[0] = str(HERE.parent)
 
 import radioshed  # noqa: E402
 from promises import outputs, surface  # noqa: E402
-from radioshed.outputs.folder import FORMAT_VERSION  # noqa: E402
+from radioshed.io.folder import FORMAT_VERSION  # noqa: E402
 
 _WRITTEN_BY_HAND = ("scenario.toml", "drive_test.toml", "system.toml")
 

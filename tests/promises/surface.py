@@ -12,20 +12,20 @@ import radioshed
 from radioshed.cli import make_app
 from radioshed.cli.formulas.formula import Formula
 from radioshed.cli.formulas.topics import SHORT_NAMES, TOPICS
+from radioshed.io.layers import RASTER_LAYERS
+from radioshed.io.tables.position_columns import KEYS as POSITION_KEYS
 from radioshed.models.calibration_file import Calibration
 from radioshed.models.cases import solver
 from radioshed.models.registry import MODELS, model_class
-from radioshed.outputs import formats
-from radioshed.outputs.layers import RASTER_LAYERS
-from radioshed.pipeline.measurements.point_table import UNITS, Options
 from radioshed.planning import system_files
+from radioshed.report import formats
 from radioshed.stations.antennas.designs.outlines import Listed
 from radioshed.stations.antennas.files import FORMATS
 from radioshed.stations.antennas.inline import TYPES
 from radioshed.stations.channels import raster_names
 from radioshed.stations.registers.presets import Preset, shipped_presets
 from radioshed.stations.registers.quantities import BLOCKS, KINDS
-from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
+from radioshed.studies.points.point_table import UNITS, Options
 from radioshed.terrain.legend import schemes
 
 PINNED = Path(__file__).with_name("surface.txt")

@@ -8,7 +8,7 @@ import pytest
 
 import radioshed
 from made_jobs import in_free_space, station
-from radioshed.tabular.writing import write_csv
+from radioshed.io.tables.writing import write_csv
 
 SYSTEM = """
 [choices]

@@ -15,7 +15,7 @@ import radioshed
 from command_line import radioshed_cli
 from made_jobs import CHECKOUT, codes
 from promises import outputs, surface
-from radioshed.outputs.folder import FORMAT_VERSION
+from radioshed.io.folder import FORMAT_VERSION
 
 each_format = pytest.mark.parametrize(
     "stored",

@@ -13,8 +13,7 @@ import rasterio
 import shapely
 from PIL import Image
 
-from radioshed.outputs.palettes import palette_of
-from radioshed.outputs.report import (
+from radioshed.report.page import (
     FileLayer,
     Map,
     Outlines,
@@ -26,8 +25,9 @@ from radioshed.outputs.report import (
     Table,
     write_report,
 )
-from radioshed.outputs.report.frame import Frame
-from radioshed.outputs.report.relief import shaded_relief
+from radioshed.report.page.frame import Frame
+from radioshed.report.page.relief import shaded_relief
+from radioshed.report.palettes import palette_of
 from radioshed.scenario.report_table import ReportTable
 from radioshed.terrain.rasters import open_raster
 

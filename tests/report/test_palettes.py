@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from radioshed.outputs.layers import NO_SIGNAL_DB, RASTER_LAYERS
-from radioshed.outputs.palettes import NO_SIGNAL, palette_of
+from radioshed.io.layers import NO_SIGNAL_DB, RASTER_LAYERS
+from radioshed.report.palettes import NO_SIGNAL, palette_of
 
 NAMES = [*RASTER_LAYERS, "field_change", "service_change", "residual"]
 # Viénot, Brettel and Mollon (1999), on linear RGB.

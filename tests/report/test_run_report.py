@@ -12,10 +12,10 @@ from PIL import Image
 
 import radioshed
 from made_jobs import SAMPLE_TERRAIN, in_free_space, pixel_near, raster, scenario, station
-from radioshed.outputs.palettes import palette_of
-from radioshed.outputs.report import Report, Section, write_report
-from radioshed.pipeline.presenting import report_sections
-from radioshed.pipeline.presenting.report_answers import answers_of
+from radioshed.report.page import Report, Section, write_report
+from radioshed.report.palettes import palette_of
+from radioshed.studies.coverage import report_sections
+from radioshed.studies.coverage.report_answers import answers_of
 
 HOSTILE = "<script>document.title='x'</script><!-- Žďár"
 EASTWARD = {"attenuation_db": [0, 10, 25, 10]}

@@ -9,7 +9,7 @@ import pytest
 import rasterio
 
 import radioshed
-from radioshed.geodesy import GEOD, transformer
+from radioshed.geo.geodesy import GEOD, transformer
 from radioshed.stations.channels import centres_mhz
 from radioshed.stations.registers.reading import read_account
 from radioshed.stations.registers.settings import RegisterSettings

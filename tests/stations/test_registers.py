@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from command_line import radioshed_cli
 from radioshed import InputError, Scenario, read_stations
-from radioshed.pipeline.inputs.register import read_register
+from radioshed.job.inputs.register import read_register
 
 SAMPLE = Path(__file__).parents[2] / "data_samples" / "stations.csv"
 HEADER = "name,lat,lon,height_m,frequency_mhz,erp_kw"

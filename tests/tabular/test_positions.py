@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from radioshed import InputError
-from radioshed.geodesy import GEOD
-from radioshed.tabular.angles import parse_angle, parse_pair
-from radioshed.tabular.grid_references import parse_grid_reference
-from radioshed.tabular.numbers import read_numbers
-from radioshed.tabular.positions import read_positions
-from radioshed.tabular.reading import read_table
-from radioshed.tabular.table import TextTable
+from radioshed.geo.geodesy import GEOD
+from radioshed.io.tables.angles import parse_angle, parse_pair
+from radioshed.io.tables.grid_references import parse_grid_reference
+from radioshed.io.tables.numbers import read_numbers
+from radioshed.io.tables.positions import read_positions
+from radioshed.io.tables.reading import read_table
+from radioshed.io.tables.table import TextTable
 from shared_data import shared
 
 LAT, LON = 49 + 25 / 60 + 3 / 3600, -(13 + 33 / 60 + 9 / 3600)

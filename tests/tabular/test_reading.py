@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from radioshed import InputError
-from radioshed.tabular import limits
-from radioshed.tabular.numbers import read_numbers
-from radioshed.tabular.positions import read_positions
-from radioshed.tabular.reading import read_table
-from radioshed.tabular.writing import write_csv
+from radioshed.io.tables import limits
+from radioshed.io.tables.numbers import read_numbers
+from radioshed.io.tables.positions import read_positions
+from radioshed.io.tables.reading import read_table
+from radioshed.io.tables.writing import write_csv
 
 GPX = """<?xml version="1.0"?>{}<gpx version="1.1" creator="x" xmlns="http://www.topografix.com/GPX/1/1">
 <trk><trkseg><trkpt lat="49.5" lon="13.25"/><trkpt lat="49.6" lon="13.5"/></trkseg></trk></gpx>"""

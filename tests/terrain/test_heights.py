@@ -23,18 +23,18 @@ from made_terrain import (
     write_raster,
 )
 from radioshed import InputError
-from radioshed.geodesy import Site
-from radioshed.grid import Window
+from radioshed.engine.site.survey import survey_coast
+from radioshed.geo.geodesy import Site
+from radioshed.geo.grid import Window
+from radioshed.geo.zones import COASTAL_LAND, INLAND, SEA
+from radioshed.job.inputs.terrain import TerrainInputs
 from radioshed.notes import Notes
-from radioshed.pipeline.inputs.terrain import TerrainInputs
-from radioshed.pipeline.surveying.survey import survey_coast
 from radioshed.terrain.blocks import IS_SEA
 from radioshed.terrain.coast import zones_along
 from radioshed.terrain.ground import Ground
 from radioshed.terrain.polygons import Polygons
 from radioshed.terrain.rasters import open_raster
 from radioshed.terrain.srtm import srtm_heights
-from radioshed.zones import COASTAL_LAND, INLAND, SEA
 
 
 def level(height):

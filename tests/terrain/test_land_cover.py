@@ -17,10 +17,10 @@ from made_terrain import (
     write_boxes,
 )
 from radioshed import InputError
-from radioshed.geodesy import Site
+from radioshed.geo.geodesy import Site
+from radioshed.geo.zones import DENSE_URBAN, OPEN, SUBURBAN, UNKNOWN_COVER, URBAN, WATER
 from radioshed.terrain.blocks import IS_SEA
 from radioshed.terrain.legend import read_class_table
-from radioshed.zones import DENSE_URBAN, OPEN, SUBURBAN, UNKNOWN_COVER, URBAN, WATER
 from shared_data import shared
 
 WORLDCOVER = "data/landcover/ESA_WorldCover_10m_2021_v200_N00E006_Map.tif"

@@ -8,7 +8,7 @@ from rasterio.warp import Resampling, calculate_default_transform, reproject
 
 from made_terrain import HOME, check, codes, made_raster, profile, run_map, write_raster
 from radioshed import InputError
-from radioshed.geodesy import Site
+from radioshed.geo.geodesy import Site
 from shared_data import shared
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from made_terrain import check, codes, profile, says
 from radioshed import InputError
-from radioshed.geodesy import Site
-from radioshed.grid import Window
+from radioshed.geo.geodesy import Site
+from radioshed.geo.grid import Window
 from radioshed.terrain.catalogue import Catalogue
 from shared_data import shared
 

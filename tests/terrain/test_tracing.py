@@ -8,11 +8,11 @@ import pytest
 
 from made_terrain import HOME, made_raster, run_map, scenario_of, terrain_of, write_boxes
 from radioshed import InputError
+from radioshed.engine.losses.fan import Wedge
+from radioshed.engine.losses.tracing import Surroundings, Tracer
+from radioshed.engine.site.survey import survey_terrain
+from radioshed.job.inputs.terrain import TerrainInputs
 from radioshed.notes import Notes
-from radioshed.pipeline.inputs.terrain import TerrainInputs
-from radioshed.pipeline.losses.fan import Wedge
-from radioshed.pipeline.losses.tracing import Surroundings, Tracer
-from radioshed.pipeline.surveying.survey import survey_terrain
 
 EAST = np.array([90.0]), np.array([4000.0])
 

@@ -12,7 +12,7 @@ from affine import Affine
 from made_jobs import scenario, station
 from made_terrain import check, made_raster, profile, run_map, says, write_raster
 from radioshed import InputError, link
-from radioshed.geodesy import Site
+from radioshed.geo.geodesy import Site
 from radioshed.terrain import copernicus, web
 from radioshed.terrain.blocks import IS_SEA
 

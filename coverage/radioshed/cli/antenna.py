@@ -33,7 +33,7 @@ def antenna(
     as_json: AsJson = False,
 ) -> None:
     """Show an antenna's pattern as understood: gain, beamwidths, tilt."""
-    from radioshed.compiled import announce_compiling
+    from radioshed.jit.compiled import announce_compiling
     from radioshed.stations.antennas.beam import read_beam
 
     source = _table(file) if file.lstrip().startswith("{") else file
@@ -41,7 +41,7 @@ def antenna(
         beam = read_beam(source, frequency_mhz, polarization and polarization.value, height_m)
         summary = beam.summary()
     if plot:
-        from radioshed.outputs.antenna_plot import plot_antenna
+        from radioshed.report.antenna_plot import plot_antenna
 
         plot_antenna(beam, plot)
     if as_json:

@@ -41,7 +41,7 @@ def calibrate(
 ) -> None:
     """Fit a correction of the model to measurements, and judge it on places left out."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.measurements.calibrate import calibrate_with
+    from radioshed.studies.points.calibrate import calibrate_with
 
     given = table_options(**options)
     with computing(described, workers, where) as scheduler:

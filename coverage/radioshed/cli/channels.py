@@ -41,8 +41,8 @@ def channels(
 ) -> None:
     """Rank the frequencies for a new station by people served and harm done."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.compatibility import wording
-    from radioshed.pipeline.compatibility.ranking import channels_with
+    from radioshed.studies.compat import wording
+    from radioshed.studies.compat.ranking import channels_with
 
     with computing(described, workers, where) as scheduler:
         words = None if candidates is None else candidates.split(",")

@@ -12,7 +12,7 @@ _MOST_STATIONS_SHOWN = 20
 def check(scenario: ScenarioFile, overrides: Overrides = None, as_json: AsJson = False) -> None:
     """Validate a scenario and its terrain; say what was understood and what a run will cost."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.job import check_with
+    from radioshed.studies.coverage.run import check_with
 
     with progress_bar() as progress:
         job = check_with(progress, described)

@@ -24,8 +24,8 @@ def compat(
 ) -> None:
     """Judge a new station: its harm to others, theirs to it, and its field at the border."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.compatibility import wording
-    from radioshed.pipeline.compatibility.verdicts import compat_with
+    from radioshed.studies.compat import wording
+    from radioshed.studies.compat.verdicts import compat_with
 
     with computing(described, workers, where) as scheduler:
         summary = compat_with(scheduler, described, new, out, store)

@@ -29,7 +29,7 @@ def delays(
 ) -> None:
     """Search for the delays with which a single-frequency network serves most people."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.delays.search import delays_with
+    from radioshed.studies.delays.search import delays_with
 
     with computing(described, workers, where) as scheduler:
         result = delays_with(scheduler, described, sfn, store)

@@ -36,8 +36,8 @@ def diff(
             "--population and --kind go together. Give the file, and --kind count (people per "
             "cell), density (people per km²) or points (addresses)."
         )
-    from radioshed.pipeline.comparing import difference
-    from radioshed.pipeline.comparing.report import change_rows
+    from radioshed.studies.diff import difference
+    from radioshed.studies.diff.report import change_rows
 
     table = {"path": population, "kind": kind, "weight_field": weight_field} if population else None
     summary = difference.diff(dir_a, dir_b, out, population=table)

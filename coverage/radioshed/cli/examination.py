@@ -10,7 +10,7 @@ from radioshed.cli.terminal import plain
 from radioshed.cli.wording import files_row
 
 if TYPE_CHECKING:
-    from radioshed.pipeline.compatibility.wording import Column
+    from radioshed.studies.compat.wording import Column
 
 NewStation = Annotated[
     str, typer.Option(metavar="NAME", help="The new station: one of the scenario's.")

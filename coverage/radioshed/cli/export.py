@@ -28,7 +28,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Add further GIS formats, bands or simplified outlines to a finished run."""
-    from radioshed.pipeline.presenting import exporting
+    from radioshed.studies.coverage import export as exporting
 
     summary = exporting.export(
         folder,

@@ -44,7 +44,7 @@ def link(
 ) -> None:
     """Show one path: each loss by cause, the clearance, the field strength and the margin."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.single_link.link import link as trace_link
+    from radioshed.studies.link.link import link as trace_link
 
     result = trace_link(described, to, station=station, models=model or (), plot=plot)
     say_warnings(result["warnings"])

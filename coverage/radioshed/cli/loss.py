@@ -24,7 +24,7 @@ def loss(
     as_json: AsJson = False,
 ) -> None:
     """Compute the loss of each path in a file, and print one JSON line a path, in order."""
-    from radioshed.compiled import announce_compiling
+    from radioshed.jit.compiled import announce_compiling
     from radioshed.models.cases.files import solve_file
     from radioshed.scenario.source import parse_override
 

@@ -13,7 +13,7 @@ import typer
 from radioshed.cli.terminal import progress_bar, say
 
 if TYPE_CHECKING:
-    from radioshed.pipeline.running.scheduling import Scheduler
+    from radioshed.execution.scheduling import Scheduler
     from radioshed.scenario.scenario import Scenario
 
 ScenarioFile = Annotated[Path, typer.Argument(help="The scenario, a TOML file.")]
@@ -62,8 +62,8 @@ def computing(
     scenario: "Scenario", workers: int | None, where: str | None
 ) -> Iterator["Scheduler"]:
     """A command's scheduler, with its progress shown and a tidy end on Ctrl-C or SIGTERM."""
-    from radioshed.pipeline.running.clusters import scheduler_for
-    from radioshed.pipeline.running.remote import RESUMABLE, RunFailure
+    from radioshed.execution.clusters import scheduler_for
+    from radioshed.execution.remote import RESUMABLE, RunFailure
 
     gc.freeze()  # all that was imported stays, so no collection need search it
     try:

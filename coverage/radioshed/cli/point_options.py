@@ -10,7 +10,7 @@ import typer
 from radioshed.errors import InputError
 
 if TYPE_CHECKING:
-    from radioshed.pipeline.measurements.point_table import Options
+    from radioshed.studies.points.point_table import Options
 
 TableFile = Annotated[Path, typer.Argument(help="A table, a GPX file or a layer of points.")]
 Crs = Annotated[str | None, typer.Option(help="Of eastings and northings, such as EPSG:27700.")]
@@ -58,7 +58,7 @@ def table_options(
     sheet: Sheet = None,
     decimal: Decimal = None,
 ) -> "Options":
-    from radioshed.pipeline.measurements.point_table import Options
+    from radioshed.studies.points.point_table import Options
 
     reading = reading_of(columns, sheet, crs=crs, encoding=encoding, decimal=decimal)
     return Options(station, noise_floor, average_m, measured, unit, **reading)

@@ -39,8 +39,8 @@ def points(
 ) -> None:
     """Add the field to a table of points, and compare it with the table's measurements."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.measurements.points import points_with
-    from radioshed.pipeline.measurements.samples import statistics_rows
+    from radioshed.studies.points.points import points_with
+    from radioshed.studies.points.samples import statistics_rows
 
     models, given = model.replace(",", " ").split(), table_options(**options)
     with computing(described, workers, where) as scheduler:

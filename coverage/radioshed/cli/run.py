@@ -32,7 +32,7 @@ def run(
 ) -> None:
     """Compute the coverage and write its rasters, vectors and summary."""
     described = load_scenario(scenario, overrides)
-    from radioshed.pipeline.job import run_with
+    from radioshed.studies.coverage.run import run_with
 
     with computing(described, workers, where) as scheduler:
         result = run_with(scheduler, described, out, store, keep_going)

@@ -20,7 +20,7 @@ def store(
     as_json: AsJson = False,
 ) -> None:
     """Show the size of a store of finished work, or clean it. Safe beside a running job."""
-    from radioshed.pipeline.running.store_keeping import tend_store
+    from radioshed.execution.store_keeping import tend_store
 
     found = tend_store(path, older_than_days, max_gb)
     if as_json:

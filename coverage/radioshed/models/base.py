@@ -17,8 +17,9 @@ from pydantic import (
 )
 
 from radioshed.arrays import Floats
-from radioshed.compiled import kernel
+from radioshed.data.tables import default, describe_default, toml_table
 from radioshed.errors import Caution, InputError, explain_faults
+from radioshed.jit.compiled import kernel
 from radioshed.models.geometry.departure import departure_deg
 from radioshed.models.paths import Paths
 from radioshed.models.receiver_losses import (
@@ -30,7 +31,6 @@ from radioshed.models.receiver_surroundings import Environment
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.free_space import FIELD_CONSTANT_DB, free_space_loss_db
 from radioshed.physics.refraction import effective_earth_radius_km
-from radioshed.tables import default, describe_default, toml_table
 
 Losses = dict[str, Floats]
 Causes = dict[str, float]

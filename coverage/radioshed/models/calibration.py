@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from radioshed.arrays import Floats, Integers
-from radioshed.fields import Number, Table
+from radioshed.io.settings import Number, Table
 from radioshed.models.base import Model, slant_free_space_loss_db
 from radioshed.models.delta_bullington import delta_bullington_loss_db
 from radioshed.models.paths import Paths
 
 Cover = Literal["water", "open", "suburban", "urban-or-forest", "dense-urban"]
-COVER_NAMES = ("unknown", *get_args(Cover))  # by the codes of `radioshed.zones`
+COVER_NAMES = ("unknown", *get_args(Cover))  # by the codes of `radioshed.geo.zones`
 GREATEST_GAIN_DB = 6.0  # over free space: a direct and a reflected ray in phase
 _LEAST_DIFFRACTED_MHZ = 30.0
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import ValidationError
 
 from radioshed.errors import Caution, InputError, Place, explain_faults
-from radioshed.fields import Number, Table
+from radioshed.io.settings import Number, Table
 from radioshed.models.base import Model
 from radioshed.models.calibration import Correction, Span
 

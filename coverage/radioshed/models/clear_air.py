@@ -11,8 +11,9 @@ import numpy as np
 from pydantic import Field
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import elementwise, formula
-from radioshed.elementary import LN_10, exp, log, log10
+from radioshed.data.tables import default
+from radioshed.jit.compiled import elementwise, formula
+from radioshed.jit.elementary import LN_10, exp, log, log10
 from radioshed.models.base import Losses, Model
 from radioshed.models.delta_bullington import delta_bullington_loss_db
 from radioshed.models.ducting import Ducting, horizon_angles_mrad
@@ -20,7 +21,6 @@ from radioshed.models.geometry.stretches import stretches
 from radioshed.models.paths import Paths
 from radioshed.physics.normal import normal_deviate, tail_deviate
 from radioshed.physics.refraction import EARTH_RADIUS_KM, effective_earth_radius_km
-from radioshed.tables import default
 
 _RARE_RADIUS_KM = 3.0 * EARTH_RADIUS_KM  # exceeded for β0 % of the time (eq. 7b)
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Records
-from radioshed.compiled import elementwise, kernel
+from radioshed.jit.compiled import elementwise, kernel
 from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.smooth_earth import SmoothPaths, smooth_earth

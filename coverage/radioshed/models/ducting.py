@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import elementwise, formula, kernel
-from radioshed.elementary import LN_10, atan2, exp, log, log10, power, tanh
+from radioshed.jit.compiled import elementwise, formula, kernel
+from radioshed.jit.elementary import LN_10, atan2, exp, log, log10, power, tanh
 from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.roughness import roughness_m

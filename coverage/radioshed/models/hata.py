@@ -11,13 +11,13 @@ import numpy as np
 from pydantic import model_validator
 
 from radioshed.arrays import Floats
-from radioshed.compiled import kernel
-from radioshed.elementary import log10, power
 from radioshed.errors import Caution
+from radioshed.geo.zones import DENSE_URBAN, OPEN, SUBURBAN, WATER
+from radioshed.jit.compiled import kernel
+from radioshed.jit.elementary import log10, power
 from radioshed.models.base import Losses, Model, slant_free_space_loss_db
 from radioshed.models.paths import Paths
 from radioshed.models.receiver_surroundings import environment_assumption, environments
-from radioshed.zones import DENSE_URBAN, OPEN, SUBURBAN, WATER
 
 _DEFAULTS = "hata_defaults"
 _COST_231_ABOVE_MHZ = 1500.0

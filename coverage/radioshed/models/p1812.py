@@ -9,14 +9,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from radioshed.arrays import Floats
+from radioshed.data.tables import default
 from radioshed.errors import Caution
+from radioshed.geo.zones import SEA
 from radioshed.models.base import Losses
 from radioshed.models.clear_air import ClearAirModel
 from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
 from radioshed.physics.normal import normal_deviate
-from radioshed.tables import default
-from radioshed.zones import SEA
 
 
 class P1812(ClearAirModel):

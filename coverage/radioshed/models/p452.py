@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from radioshed.arrays import Floats
+from radioshed.data.tables import default
 from radioshed.models.base import Losses
 from radioshed.models.clear_air import ClearAirModel
 from radioshed.models.geometry.departure import departure
@@ -17,7 +18,6 @@ from radioshed.models.geometry.stretches import stretches
 from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
 from radioshed.physics.gases import gas_attenuation
-from radioshed.tables import default
 
 _CLUTTER_GAP_KM = 0.05  # nearer an antenna than this, clutter is left out
 _SCATTER_VAPOUR_G_PER_M3 = 3.0

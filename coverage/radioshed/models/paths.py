@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers, Records
-from radioshed.compiled import elementwise, formula, kernel
-from radioshed.elementary import asin, sin
+from radioshed.geo.zones import INLAND, SEA, UNKNOWN_COVER
+from radioshed.jit.compiled import elementwise, formula, kernel
+from radioshed.jit.elementary import asin, sin
 from radioshed.physics.refraction import EARTH_RADIUS_KM
-from radioshed.zones import INLAND, SEA, UNKNOWN_COVER
 
 FIRST_RECEIVER = 4  # the first sample of a radial whose path has the five points it needs
 

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.compiled import source_hash
+from radioshed.jit.compiled import source_hash
 from radioshed.models.base import Losses, Model
 from radioshed.models.calibration import Correction, path_terms
 from radioshed.models.geometry.horizons import horizons

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from radioshed.arrays import Floats, Integers
 from radioshed.errors import InputError
+from radioshed.geo.zones import COASTAL_LAND, INLAND, SEA
 from radioshed.models.paths import FIRST_RECEIVER
-from radioshed.zones import COASTAL_LAND, INLAND, SEA
 
 _FEWEST_POINTS = FIRST_RECEIVER + 1
 

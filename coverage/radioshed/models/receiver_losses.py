@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from radioshed.arrays import Floats
+from radioshed.data.tables import default, describe_default
+from radioshed.geo.zones import SUBURBAN
 from radioshed.models.paths import Paths
 from radioshed.models.receiver_surroundings import (
     CLUTTER_TABLE,
@@ -24,8 +26,6 @@ from radioshed.physics.clutter import (
     height_gain_clutter_loss_db,
     terrestrial_losses_db,
 )
-from radioshed.tables import default, describe_default
-from radioshed.zones import SUBURBAN
 
 if TYPE_CHECKING:
     from radioshed.models.base import Losses, Model

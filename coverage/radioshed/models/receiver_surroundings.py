@@ -5,9 +5,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
+from radioshed.data.tables import default, describe_default, toml_table
+from radioshed.geo.zones import DENSE_URBAN, OPEN, SEA, SUBURBAN, UNKNOWN_COVER, URBAN, WATER
 from radioshed.models.paths import Paths
-from radioshed.tables import default, describe_default, toml_table
-from radioshed.zones import DENSE_URBAN, OPEN, SEA, SUBURBAN, UNKNOWN_COVER, URBAN, WATER
 
 Environment: TypeAlias = Literal["sea", "rural", "suburban", "urban", "dense-urban"]
 COVER_OF: dict[str, int] = {

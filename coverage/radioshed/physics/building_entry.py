@@ -4,12 +4,12 @@ import math
 from statistics import NormalDist
 from typing import Literal
 
+from radioshed.data.tables import toml_table
 from radioshed.physics.checks import (
     checked_share,
     require_choice,
     require_covered,
 )
-from radioshed.tables import toml_table
 
 __all__ = ["building_entry_loss_db"]
 

@@ -6,8 +6,8 @@ Equation numbers are those of ITU-R P.1812-8, section 4.3, which repeats P.526, 
 import math
 from typing import NamedTuple
 
-from radioshed.compiled import formula
-from radioshed.elementary import asin, exp, log, log10, power, sin
+from radioshed.jit.compiled import formula
+from radioshed.jit.elementary import asin, exp, log, log10, power, sin
 
 __all__: list[str] = []
 

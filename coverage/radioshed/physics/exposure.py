@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from radioshed.data.tables import toml_table
 from radioshed.physics.antenna_gain import in_wavelengths
 from radioshed.physics.checks import (
     require_choice,
@@ -18,7 +19,6 @@ from radioshed.physics.checks import (
 )
 from radioshed.physics.constants import IMPEDANCE_OF_SPACE_OHM
 from radioshed.physics.friis import free_space_field
-from radioshed.tables import toml_table
 
 __all__ = ["exposure_distance", "exposure_limit_v_per_m", "exposure_quotient"]
 

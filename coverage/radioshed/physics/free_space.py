@@ -2,8 +2,8 @@
 
 import math
 
-from radioshed.compiled import formula
-from radioshed.elementary import log10
+from radioshed.jit.compiled import formula
+from radioshed.jit.elementary import log10
 from radioshed.physics.constants import DIPOLE_GAIN_DBI, SPEED_OF_LIGHT_M_PER_US
 
 __all__: list[str] = []

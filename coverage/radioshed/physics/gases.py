@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from radioshed.arrays import Floats
+from radioshed.data.tables import csv_columns
 from radioshed.physics.checks import require_not_negative, require_positive, require_within
 from radioshed.physics.constants import VAPOUR_G_K_PER_M3_HPA, ZERO_CELSIUS_K
-from radioshed.tables import csv_columns
 
 __all__ = ["gas_attenuation"]
 

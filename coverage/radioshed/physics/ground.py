@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from radioshed.data.tables import toml_table
 from radioshed.physics.checks import (
     require_choice,
     require_not_negative,
@@ -18,7 +19,6 @@ from radioshed.physics.checks import (
     require_within,
 )
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
-from radioshed.tables import toml_table
 
 __all__ = ["brewster_grazing_deg", "ground_penetration", "ground_reflection", "named_ground"]
 

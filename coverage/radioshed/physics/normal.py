@@ -2,8 +2,8 @@
 
 import math
 
-from radioshed.compiled import formula
-from radioshed.elementary import log
+from radioshed.jit.compiled import formula
+from radioshed.jit.elementary import log
 
 __all__: list[str] = []
 

@@ -3,7 +3,7 @@
 The symbols are those of ETSI EN 300 744, and the weighting is the EBU's practice for SFNs.
 """
 
-from radioshed.compiled import formula
+from radioshed.jit.compiled import formula
 from radioshed.physics.checks import require_positive
 
 __all__: list[str] = []

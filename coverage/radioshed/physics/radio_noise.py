@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from radioshed.data.tables import toml_table
 from radioshed.physics.checks import require_choice, require_within
 from radioshed.physics.summation import log_normal_sum, power_sum_db
-from radioshed.tables import toml_table
 
 __all__ = ["combined_noise", "galactic_noise", "man_made_noise"]
 

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from radioshed.compiled import formula
-from radioshed.elementary import exp, log, power
+from radioshed.data.tables import toml_table
+from radioshed.jit.compiled import formula
+from radioshed.jit.elementary import exp, log, power
 from radioshed.physics.checks import require_choice, require_finite, require_within
-from radioshed.tables import toml_table
 
 __all__ = ["rain_attenuation"]
 

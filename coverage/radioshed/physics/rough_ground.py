@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from radioshed.data.tables import toml_table
 from radioshed.physics.checks import (
     require_choice,
     require_not_negative,
@@ -13,7 +14,6 @@ from radioshed.physics.checks import (
     require_within,
 )
 from radioshed.physics.friis import checked_wavelength_m
-from radioshed.tables import toml_table
 
 __all__ = ["measured_reflection", "rayleigh_roughness_m", "reflecting_patch", "rough_reflection"]
 

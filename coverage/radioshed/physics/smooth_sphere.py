@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.compiled import kernel
+from radioshed.jit.compiled import kernel
 from radioshed.physics.bullington import specular_fraction
 from radioshed.physics.checks import require_finite, require_positive
 from radioshed.physics.edges import edge_loss_db

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats
+from radioshed.data.tables import toml_table
 from radioshed.planning.numbers import FROM_SCENARIO, Entry
 from radioshed.planning.rules import ServiceRules
 from radioshed.scenario.scenario import Scenario
-from radioshed.tables import toml_table
 
 
 class Rule(NamedTuple):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
-from radioshed.compiled import kernel
 from radioshed.errors import InputError
+from radioshed.jit.compiled import kernel
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.ofdm import useful_share
 from radioshed.planning.arrivals import Emission, channel_of, member_ratios_db, polarization_code

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers, Records
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import exp
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import exp
 from radioshed.planning.reception import (
     Channel,
     keep_strongest,

@@ -1,5 +1,6 @@
 """The noise of a receiver that a scenario describes, as lines of a budget."""
 
+from radioshed.data.tables import toml_table
 from radioshed.physics.noise import (
     REFERENCE_TEMPERATURE_K,
     cascade_noise,
@@ -10,7 +11,6 @@ from radioshed.physics.radio_noise import galactic_noise, man_made_noise
 from radioshed.planning.budget import DERIVED, BudgetLine, Term, antenna_term, subtotal
 from radioshed.planning.numbers import FROM_SCENARIO
 from radioshed.scenario.service_table import ServiceReceiverTable, StageTable
-from radioshed.tables import toml_table
 
 
 def noise_terms(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import LN_10, exp, log
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import LN_10, exp, log
 
 STRONGEST_KEPT = 20  # nuisance fields in the simplified multiplication
 _BACK_FROM_DEG = 60.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
-from radioshed.planning.strongest import NOT_COMPUTED, NOT_SERVED, SERVED
+from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED
 
 EDGE_RULE = (
     "A service's edge is the distance on each radial that best parts served from unserved "

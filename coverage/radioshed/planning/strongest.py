@@ -4,10 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from radioshed.arrays import Booleans, Floats, Integers
-
-SERVED, NOT_SERVED, NOT_COMPUTED = 1, 0, 255
-NO_SERVER = 0
+from radioshed.arrays import Floats, Integers
+from radioshed.io.codes import NO_SERVER
 
 
 class StrongestField:
@@ -33,8 +31,3 @@ class StrongestField:
         self.server[at] = np.where(wins, np.uint32(station_id), self.server[at])
         for name, held in self.companions.items():
             held[at] = np.where(wins, companions.get(name, np.nan), held[at])
-
-
-def class_codes(is_so: Booleans, is_computed: Booleans) -> Integers:
-    """A raster of yes, no and not computed."""
-    return np.where(is_computed, is_so.astype(np.uint8), np.uint8(NOT_COMPUTED))

@@ -8,11 +8,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
+from radioshed.data.tables import DATA_FOLDER, toml_table
 from radioshed.errors import InputError, Place, explain_faults, suggestion
-from radioshed.fields import Number, Table
+from radioshed.io.settings import Number, Table
 from radioshed.scenario.source import read_scenario
 from radioshed.stations.channels import raster_names
-from radioshed.tables import DATA_FOLDER, toml_table
 
 _FOLDER = DATA_FOLDER / "systems"
 _COMMON = "common"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers, Record, Records
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.ofdm import useful_share
 from radioshed.planning.reception import (

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from radioshed.fields import Positive, Table
+from radioshed.io.settings import Positive, Table
 
 # These go into job scripts, so nothing may pass that a shell or a new line could act on.
 _NAME = re.compile(r"\w[\w.,:@+/-]*", re.ASCII)

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from radioshed.fields import CrsName, FileName, Number, Table
+from radioshed.io.settings import CrsName, FileName, Number, Table
 from radioshed.scenario.service_table import Decibels
 
 

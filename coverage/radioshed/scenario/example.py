@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from radioshed.caches import atomic_file
+from radioshed.data.tables import DATA_FOLDER
 from radioshed.errors import InputError
-from radioshed.tables import DATA_FOLDER
 
 _TERRAIN = "jacksboro_fault_dem.tif"
 

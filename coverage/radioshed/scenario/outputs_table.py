@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from radioshed.fields import Number, Table
+from radioshed.io.settings import Number, Table
 
 ExtraLayer = Literal[
     "basic_loss",

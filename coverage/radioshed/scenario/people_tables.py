@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from radioshed.fields import CrsName, FileName, FileNames, Number, Table
+from radioshed.io.settings import CrsName, FileName, FileNames, Number, Table
 from radioshed.stations.registers.settings import Conditions
 
 

@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 
 from pydantic import field_validator
 
-from radioshed.fields import Table
+from radioshed.io.settings import Table
 
 _OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 

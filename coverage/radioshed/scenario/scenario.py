@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import PrivateAttr, ValidationError
 
 from radioshed.errors import InputError, Place, explain_faults
-from radioshed.fields import Table
+from radioshed.io.settings import Table
 from radioshed.scenario.cluster_table import ClusterTable, ComputeTable
 from radioshed.scenario.compat_table import CompatTable
 from radioshed.scenario.model_settings import check_settings_are_known

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from radioshed.fields import FileName, Number, Table
+from radioshed.io.settings import FileName, Number, Table
 
 Decibels = Annotated[float, Field(strict=True, ge=-100, le=200)]
 NoiseFigure = Annotated[float, Field(strict=True, ge=0, le=100)]

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from radioshed.fields import FileName, Number
+from radioshed.io.settings import FileName, Number
 from radioshed.stations.registers.settings import RegisterSettings
 
 

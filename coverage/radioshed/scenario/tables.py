@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from radioshed.fields import CrsName, FileName, Number, Positive, Table
+from radioshed.io.settings import CrsName, FileName, Number, Positive, Table
 
 _LONGEST_DEFAULT_STEP_M = 100.0
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from radioshed.fields import CrsName, FileName, FileNames, Number, Table
+from radioshed.io.settings import CrsName, FileName, FileNames, Number, Table
 from radioshed.terrain.legend import (
     HEIGHTS,
     HIGHEST_CLUTTER_M,

@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from radioshed.data.tables import toml_table
 from radioshed.errors import InputError, suggestion
-from radioshed.tables import toml_table
 
 _CHANNEL = re.compile(r"(?:CHANNEL|BLOCK|CH\.?|[CEK])? ?0*(\d{1,3})(?:[.,]0+)? ?([A-F]?)")
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from radioshed.fields import FileName, Number, Positive, Table, either
+from radioshed.io.settings import FileName, Number, Positive, Table, either
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
 
 TALLEST_MAST_M = 700.0  # a greater height is probably above the sea, or in feet

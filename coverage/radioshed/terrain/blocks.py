@@ -14,7 +14,7 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.errors import InputError
-from radioshed.grid import Window
+from radioshed.geo.grid import Window
 from radioshed.terrain.cleaning import (
     PATCH_REACH,
     REDUCTION_REACH,

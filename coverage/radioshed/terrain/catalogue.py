@@ -11,7 +11,7 @@ import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.errors import InputError
-from radioshed.geodesy import METRES_PER_DEGREE, Site
+from radioshed.geo.geodesy import METRES_PER_DEGREE, Site
 from radioshed.terrain.rasters import RasterFile, is_remote, open_raster
 from radioshed.terrain.srtm import srtm_box
 

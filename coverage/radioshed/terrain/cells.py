@@ -10,8 +10,8 @@ import numpy as np
 from affine import Affine
 
 from radioshed.arrays import Booleans, Floats
-from radioshed.geodesy import LONLAT, METRES_PER_DEGREE, Site
-from radioshed.grid import Window
+from radioshed.geo.geodesy import LONLAT, METRES_PER_DEGREE, Site
+from radioshed.geo.grid import Window
 from radioshed.terrain.blocks import Block, ReducedLayer
 from radioshed.terrain.layers import Lattice
 from radioshed.terrain.sampling import BlockSource, LayerSampler, Places

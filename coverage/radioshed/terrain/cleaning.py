@@ -3,7 +3,7 @@
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 
 PATCH_REACH = 4  # how far `wide_patches` looks
 REDUCTION_REACH = 2  # how far `reduce_keeping_ridges` looks, in reduced cells

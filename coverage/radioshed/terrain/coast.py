@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
-from radioshed.compiled import kernel
+from radioshed.geo.zones import COASTAL_LAND, INLAND, SEA
+from radioshed.jit.compiled import kernel
 from radioshed.terrain.blocks import IS_SEA
 from radioshed.terrain.sampling import Lines
-from radioshed.zones import COASTAL_LAND, INLAND, SEA
 
 HIGHEST_COAST_M = 100.0
 COAST_WIDTH_M = 50_000.0

@@ -10,7 +10,7 @@ import shapely
 from radioshed.arrays import Floats
 from radioshed.caches import check_digest
 from radioshed.errors import InputError
-from radioshed.geodesy import Site, near_longitude
+from radioshed.geo.geodesy import Site, near_longitude
 from radioshed.terrain.catalogue import Ranked
 from radioshed.terrain.cells import CellLayer, CellSampler, PointLayer
 from radioshed.terrain.layers import layers_of

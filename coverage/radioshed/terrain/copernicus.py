@@ -15,8 +15,8 @@ from affine import Affine
 
 from radioshed.caches import cache_folder
 from radioshed.errors import InputError
-from radioshed.geodesy import LONLAT, Site
-from radioshed.grid import Window
+from radioshed.geo.geodesy import LONLAT, Site
+from radioshed.geo.grid import Window
 from radioshed.terrain.catalogue import box_distances_m
 from radioshed.terrain.rasters import RasterFile, open_raster
 from radioshed.terrain.srtm import tile_name

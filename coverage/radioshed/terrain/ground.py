@@ -8,7 +8,8 @@ import numpy as np
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.caches import check_digest
 from radioshed.errors import InputError
-from radioshed.geodesy import Site
+from radioshed.geo.geodesy import Site
+from radioshed.geo.zones import WATER
 from radioshed.terrain.blocks import (
     IS_BELOW_SEA,
     IS_SEA,
@@ -29,7 +30,6 @@ from radioshed.terrain.rasters import RasterFile, is_remote
 from radioshed.terrain.sampling import LayerSampler, Lines, Places, Points
 from radioshed.terrain.sea import SeaMask, SeaPoints, SeaRaster
 from radioshed.terrain.srtm import tile_name
-from radioshed.zones import WATER
 
 WAS_MISSING = 32  # a flag of samples, beside those of cells: taken as sea for want of terrain
 HAD_NO_HEIGHT = 128  # another: sea by the land cover or a mask alone

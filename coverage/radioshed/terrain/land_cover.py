@@ -8,8 +8,9 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.errors import InputError
-from radioshed.geodesy import Site
-from radioshed.grid import Window
+from radioshed.geo.geodesy import Site
+from radioshed.geo.grid import Window
+from radioshed.geo.zones import UNKNOWN_COVER
 from radioshed.terrain.blocks import IS_BELOW_SEA, IS_SEA, Block
 from radioshed.terrain.catalogue import Ranked
 from radioshed.terrain.cells import CellLayer, CellSampler, cached_block
@@ -25,7 +26,6 @@ from radioshed.terrain.legend import (
     Legend,
 )
 from radioshed.terrain.sampling import Places
-from radioshed.zones import UNKNOWN_COVER
 
 SEA_LEVEL_M = 1.0  # water this near to 0 m is at sea level
 INLET_M = 150_000.0  # how far water is followed; WorldCover maps about 100 km of it offshore
@@ -47,7 +47,7 @@ class LandCover:
 class CoverSamples(NamedTuple):
     row: Integers  # of the legend
     clutter_m: Floats
-    category: Integers  # a code of `radioshed.zones`
+    category: Integers  # a code of `radioshed.geo.zones`
 
 
 class CoverReader:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from affine import Affine
 
 from radioshed.arrays import Floats
-from radioshed.geodesy import crs_of, metres_per_unit, project, unproject
-from radioshed.grid import Window
+from radioshed.geo.geodesy import crs_of, metres_per_unit, project, unproject
+from radioshed.geo.grid import Window
 from radioshed.terrain.catalogue import Ranked
 from radioshed.terrain.rasters import RasterFile
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
-from radioshed.compiled import kernel
+from radioshed.data.tables import toml_table
 from radioshed.errors import InputError, suggestion
-from radioshed.tables import toml_table
+from radioshed.jit.compiled import kernel
 
 HEIGHTS = "heights"  # the scheme of a raster that holds clutter heights, not classes
 HIGHEST_CLUTTER_M = 1000.0

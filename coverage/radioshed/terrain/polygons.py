@@ -11,7 +11,7 @@ import shapely
 from radioshed.arrays import Booleans, Floats
 from radioshed.caches import check_digest, file_hash
 from radioshed.errors import InputError
-from radioshed.geodesy import GEOD, Box, geocentric_m, near_longitude
+from radioshed.geo.geodesy import GEOD, Box, geocentric_m, near_longitude
 from radioshed.terrain.vector_files import (
     EDGE_DEG,
     Features,

@@ -19,8 +19,8 @@ from rasterio.enums import MaskFlags
 from radioshed.arrays import Floats
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
-from radioshed.geodesy import LONLAT, Box, check_crs, crs_of, lonlat_box
-from radioshed.grid import Window
+from radioshed.geo.geodesy import LONLAT, Box, check_crs, crs_of, lonlat_box
+from radioshed.geo.grid import Window
 from radioshed.terrain.srtm import SRTM_VOID, srtm_box, srtm_heights, srtm_side
 
 _TITLES = ("title", "TIFFTAG_DOCUMENTNAME", "TIFFTAG_IMAGEDESCRIPTION")

@@ -7,11 +7,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
-from radioshed.compiled import formula, kernel
 from radioshed.errors import InputError
-from radioshed.geodesy import Site, crs_of
-from radioshed.grid import Window
-from radioshed.mesh import KNOT_SPACING_M, Mesh, build_mesh, is_smooth, mesh_at, mesh_at_points
+from radioshed.geo.geodesy import Site, crs_of
+from radioshed.geo.grid import Window
+from radioshed.geo.mesh import KNOT_SPACING_M, Mesh, build_mesh, is_smooth, mesh_at, mesh_at_points
+from radioshed.jit.compiled import formula, kernel
 from radioshed.terrain.blocks import Block
 from radioshed.terrain.layers import Lattice
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats
 from radioshed.errors import InputError
-from radioshed.grid import Window
+from radioshed.geo.grid import Window
 from radioshed.terrain.layers import layers_of
 from radioshed.terrain.polygons import Polygons, is_vector_file
 from radioshed.terrain.rasters import RasterFile, open_raster

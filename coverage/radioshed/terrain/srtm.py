@@ -15,7 +15,7 @@ import deflate
 import numpy as np
 
 from radioshed.errors import InputError
-from radioshed.geodesy import Box
+from radioshed.geo.geodesy import Box
 
 SRTM_VOID = -32768
 _SRTM_NAME = re.compile(

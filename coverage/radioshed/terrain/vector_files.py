@@ -10,7 +10,7 @@ import shapely.affinity
 
 from radioshed.arrays import Floats
 from radioshed.errors import InputError, suggestion
-from radioshed.geodesy import LONLAT, check_crs, crs_of, unproject
+from radioshed.geo.geodesy import LONLAT, check_crs, crs_of, unproject
 
 EDGE_DEG, _EDGE_M = 0.01, 1000.0  # long edges are cut up, to keep their course in another CRS
 _FARTHEST_M = 1e8

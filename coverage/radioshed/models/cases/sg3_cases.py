@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from radioshed.errors import InputError
+from radioshed.geo.zones import INLAND, OPEN, SEA, WATER
 from radioshed.models.cases.records import Case
 from radioshed.models.cases.sg3_files import Row, Sg3File
 from radioshed.models.profile import Profile
 from radioshed.models.receiver_surroundings import COVER_OF
 from radioshed.models.registry import MODELS, model_class
 from radioshed.models.single_path import COORDINATES
-from radioshed.zones import INLAND, OPEN, SEA, WATER
 
 _POLARIZATIONS = {1.0: "horizontal", 2.0: "vertical"}
 _ENVIRONMENTS: dict[float, str] = {code: name for name, code in COVER_OF.items()}

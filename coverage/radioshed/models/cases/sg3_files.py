@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from radioshed.errors import InputError
-from radioshed.tabular.delimited import delimited_records
-from radioshed.tabular.layout import Record
-from radioshed.tabular.text import decode
+from radioshed.io.tables.delimited import delimited_records
+from radioshed.io.tables.layout import Record
+from radioshed.io.tables.text import decode
 
 _PROFILE_MARK = re.compile(rb'[\r\n][ \t",;|]*\{ *begin +of +profile', re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d{1,15}[.,]?\d{0,30}|[.,]\d{1,30})(e[-+]?\d{1,2})?", re.IGNORECASE)

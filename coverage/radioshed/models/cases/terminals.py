@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal
 
+from radioshed.data.tables import default
 from radioshed.errors import InputError
 from radioshed.models.cases.records import Case, Positive, Results, solve_by_method, solve_checked
 from radioshed.physics.building_entry import building_entry_loss_db
@@ -12,7 +13,6 @@ from radioshed.physics.clutter import (
     height_gain_clutter_loss_db,
     terrestrial_clutter_loss_db,
 )
-from radioshed.tables import default
 
 _STREET_WIDTH_M = default("street_width_m", "p2108_defaults")
 

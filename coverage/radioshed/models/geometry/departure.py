@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import atan2
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import atan2
 from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
 
 # In m/km above the antenna's own horizontal: to the receiver, and to the steepest point between.

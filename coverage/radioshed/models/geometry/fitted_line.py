@@ -3,7 +3,7 @@
 import numpy as np
 
 from radioshed.arrays import Record, Records
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
 
 # Each antenna's height over the line; negative where the line passes above it.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.compiled import formula, kernel
-from radioshed.lanes import LANE_COUNT, first_lanes, lanes, lowest_lane
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.lanes import LANE_COUNT, first_lanes, lanes, lowest_lane
 
 _A_LITTLE_LESS = 1.0 - 1e-13  # so that rounding does not let the best point beat itself
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Record, Records
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.geometry.fresnel import (
     add_lit_point,
     clearance,

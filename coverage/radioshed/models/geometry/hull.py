@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
-from radioshed.compiled import formula
+from radioshed.jit.compiled import formula
 
 PLACE = np.uint32  # for sample numbers; numba tests each signed index for being negative
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers, Records
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.geometry.fitted_line import over_the_line
 from radioshed.models.geometry.hull import PLACE, push, summit, tangent
 from radioshed.models.paths import Paths, Samples

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.compiled import elementwise, formula, kernel
+from radioshed.jit.compiled import elementwise, formula, kernel
 from radioshed.models.geometry.horizons import HORIZONS, measure_profile
 from radioshed.models.geometry.smooth_earth import SmoothPaths
 from radioshed.models.paths import Samples

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Record, Records
-from radioshed.compiled import formula, kernel
+from radioshed.geo.zones import INLAND, SEA
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
-from radioshed.zones import INLAND, SEA
 
 FAR_FROM_COAST_KM = 500.0
 STRETCHES = np.dtype(

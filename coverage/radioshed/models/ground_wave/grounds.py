@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
+from radioshed.data.tables import csv_columns
+from radioshed.geo.zones import SEA
 from radioshed.models.paths import Paths
 from radioshed.physics.ground import GroundConstants
-from radioshed.tables import csv_columns
-from radioshed.zones import SEA
 
 LEAST_CONDUCTIVITY_S_PER_M = 1e-6
 LEAST_PERMITTIVITY = 1.1

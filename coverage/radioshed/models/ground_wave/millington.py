@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import log
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import log
 from radioshed.models.paths import Samples
 from radioshed.physics.ground import GroundConstants
 from radioshed.physics.ground_wave import FARTHEST_KM, Link, attenuation_db

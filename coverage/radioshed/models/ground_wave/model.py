@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from radioshed.arrays import Floats, Integers
-from radioshed.compiled import kernel
+from radioshed.data.tables import default
 from radioshed.errors import Caution
+from radioshed.jit.compiled import kernel
 from radioshed.models.base import Losses, Model
 from radioshed.models.ground_wave.grounds import (
     LEAST_CONDUCTIVITY_S_PER_M,
@@ -26,7 +27,6 @@ from radioshed.physics.ground_wave import (
     Link,
     ground_wave_radius_km,
 )
-from radioshed.tables import default
 
 TOP_OF_MF_MHZ = 3.0
 _TABLE = "ground_wave"

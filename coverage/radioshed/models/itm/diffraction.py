@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Record, Records
-from radioshed.compiled import elementwise, formula, kernel
-from radioshed.elementary import exp, log, log10, power
+from radioshed.jit.compiled import elementwise, formula, kernel
+from radioshed.jit.elementary import exp, log, log10, power
 from radioshed.models.itm.terrain import roughness_share
 
 MHZ_PER_WAVE_NUMBER = 47.7  # the wave number is in 1/m

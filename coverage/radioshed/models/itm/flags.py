@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import kernel
+from radioshed.jit.compiled import kernel
 from radioshed.models.itm.diffraction import smooth_horizon_m
 from radioshed.models.itm.terrain import REFRACTIVITY_RANGE
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Integers, Records
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.geometry.hull import PLACE, push, summit, tangent
 from radioshed.models.paths import Samples, radial_count, receiver_offset
 

@@ -10,8 +10,8 @@ seven digits count as equal.
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
-from radioshed.compiled import formula, kernel
-from radioshed.lanes import LANE_COUNT, lane_sum, lanes
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.lanes import LANE_COUNT, lane_sum, lanes
 
 INDEX_ROUNDING = 1e-9  # a distance that is a whole number of steps stays one when truncated
 _BLOCK = 32  # points are padded to whole blocks, which leaves vector loops no remainder

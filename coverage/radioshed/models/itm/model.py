@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from radioshed.arrays import Floats
+from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution, InputError, suggestion
 from radioshed.models.base import Losses, Model
 from radioshed.models.horizon_edges import horizon_edges
@@ -30,7 +31,6 @@ from radioshed.models.itm.variability import (
     attenuation_db,
 )
 from radioshed.models.paths import Paths
-from radioshed.tables import default, toml_table
 
 FLAGS_BAND = "itm_flags"
 _DEFAULTS = "itm_defaults"

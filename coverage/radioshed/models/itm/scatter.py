@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import exp, log10
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import exp, log10
 from radioshed.models.itm.diffraction import (
     MHZ_PER_WAVE_NUMBER,
     horizon_angles_rad,

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import elementwise, kernel
-from radioshed.elementary import exp, log, log10, sin
+from radioshed.jit.compiled import elementwise, kernel
+from radioshed.jit.elementary import exp, log, log10, sin
 from radioshed.models.itm.diffraction import (
     MHZ_PER_WAVE_NUMBER,
     Radio,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Records
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import exp
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import exp
 from radioshed.models.itm.horizons import horizon_steps
 from radioshed.models.itm.irregularity import INDEX_ROUNDING, interdecile_ranges_m
 from radioshed.models.paths import Paths, Samples

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import exp
+from radioshed.data.tables import toml_table
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import exp
 from radioshed.models.itm.diffraction import MHZ_PER_WAVE_NUMBER, smooth_horizon_m
 from radioshed.models.itm.terrain import roughness_share
 from radioshed.physics.normal import normal_deviate
-from radioshed.tables import toml_table
 
 SINGLE_MESSAGE, ACCIDENTAL, MOBILE, BROADCAST = range(4)
 Curve = tuple[float, float, float, float, float]  # c1, c2, x1, x2, x3 of `itm_climates.toml`

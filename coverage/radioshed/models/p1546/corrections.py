@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import atan2, log, log10
+from radioshed.geo.zones import SUBURBAN, WATER
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import atan2, log, log10
 from radioshed.models.p1546.curves import (
     FREE_SPACE_AT_1_KM_DBUVM,
     Curves,
@@ -15,7 +16,6 @@ from radioshed.models.p1546.curves import (
     sea_enhancement_db,
 )
 from radioshed.physics.bullington import approximate_edge_loss_db
-from radioshed.zones import SUBURBAN, WATER
 
 FIELD_CONSTANT_DB = 139.3  # equation 40
 _FREE_SPACE_UP_TO_KM = 0.04

@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import LN_10, atan2, exp, log, log10, power
+from radioshed.data.tables import csv_columns
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import LN_10, atan2, exp, log, log10, power
 from radioshed.physics.bullington import approximate_edge_loss_db
 from radioshed.physics.normal import normal_deviate
-from radioshed.tables import csv_columns
 
 Ground: TypeAlias = Literal["land", "cold_sea", "warm_sea"]
 

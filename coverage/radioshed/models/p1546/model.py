@@ -8,7 +8,9 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from radioshed.arrays import Floats, Integers
+from radioshed.data.tables import default
 from radioshed.errors import Caution
+from radioshed.geo.zones import DENSE_URBAN, WATER
 from radioshed.models.base import Losses, Model
 from radioshed.models.effective_height import MEAN_TERRAIN_KM
 from radioshed.models.p1546.corrections import FIELD_CONSTANT_DB, Links, link_losses
@@ -22,8 +24,6 @@ from radioshed.models.receiver_surroundings import (
     environment_assumption,
     environments,
 )
-from radioshed.tables import default
-from radioshed.zones import DENSE_URBAN, WATER
 
 _DEFAULTS = "p1546_defaults"
 _NEAR_KM, _FAR_KM = MEAN_TERRAIN_KM

@@ -7,11 +7,11 @@ between two samples.
 import numpy as np
 
 from radioshed.arrays import Floats, Integers, Records
-from radioshed.compiled import formula, kernel
+from radioshed.geo.zones import INLAND
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.effective_height import MEAN_TERRAIN_KM
 from radioshed.models.geometry.hull import is_below_chord, push, tangent
 from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
-from radioshed.zones import INLAND
 
 _NEAR_KM, _FAR_KM = MEAN_TERRAIN_KM
 _RX_REACH_KM = 16.0 + 1e-9  # a sample at just 16 km counts, however it was rounded

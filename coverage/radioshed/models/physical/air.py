@@ -3,8 +3,8 @@
 import numpy as np
 
 from radioshed.arrays import Floats, Records
-from radioshed.compiled import kernel
-from radioshed.elementary import LN_10, atan2, exp, log10
+from radioshed.jit.compiled import kernel
+from radioshed.jit.elementary import LN_10, atan2, exp, log10
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.smooth_earth import smooth_earth
 from radioshed.models.paths import Paths

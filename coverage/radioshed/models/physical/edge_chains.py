@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers, Record, Records
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.hull import push, tangent
 from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset

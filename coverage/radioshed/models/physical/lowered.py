@@ -1,7 +1,7 @@
 """A profile as rays see it: with its clutter, and lowered by the earth's curvature."""
 
 from radioshed.arrays import Floats
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.paths import Samples
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from radioshed.arrays import Floats
+from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution
 from radioshed.models.base import Losses, slant_free_space_loss_db
 from radioshed.models.delta_bullington import delta_bullington_loss_db
@@ -23,7 +24,6 @@ from radioshed.physics.fog import fog_db_per_km
 from radioshed.physics.gases import gas_attenuation
 from radioshed.physics.rain import rain_cell_loss_db, rain_coefficients
 from radioshed.physics.weather import duct_cutoff, refraction_class
-from radioshed.tables import default, toml_table
 
 _JUMPS = "and can jump by tens of decibels where another hill becomes the main one"
 _BLIND_SPOTS = {

@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats, Record, Records
-from radioshed.compiled import formula, kernel
+from radioshed.geo.zones import SEA
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.delta_bullington import ITU_SEA
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.paths import Paths, Samples
@@ -21,7 +22,6 @@ from radioshed.physics.ground import complex_permittivity, fresnel_coefficient
 from radioshed.physics.rough_ground import coherent_factor
 from radioshed.physics.smooth_sphere import ramp
 from radioshed.physics.two_rays import divergence, two_ray_factor
-from radioshed.zones import SEA
 
 _MIRRORS = np.dtype(
     [

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from radioshed.data.tables import default
 from radioshed.models.base import Model
 from radioshed.physics.ground import GroundConstants, GroundName, ground_constants
 from radioshed.physics.refraction import EARTH_RADIUS_KM, effective_earth_radius_km
@@ -15,7 +16,6 @@ from radioshed.physics.weather import (
     vapour_pressure_hpa,
     weather_delta_n,
 )
-from radioshed.tables import default
 
 Diffraction = Literal[
     "delta-bullington", "knife-edge", "epstein-peterson", "deygout", "rounded", "fock"

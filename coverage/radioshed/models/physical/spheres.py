@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Integers, Records
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.models.delta_bullington import ITU_SEA
 from radioshed.models.geometry.smooth_earth import smooth_earth
 from radioshed.models.geometry.stretches import stretches

@@ -5,7 +5,7 @@ a profile is at a vertex of the string, and a triangle's corners bound all that 
 """
 
 from radioshed.arrays import Floats
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 
 _SHORT_RUN = 8
 

@@ -8,7 +8,7 @@ the radius r and the ray integral a logarithm. Angles are in radians.
 import math
 from typing import NamedTuple
 
-from radioshed.compiled import formula, kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.physics.refraction import EARTH_RADIUS_KM
 
 _RADIUS_KM = EARTH_RADIUS_KM

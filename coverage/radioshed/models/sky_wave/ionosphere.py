@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats
+from radioshed.data.tables import toml_table
 from radioshed.physics.plasma import critical_frequency_mhz
-from radioshed.tables import toml_table
 
 _IRI_STEP_DEG = 2.5
 _iri_lock = threading.Lock()

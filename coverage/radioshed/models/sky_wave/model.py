@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from radioshed.arrays import Floats, Records
+from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution
 from radioshed.models.base import Causes, Losses, Ray
 from radioshed.models.ground_wave.model import TOP_OF_MF_MHZ, GroundWave
@@ -21,7 +22,6 @@ from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.free_space import free_space_loss_db
 from radioshed.physics.ground import complex_permittivity, fresnel_coefficient
 from radioshed.physics.plasma import DB_PER_NEPER, plasma_constants
-from radioshed.tables import default, toml_table
 
 _POWER_DB = DB_PER_NEPER / 2.0
 _WIDEST_RATIO_DB = 100.0

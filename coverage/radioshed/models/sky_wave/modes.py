@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats, Record, Records
-from radioshed.compiled import kernel
+from radioshed.jit.compiled import kernel
 from radioshed.models.sky_wave.hops import (
     Layer,
     collision_path_km,

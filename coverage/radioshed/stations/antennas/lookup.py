@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.compiled import formula, kernel
-from radioshed.elementary import atan2, log10, sin
+from radioshed.jit.compiled import formula, kernel
+from radioshed.jit.elementary import atan2, log10, sin
 
 _RADIAN = math.pi / 180.0
 _DEGREE = 180.0 / math.pi

@@ -9,10 +9,10 @@ import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.errors import InputError
+from radioshed.io.tables.numbers import read_numbers
+from radioshed.io.tables.table import TextTable, squashed
 from radioshed.stations.registers.presets import Preset
 from radioshed.stations.registers.quantities import BLOCKS
-from radioshed.tabular.numbers import read_numbers
-from radioshed.tabular.table import TextTable, squashed
 
 _USUAL_COUNT = 36
 _FEWEST = 8

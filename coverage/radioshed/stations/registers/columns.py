@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from radioshed.errors import InputError, suggestion
+from radioshed.io.tables.numbers import Numbers, read_numbers
+from radioshed.io.tables.table import TextTable, is_blank
 from radioshed.stations.registers import quantities
 from radioshed.stations.registers.presets import Preset
 from radioshed.stations.registers.quantities import KINDS, UNITS
 from radioshed.stations.registers.settings import ANTENNAS, as_list
-from radioshed.tabular.numbers import Numbers, read_numbers
-from radioshed.tabular.table import TextTable, is_blank
 
 _EVIDENT_UNITS = {"angle": "deg", "loss": "dB"}
 _PRESUMED_UNITS = {"length": "m", "frequency": "MHz"}

@@ -9,10 +9,10 @@ import numpy as np
 
 from radioshed.arrays import Booleans
 from radioshed.errors import Caution, InputError, suggestion
+from radioshed.io.tables.numbers import read_numbers
+from radioshed.io.tables.table import TextTable
 from radioshed.stations.registers.names import Entry
 from radioshed.stations.registers.settings import as_list
-from radioshed.tabular.numbers import read_numbers
-from radioshed.tabular.table import TextTable
 
 _MOST_SUGGESTED = 30
 

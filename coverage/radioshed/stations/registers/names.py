@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from radioshed.tabular.table import TextTable
+from radioshed.io.tables.table import TextTable
 
 _LONGEST_GIVEN = 200
 

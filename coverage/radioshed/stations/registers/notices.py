@@ -8,9 +8,9 @@ import re
 from pathlib import Path
 
 from radioshed.errors import InputError
-from radioshed.tabular.limits import check_size, read_bytes
-from radioshed.tabular.table import TextTable
-from radioshed.tabular.text import decode
+from radioshed.io.tables.limits import check_size, read_bytes
+from radioshed.io.tables.table import TextTable
+from radioshed.io.tables.text import decode
 
 _ASSIGNMENTS = ("T01", "T02", "G02", "GS1", "GT1", "GB1")
 _HEADERS = {

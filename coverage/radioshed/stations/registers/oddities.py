@@ -7,11 +7,11 @@ from itertools import compress
 from operator import attrgetter
 
 from radioshed.errors import Caution
+from radioshed.io.tables.table import TextTable, words
 from radioshed.stations.registers.blocks import stray_azimuth_columns
 from radioshed.stations.registers.parts import Parts
 from radioshed.stations.registers.rows import LOWEST_VHF_MHZ
 from radioshed.stations.transmitter import TALLEST_MAST_M, Transmitter
-from radioshed.tabular.table import TextTable, words
 
 _TELLING = re.compile(
     r"azim|bearing|tilt|poli?ari|beam ?width|gain\b|loss\b|sfn|delay|азимут|наклон|поляр|потер",

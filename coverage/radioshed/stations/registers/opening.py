@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from radioshed.io.tables.reading import read_table
+from radioshed.io.tables.table import TextTable, squashed
 from radioshed.stations.registers import presets
 from radioshed.stations.registers.notices import is_notice_file, read_notices
 from radioshed.stations.registers.presets import Preset
 from radioshed.stations.registers.quantities import recognise
 from radioshed.stations.registers.settings import RegisterSettings, as_list
 from radioshed.stations.registers.splat import read_splat
-from radioshed.tabular.reading import read_table
-from radioshed.tabular.table import TextTable, squashed
 
 
 def open_register(path: Path, settings: RegisterSettings) -> tuple[TextTable, Preset]:

@@ -4,15 +4,15 @@ import math
 from pathlib import Path
 
 from radioshed.errors import InputError
+from radioshed.io.tables.position_columns import KEYS as POSITION_KEYS
+from radioshed.io.tables.positions import read_positions
+from radioshed.io.tables.table import TextTable
 from radioshed.stations.registers.blocks import azimuth_runs, find_blocks, read_block
 from radioshed.stations.registers.columns import ColumnReader
 from radioshed.stations.registers.names import Entry, name_uniquely
 from radioshed.stations.registers.presets import Preset, replaced
 from radioshed.stations.registers.quantities import BLOCKS, group_of
 from radioshed.stations.registers.rows import RowReader
-from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
-from radioshed.tabular.positions import read_positions
-from radioshed.tabular.table import TextTable
 
 _NEEDED = {"frequency": "frequency_mhz", "erp": "erp_kw", "height": "height_m"}
 _POSITION_DECIMALS = 9  # a tenth of a millimetre, so that spellings of one position are equal

@@ -7,14 +7,14 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from radioshed.data.tables import DATA_FOLDER
 from radioshed.errors import InputError, explain_faults, suggestion
+from radioshed.io.tables.limits import read_bytes
+from radioshed.io.tables.position_columns import KEYS as POSITION_KEYS
+from radioshed.io.tables.table import TextTable, squashed
+from radioshed.io.tables.text import decode
 from radioshed.stations.registers.quantities import KINDS, rivals_of, split_key
 from radioshed.stations.registers.settings import Columns, Conditions, Layout, check_keys
-from radioshed.tables import DATA_FOLDER
-from radioshed.tabular.limits import read_bytes
-from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
-from radioshed.tabular.table import TextTable, squashed
-from radioshed.tabular.text import decode
 
 NO_PRESET = "none"
 

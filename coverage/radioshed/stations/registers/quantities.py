@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from radioshed.data.tables import toml_table
+from radioshed.io.tables.table import squashed, words
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
-from radioshed.tables import toml_table
-from radioshed.tabular.table import squashed, words
 
 _FOOT_M = 0.3048
 _NOISE = "(?:tx|transmitter|transmit|max|maximum|inuse|in|total|average)*"

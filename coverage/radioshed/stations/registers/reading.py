@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from radioshed.arrays import Booleans, Floats
 from radioshed.caches import file_hash
 from radioshed.errors import Caution, InputError, explain_faults
+from radioshed.io.tables.table import TextTable
 from radioshed.stations.registers.account import Account, SkippedRow, Station
 from radioshed.stations.registers.filters import meeting
 from radioshed.stations.registers.names import Entry
@@ -21,7 +22,6 @@ from radioshed.stations.registers.parts import Parts
 from radioshed.stations.registers.rows import NoPowerError
 from radioshed.stations.registers.settings import RegisterSettings
 from radioshed.stations.transmitter import Transmitter
-from radioshed.tabular.table import TextTable
 
 IsNear = Callable[[Floats, Floats], Booleans]  # of longitudes and latitudes
 

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from radioshed.io.tables.table import squashed
 from radioshed.stations.channels import channel_centre_mhz, describe_raster
 from radioshed.stations.registers.blocks import Block
 from radioshed.stations.registers.columns import Column
 from radioshed.stations.registers.quantities import KINDS, UNITS, group_of, split_key
 from radioshed.stations.registers.settings import ANTENNAS
 from radioshed.stations.transmitter import ERP_KW_FROM
-from radioshed.tabular.table import squashed
 
 _MOST_KW = 20_000.0
 # Where channels' numbers speak for themselves. Further east, Band III has channels of 8 MHz too.

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, StrictInt, field_validator
 
 from radioshed.errors import suggestion
-from radioshed.fields import CrsName, FileName, Number, Table, either
+from radioshed.io.settings import CrsName, FileName, Number, Table, either
 
 Reference = Annotated[str | StrictInt, either("a name or a number from 1")]
 ANTENNAS = ("antenna", "antenna_h", "antenna_v")
@@ -30,8 +30,8 @@ def _is_number(value: Any) -> bool:
 
 
 def _check_columns(columns: dict[str, Any]) -> dict[str, Any]:
+    from radioshed.io.tables.position_columns import KEYS as POSITION_KEYS
     from radioshed.stations.registers.quantities import BLOCKS, quantity_keys
-    from radioshed.tabular.position_columns import KEYS as POSITION_KEYS
 
     check_keys("columns", columns, [*quantity_keys(), *POSITION_KEYS, *BLOCKS])
     for key, given in columns.items():

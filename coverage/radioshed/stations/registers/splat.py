@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 from radioshed.errors import InputError
-from radioshed.tabular.limits import read_bytes
-from radioshed.tabular.table import TextTable
-from radioshed.tabular.text import decode
+from radioshed.io.tables.limits import read_bytes
+from radioshed.io.tables.table import TextTable
+from radioshed.io.tables.text import decode
 
 _HEADERS = [
     "name",

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from radioshed.arrays import Floats
-from radioshed.fields import Number
+from radioshed.io.settings import Number
 from radioshed.physics.apertures import (
     Aperture,
     aperture_antenna,

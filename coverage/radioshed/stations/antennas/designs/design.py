@@ -5,10 +5,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from radioshed.fields import Table
+from radioshed.data.tables import default, describe_default
+from radioshed.io.settings import Table
 from radioshed.physics.antenna_gain import in_wavelengths
 from radioshed.stations.antennas.pattern import Pattern, Use
-from radioshed.tables import default, describe_default
 
 Length = Annotated[float, Field(strict=True, ge=1e-6, le=1e5)]
 Count = Annotated[int, Field(strict=True, ge=1, le=64)]

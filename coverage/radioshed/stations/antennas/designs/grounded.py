@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from radioshed.errors import suggestion
-from radioshed.fields import Number
+from radioshed.io.settings import Number
 from radioshed.physics.antenna_arrays import image_phasor
 from radioshed.physics.ground import (
     GroundName,

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from radioshed.fields import Number
+from radioshed.io.settings import Number
 from radioshed.stations.antennas.cuts import MAX_ATTENUATION_DB, Cut, Cuts, join_cuts
 from radioshed.stations.antennas.designs.design import Design, Tilt, given_or_default
 from radioshed.stations.antennas.formats.text import make_cut

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from radioshed.fields import Number, Table
+from radioshed.io.settings import Number, Table
 from radioshed.physics.antenna_arrays import row_factor
 from radioshed.physics.loop_antennas import ferrite_rod, small_loop
 from radioshed.physics.wire_antennas import (

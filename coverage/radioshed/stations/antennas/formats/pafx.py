@@ -14,10 +14,10 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from radioshed.errors import InputError
+from radioshed.io.tables.limits import read_bytes
 from radioshed.stations.antennas.cuts import Cut, join_cuts
 from radioshed.stations.antennas.formats import text
 from radioshed.stations.antennas.pattern import Pattern
-from radioshed.tabular.limits import read_bytes
 
 MAX_ARCHIVE_BYTES = 32 * 2**20
 MAX_MEMBER_BYTES = 8 * 2**20

@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from radioshed.errors import InputError
+from radioshed.io.tables.limits import read_bytes
+from radioshed.io.tables.text import decode
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
 from radioshed.stations.antennas.cuts import MAX_ATTENUATION_DB, Cut
-from radioshed.tabular.limits import read_bytes
-from radioshed.tabular.text import decode
 
 MAX_TEXT_BYTES = 4 * 2**20
 Unit = Literal["attenuation_db", "gain_db", "relative_field"]

@@ -1,0 +1,1 @@
+"""The four steps of every study: site, losses, field and assess. Arrays in, arrays out."""

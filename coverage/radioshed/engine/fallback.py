@@ -1,0 +1,108 @@
+"""The loss of a station whose path has no terrain: ITU-R P.1546 from effective heights alone."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from radioshed.arrays import Floats
+from radioshed.engine.station import Radiation, Station
+from radioshed.models.base import Model
+from radioshed.models.paths import FIRST_RECEIVER, Paths
+from radioshed.models.registry import model_class
+
+_AZIMUTHS = 72
+_NEAREST_KM, _PER_DECADE = 0.01, 100  # interpolating between these costs under 0.01 dB
+_NOMINAL_MAST_M = 30.0  # only matters within 15 km, and where the true one is unknown
+
+
+@dataclass(frozen=True)
+class Fallback:
+    """Over land, at 50 % of time and at a rare one; the pattern is that toward the horizon."""
+
+    radiation: Radiation
+    steady: Model
+    rare: Model
+
+    @classmethod
+    def of(
+        cls,
+        station: Station,
+        effective_height_m: float | tuple[float, ...],
+        rx_height_m: float,
+        rare_percent: float,
+    ) -> "Fallback | None":
+        """None where the Recommendation does not cover the frequency."""
+        kind = model_class("p1546")
+        if not kind.frequency_range_mhz[0] <= station.frequency_mhz <= kind.frequency_range_mhz[1]:
+            return None
+        settings = {
+            "frequency_mhz": station.frequency_mhz,
+            "polarization": station.configured.polarization,
+            "tx_height_m": np.clip(
+                station.transmitter.height_m or _NOMINAL_MAST_M, *kind.height_range_m
+            ),
+            "rx_height_m": np.clip(rx_height_m, *kind.height_range_m),
+            "use_terrain": False,
+            "effective_height_m": effective_height_m,
+        }
+        steady, rare = (
+            kind.configured(settings | {"time_percent": percent}, lambda _: station.origin)
+            for percent in (50.0, rare_percent)
+        )
+        return cls(station.radiation(steady), steady, rare)
+
+    def fields_dbuvm(self, azimuth_deg: Floats, distance_m: Floats) -> tuple[Floats, Floats]:
+        """The steady and the rare field."""
+        tables = _loss_tables(self.steady), _loss_tables(self.rare)
+        rows, columns = tables[0].shape
+        across = np.log10(np.maximum(distance_m / (1000.0 * _NEAREST_KM), 1.0)) * _PER_DECADE
+        column = np.minimum(across.astype(np.intp), columns - 2)
+        down = azimuth_deg % 360.0 * ((rows - 1) / 360.0)
+        row = np.minimum(down.astype(np.intp), rows - 2)
+        onward, aside = (across - column).astype(np.float32), (down - row).astype(np.float32)
+        at = row * columns + column
+        gain_db = self.radiation.gain_db(azimuth_deg, np.zeros(len(at), np.float32))
+        radiated_dbuvm = np.float32(self.radiation.lossless_field_dbuvm) + gain_db
+
+        def field_dbuvm(table: Floats) -> Floats:
+            flat = table.ravel()
+            before = flat[at] + onward * (flat[at + 1] - flat[at])
+            after = flat[at + columns] + onward * (flat[at + columns + 1] - flat[at + columns])
+            return radiated_dbuvm - (before + aside * (after - before))
+
+        return field_dbuvm(tables[0]), field_dbuvm(tables[1])
+
+
+@functools.lru_cache(maxsize=512)
+def _loss_tables(model: Model) -> Floats:
+    """[azimuth from 0 to 360 inclusive, logarithm of the distance]."""
+    greatest_km = model.distance_range_km[1]
+    steps = math.floor(math.log10(greatest_km / _NEAREST_KM) * _PER_DECADE + 1e-9)
+    distance_km = np.minimum(
+        _NEAREST_KM * 10.0 ** (np.arange(steps + 1) / _PER_DECADE), greatest_km
+    )
+    is_round = np.ndim(getattr(model, "effective_height_m", 0.0)) == 0
+    azimuth_deg = np.linspace(0.0, 360.0, 2 if is_round else _AZIMUTHS + 1)
+    paths = level_paths(
+        model, azimuth_deg.repeat(steps + 1), np.tile(distance_km, len(azimuth_deg))
+    )
+    return model.predict(paths)["basic_loss_db"].reshape(len(azimuth_deg), -1).astype(np.float32)
+
+
+def level_paths(model: Model, azimuth_deg: Floats, distance_km: Floats) -> Paths:
+    """Paths over level land with the fewest points, for a model that reads no terrain."""
+    points = np.linspace(0.0, 1.0, FIRST_RECEIVER + 1)
+    along_km = np.outer(distance_km, points)
+    return Paths.profiles(
+        along_km,
+        np.zeros_like(along_km),
+        None,
+        None,
+        point_counts=np.full(len(distance_km), len(points)),
+        tx_height_m=model.tx_height_m,
+        rx_height_m=model.rx_height_m,
+        tx_lat=0.0,
+        azimuth_deg=azimuth_deg,
+    )

@@ -1,0 +1,1 @@
+"""A transmitter on the terrain: its ground, radius and coast."""

@@ -1,0 +1,82 @@
+"""Stations' heights over the mean terrain around them, read from the terrain."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from radioshed.arrays import Floats
+from radioshed.engine.station import Station
+from radioshed.geo.geodesy import Site
+from radioshed.job.inputs.faults import map_or_refuse
+from radioshed.job.job import Study
+from radioshed.job.siting import Siting
+from radioshed.models.effective_height import (
+    EFFECTIVE_HEIGHT_AZIMUTHS_DEG,
+    EFFECTIVE_HEIGHT_DISTANCES_KM,
+    HAAT_AZIMUTHS_DEG,
+    HAAT_DISTANCES_KM,
+    HAAT_TELEVISION_DISTANCES_KM,
+    effective_heights_m,
+    haat_m,
+)
+from radioshed.terrain.ground import Ground, Terrain
+
+_REACH_M = 1000.0 * HAAT_TELEVISION_DISTANCES_KM[-1]
+
+
+class EffectiveHeights(NamedTuple):
+    """NaN where terrain is missing."""
+
+    by_azimuth_m: Floats
+    haat_m: float
+    haat_tv_m: float
+
+    @property
+    def filled_m(self) -> tuple[float, ...] | None:
+        """With the greatest that is known in each direction that lacks terrain."""
+        if np.isnan(self.by_azimuth_m).all():
+            return None
+        return tuple(
+            np.nan_to_num(self.by_azimuth_m, nan=float(np.nanmax(self.by_azimuth_m))).tolist()
+        )
+
+    @property
+    def columns(self) -> dict[str, float | None]:
+        names = [f"effective_height_{deg:03.0f}_m" for deg in EFFECTIVE_HEIGHT_AZIMUTHS_DEG]
+        heights_m = self.haat_m, self.haat_tv_m, *self.by_azimuth_m.tolist()
+        return {
+            name: None if np.isnan(height_m) else round(height_m, 1)
+            for name, height_m in zip(["haat_m", "haat_tv_m", *names], heights_m, strict=True)
+        }
+
+
+def effective_heights_of(
+    study: Study, siting: Siting, stations: Sequence[Station]
+) -> dict[int, EffectiveHeights]:
+    """By the id of each of these stations, which must stand on the terrain."""
+    calls = [
+        (s.site, s.ground_m + s.configured.tx_height_m, siting.terrain_of(s, _REACH_M, True))
+        for s in stations
+    ]
+    origins = [station.origin for station in stations]
+    found = map_or_refuse(study.scheduler, "Effective heights", _measure, origins, calls)
+    return {station.id: heights for station, heights in zip(stations, found, strict=True)}
+
+
+def _measure(site: Site, altitude_m: float, terrain: Terrain) -> EffectiveHeights:
+    ground = Ground(terrain, site, _REACH_M)
+
+    def heights_m(azimuth_deg: Floats, distance_km: Floats) -> Floats:
+        azimuth = np.radians(azimuth_deg)
+        east_m, north_m = (np.outer(f(azimuth), 1000.0 * distance_km) for f in (np.sin, np.cos))
+        return ground.at(east_m.ravel(), north_m.ravel()).height_m.reshape(east_m.shape)
+
+    radials_m = heights_m(EFFECTIVE_HEIGHT_AZIMUTHS_DEG, EFFECTIVE_HEIGHT_DISTANCES_KM)
+    return EffectiveHeights(
+        effective_heights_m(altitude_m, radials_m),
+        *(
+            haat_m(altitude_m, heights_m(HAAT_AZIMUTHS_DEG, distance_km))
+            for distance_km in (HAAT_DISTANCES_KM, HAAT_TELEVISION_DISTANCES_KM)
+        ),
+    )

@@ -1,0 +1,1 @@
+"""Positions, grids and sets of receivers."""

@@ -1,0 +1,1 @@
+"""Files: users' tables, GeoTIFF, GeoPackage and the result folder."""

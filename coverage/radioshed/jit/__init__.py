@@ -1,0 +1,1 @@
+"""How numba compiles and caches kernels, and the arithmetic that vectorises."""

@@ -1,0 +1,212 @@
+"""The door to numba: how kernels are compiled, and where their machine code is kept."""
+
+import functools
+import hashlib
+import importlib.util
+import logging
+import pickle
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from radioshed.caches import atomic_file, cache_folder
+from radioshed.version import __version__
+
+__all__ = [
+    "announce_compiling",
+    "elementwise",
+    "formula",
+    "intrinsic",
+    "kernel",
+    "models",
+    "overload",
+    "register_model",
+    "source_hash",
+    "types",
+]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_PACKAGE = Path(__file__).parents[1]
+_LONGEST_WAIT_S = 300  # for another process's compiling; it may have been suspended
+
+
+@contextmanager
+def _without_false_coverage() -> Iterator[None]:
+    """Hide a folder or script called `coverage`, which numba would take for coverage.py."""
+    found = None if "coverage" in sys.modules else importlib.util.find_spec("coverage")
+    is_false = found is not None and not (
+        found.origin and Path(found.origin).with_name("types.py").exists()
+    )
+    if is_false:
+        sys.modules["coverage"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if is_false:
+            del sys.modules["coverage"]
+
+
+with _without_false_coverage():
+    import numba
+    from llvmlite.binding import set_option
+    from numba import types
+    from numba.core import event, serialize
+    from numba.core.compiler import CompileResult
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.runtime import rtsys
+    from numba.extending import intrinsic, models, overload, register_model
+
+
+@functools.cache
+def _source(module: str) -> tuple[bytes, frozenset[str]]:
+    """A module's digest and the modules of this package that it imports from."""
+    path = _PACKAGE.joinpath(*module.split(".")[1:])
+    if path.is_dir():
+        return b"", frozenset(f"{module}.{file.stem}" for file in path.glob("*.py"))
+    text = path.with_suffix(".py").read_text(encoding="utf-8")
+    imported = re.findall(r"from (radioshed(?:\.\w+)*) import", text)
+    return hashlib.sha256(text.encode()).digest(), frozenset(imported)
+
+
+@functools.cache
+def source_hash(module: str) -> str:
+    """A hash of a module and of all in this package that it imports, however indirectly."""
+    found, waiting = set(), {module}
+    while waiting:
+        found |= waiting
+        waiting = {name for each in waiting for name in _source(each)[1]} - found
+    return hashlib.sha256(b"".join(_source(name)[0] for name in sorted(found))).hexdigest()[:20]
+
+
+class _SharedCode:
+    """A kernel's machine code on disk, in the place of numba's own cache.
+
+    That one misses a change in a function that is called from another file, can be mixed up by
+    processes that save at once, and imports the whole compiler in order to load. Here each
+    signature has a file of its own with a checksum, and of the processes that miss it, one
+    compiles while the others wait.
+    """
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._name = dispatcher.__module__, dispatcher.py_func.__code__.co_firstlineno
+        self._compile, self._locks = dispatcher.compile, ExitStack()
+        self._context = dispatcher.targetctx
+        self._source_hash = source_hash(dispatcher.__module__)  # now, lest the files change
+
+    @property
+    def cache_path(self) -> Path:
+        return cache_folder() / "kernels" / self._source_hash
+
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock, self._locks:
+            return self._compile(signature)
+
+    def load_overload(self, signature: Any, _: Any) -> Any:
+        if (result := self._read(signature)) is not None:
+            return result
+        import filelock
+
+        # A kernel's lock is taken before those of the kernels it calls, so none can deadlock.
+        lock = filelock.FileLock(self._path(signature).with_suffix(".lock"), _LONGEST_WAIT_S)
+        with suppress(OSError, NotImplementedError):
+            self.cache_path.mkdir(parents=True, exist_ok=True)
+            self._locks.enter_context(lock)
+        return self._read(signature)
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if result.library.has_dynamic_globals:  # addresses that hold in this process only
+            return
+        content = serialize.dumps((signature, result._reduce()))
+        with suppress(OSError), atomic_file(self._path(signature)) as file:
+            file.write(zlib.crc32(content).to_bytes(4) + content)
+
+    def _read(self, signature: Any) -> Any:
+        try:
+            saved = self._path(signature).read_bytes()
+        except OSError:
+            return None
+        if len(saved) <= 4 or saved[:4] != zlib.crc32(saved[4:]).to_bytes(4):
+            return None
+        saved_signature, code = pickle.loads(saved[4:])
+        if saved_signature != signature:
+            return None
+        rtsys.initialize(self._context)
+        return CompileResult._rebuild(self._context, *code)
+
+    def _path(self, signature: Any) -> Path:
+        versions = __version__, numba.__version__, sys.implementation.cache_tag
+        text = repr((self._name, signature, versions, self._context.codegen().magic_tuple()))
+        return self.cache_path / f"{hashlib.sha256(text.encode()).hexdigest()[:24]}.code"
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop: serial, free of the GIL, cached, and without `fastmath`."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache = shared = _SharedCode(dispatcher)
+        dispatcher.compile = shared.compile
+    return cast(Function, dispatcher)
+
+
+def elementwise(function: Function) -> Function:
+    """A kernel that works out a long formula for each element, and calls no other kernel.
+
+    Its loops take four vectors at a time. With one, the processor waits on each logarithm, and
+    takes a third longer. LLVM has only a global switch for that, so it is set just meanwhile.
+    """
+    dispatcher: Any = kernel(function)
+    compile_plainly = dispatcher.compile
+
+    def compile_interleaved(signature: Any) -> Any:
+        with global_compiler_lock:
+            set_option("radioshed", "-force-vector-interleave=4")
+            try:
+                return compile_plainly(signature)
+            finally:
+                set_option("radioshed", "-force-vector-interleave=0")
+
+    dispatcher.compile = compile_interleaved
+    return cast(Function, dispatcher)
+
+
+def formula(function: Function) -> Function:
+    """Compile a function that is inlined into its callers, so that their loops vectorise.
+
+    It counts no references, so it may read and write arrays, but neither make nor return one.
+    A call from Python compiles it as a kernel; most formulas never need that.
+    """
+    as_kernel = functools.cache(lambda: kernel(function))
+
+    @functools.wraps(function)
+    def from_python(*arguments: Any, **keywords: Any) -> Any:
+        return as_kernel()(*arguments, **keywords)
+
+    inlined = {"forceinline": True, "error_model": "numpy", "_nrt": False}
+    overload(from_python, inlined, strict=False)(functools.wraps(function)(lambda *_: function))
+    return cast(Function, from_python)
+
+
+@contextmanager
+def announce_compiling() -> Iterator[list[object]]:
+    """Log once if this process has to compile; yields the list of kernels compiled."""
+    compiled: list[object] = []
+
+    class Listener(event.Listener):
+        def on_start(self, started: event.Event) -> None:
+            dispatcher = started.data["dispatcher"]
+            if not isinstance(dispatcher._cache, _SharedCode):  # a part of some kernel
+                return
+            compiled.append(dispatcher)
+            if len(compiled) == 1:
+                message = "Compiling for this machine. It takes some seconds and happens once."
+                logging.getLogger("radioshed").info(message)
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield compiled

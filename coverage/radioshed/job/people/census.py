@@ -1,0 +1,214 @@
+"""The people of a finished map, its zones, and their obligation. See `docs/people.md`."""
+
+import math
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from radioshed.engine.station import Station
+from radioshed.errors import InputError
+from radioshed.geo.overlaps import polygons_of
+from radioshed.io.folder import GEOPACKAGE
+from radioshed.io.polygon_layers import write_polygons
+from radioshed.io.tables.writing import write_csv
+from radioshed.job.interferers import service_bound_m
+from radioshed.job.map_plan import Plan
+from radioshed.job.people.population import Population, open_population
+from radioshed.job.people.tallies import (
+    ServiceMap,
+    Tally,
+    outline_of,
+    tally_map,
+    tally_outline,
+    tally_polygons,
+)
+from radioshed.job.people.zone_files import Zone, read_zones
+from radioshed.notes import some_names
+from radioshed.planning.obligations import Outcome, Split, judge_share, worst_of
+from radioshed.terrain.vector_files import file_parts, in_the_world
+
+ZONES_TABLE = "zones.csv"
+_LEAST_KNOWN_SHARE = 0.5  # of a zone; below it, the population files may be another country's
+
+
+class Census:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, study, table = plan, plan.study, plan.scenario.zones
+        self._population = open_population(study)
+        self._zones: list[Zone] = []
+        self._people_percent = table.obligation_population_percent if table else None
+        self._area_percent = table.obligation_area_percent if table else None
+        if table is None:
+            return
+        origin = plan.scenario.origin("zones")
+        if self._people_percent and not self._population:
+            raise InputError(f"{origin}: an obligation on people needs [population]. Add it.")
+        if (self._people_percent or self._area_percent) and not study.rules:
+            raise InputError(
+                f"{origin}: an obligation needs a service. Set service.threshold_dbuvm or system."
+            )
+        path = plan.scenario.resolve(table.path)
+        study.add_inputs(*file_parts(path))
+        self._zones = read_zones(path, table.name_field, table.layer, plan.notes, table.filter)
+
+    @property
+    def files(self) -> list[str]:
+        return [ZONES_TABLE] if self._zones else []
+
+    def finish(self, folder: Path, summary: dict[str, Any]) -> None:
+        study, population = self._plan.study, self._population
+        raster = "service_area.tif" if study.rules else "field_strength.tif"
+        service = ServiceMap(folder / raster, self._plan.grid)
+        outline = outline_of(study)
+        if population:
+            summary |= self._count_people(service, outline, population)
+        if not self._zones:
+            return
+        shapes = [zone.shape for zone in self._zones]
+        tallies = tally_polygons(shapes, service, outline, population, study.scheduler)
+        self._warn_of_gaps(tallies)
+        rows = summary["zones"] = list(map(self._row, self._zones, tallies))
+        if self._people_percent or self._area_percent:
+            verdicts = list(map(self._verdict, tallies))
+            failed = [at for at, verdict in enumerate(verdicts) if verdict == "fail"]
+            if failed and (cut_off := summary.get("truncated_by_radius")):
+                beyond = self._beyond_the_radius(set(cut_off))
+                parts = [shapely.multipolygons(polygons_of(shapes[at] & beyond)) for at in failed]
+                open_parts = tally_polygons(parts, service, outline, population, study.scheduler)
+                for at, part in zip(failed, open_parts, strict=True):
+                    verdicts[at] = self._verdict(_in_doubt(tallies[at], part))
+            unsafe = self._unsafe_verdicts(summary)
+            for row, verdict in zip(rows, verdicts, strict=True):
+                row["verdict"] = "incomplete" if verdict in unsafe else verdict
+            summary["obligation"] = self._obligation([row["verdict"] for row in rows])
+        write_csv(folder / ZONES_TABLE, list(rows[0]), (row.values() for row in rows))
+        columns = {key: [row[key] for row in rows] for key in rows[0]}
+        write_polygons(folder / GEOPACKAGE, self._plan.grid, "zones", shapes, columns)
+
+    def _count_people(
+        self, service: ServiceMap, outline: shapely.Geometry | None, population: Population
+    ) -> dict[str, Any]:
+        plan = self._plan
+        scheduler, table = plan.study.scheduler, plan.scenario.population
+        if outline is None:
+            scope = "within the radius of a mapped station"
+            people = tally_map(service, self._reach(), population, scheduler)
+        else:
+            scope = f"inside area.{'bounds' if plan.scenario.area.bounds else 'boundary'}"
+            people = tally_outline(service, outline, population, scheduler)
+        assert table is not None
+        plan.notes.assume(f"The population's total is that of everybody {scope}.")
+        if not people.total:
+            message = f"Nobody lives {scope}. Check that the population files cover the area."
+            plan.notes.warn("no_population", message)
+        source = table.model_dump(mode="json", exclude_none=True)
+        return {
+            "population_total": round(people.total, 2),
+            "population_served": round(people.served, 2) if plan.study.rules else None,
+            "population_not_computed": round(people.not_computed, 2),
+            "population_scope": scope,
+            "population_source": source | {"path": list(map(plan.scenario.resolve, table.path))},
+        }
+
+    def _reach(self) -> shapely.Geometry | None:
+        """The stations' discs, if pixels within them may have been left out."""
+        terrain = self._plan.scenario.terrain
+        if terrain is None or terrain.missing != "skip":
+            return None
+        return shapely.union_all([_disc(each, each.radius_m) for each in self._plan.mapped])
+
+    def _beyond_the_radius(self, names: set[str]) -> shapely.Geometry:
+        """Where these stations were not computed, but may serve."""
+        stations, study = [s for s in self._plan.mapped if s.name in names], self._plan.study
+        return shapely.union_all(
+            [_disc(s, service_bound_m(study, s)) - _disc(s, s.radius_m) for s in stations]
+        )
+
+    def _row(self, zone: Zone, tally: Tally) -> dict[str, Any]:
+        area, people, has_service = tally.area_km2, tally.people, bool(self._plan.study.rules)
+        figures = {
+            "area_km2": area.total,
+            "served_area_km2": area.served if has_service else None,
+            "population": people.total if people else None,
+            "population_served": people.served if people and has_service else None,
+            "not_computed_area_km2": area.not_computed,
+            "population_not_computed": people.not_computed if people else None,
+            "served_area_percent": _percent(area) if has_service else None,
+            "population_served_percent": _percent(people) if has_service else None,
+        }
+        return {"name": zone.name} | {
+            key: None if value is None else round(value, 6 if key.endswith("km2") else 3)
+            for key, value in figures.items()
+        }
+
+    def _unsafe_verdicts(self, summary: dict[str, Any]) -> list[Outcome]:
+        """Those that a station which was left out could overturn."""
+        study = self._plan.study
+        unsafe: list[Outcome] = ["pass"] if summary.get("interferers_left_out") else []
+        if any(s.origin in study.failed and s.transmitter.role == "wanted" for s in study.stations):
+            unsafe.append("fail")
+        return unsafe
+
+    def _verdict(self, tally: Tally) -> Outcome:
+        outcomes: list[Outcome] = []
+        if self._area_percent:
+            outcomes.append(judge_share(tally.area_km2, self._area_percent))
+        if self._people_percent and tally.people:
+            is_unknown = not tally.people.total and tally.known_share < _LEAST_KNOWN_SHARE
+            outcomes.append(
+                "incomplete" if is_unknown else judge_share(tally.people, self._people_percent)
+            )
+        return worst_of(outcomes)
+
+    def _obligation(self, verdicts: list[Outcome]) -> dict[str, Any]:
+        asked = {"people": self._people_percent, "area": self._area_percent}
+        shares = " and ".join(f"{share:g} % of the {of}" for of, share in asked.items() if share)
+        counts = Counter(verdicts)
+        return {
+            "description": f"At least {shares} served in each zone",
+            "verdict": worst_of(verdicts),
+            "zones_passed": counts["pass"],
+            "zones_failed": counts["fail"],
+            "zones_incomplete": counts["incomplete"],
+        }
+
+    def _warn_of_gaps(self, tallies: list[Tally]) -> None:
+        notes, pairs = self._plan.notes, list(zip(self._zones, tallies, strict=True))
+        if not any(tally.area_km2.served + tally.area_km2.unserved for tally in tallies):
+            notes.warn("zones_not_computed", "No zone meets the computed area. Check their CRS.")
+        unknown = [zone.name for zone, tally in pairs if tally.known_share < _LEAST_KNOWN_SHARE]
+        if self._population and unknown:
+            notes.warn(
+                "population_gaps",
+                f"The population files have no data for most of {some_names(unknown)}. "
+                "If people live there, add a file that has them.",
+            )
+
+
+def _disc(station: Station, radius_m: float) -> shapely.Geometry:
+    rim = np.column_stack(station.site.rim(radius_m))
+    return in_the_world(shapely.make_valid(shapely.Polygon(rim)))
+
+
+def _in_doubt(whole: Tally, part: Tally) -> Tally:
+    """With what is unserved in that part counted as not computed."""
+
+    def moved(split: Split, doubtful: Split) -> Split:
+        amount = min(doubtful.unserved, split.unserved)
+        return Split(split.served, split.unserved - amount, split.not_computed + amount)
+
+    people = whole.people and part.people and moved(whole.people, part.people)
+    return whole._replace(area_km2=moved(whole.area_km2, part.area_km2), people=people)
+
+
+def _percent(split: Split | None) -> float | None:
+    """Of the whole, so a lower bound where some was not computed; None where all was not.
+
+    It is rounded down, so that a zone that just fails does not seem to reach its target.
+    """
+    if split is None or not split.served + split.unserved:
+        return None
+    return math.floor(1e5 * split.served / split.total + 1e-4) / 1000.0

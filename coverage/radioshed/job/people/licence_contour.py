@@ -1,0 +1,168 @@
+"""Each wanted station's distance to the edge of its own service, by azimuth."""
+
+import math
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from radioshed.arrays import Floats, Integers
+from radioshed.engine.assess import Source, TileArrivals
+from radioshed.engine.station import Station
+from radioshed.errors import InputError
+from radioshed.execution.store import Store
+from radioshed.geo.grid import Grid
+from radioshed.io.codes import NOT_COMPUTED, class_codes
+from radioshed.io.folder import GEOPACKAGE
+from radioshed.io.polygon_layers import write_polygons
+from radioshed.io.tables.writing import write_csv
+from radioshed.job.map_plan import Plan
+from radioshed.planning.interference import assess
+from radioshed.planning.service_edge import EDGE_RULE, ServiceEdge, radial_steps_m, service_edge
+from radioshed.studies.coverage.graph import tiles_of
+from radioshed.studies.coverage.tiles import Tile
+
+TABLE = "licence_contour.csv"
+_USUAL_STEP_DEG = 10.0
+_STRETCH_STEPS = 32
+_COLUMNS = ("station", "azimuth_deg", "distance_km", "lat", "lon", "truncated")
+_OTHER_EDGES = ("unbroken_distance_km", "farthest_distance_km", "noise_limited_distance_km")
+
+
+class _OnTile(NamedTuple):
+    """The steps of a station's radials that lie on one tile."""
+
+    steps: Integers  # as flat indices into [radial, step]
+    codes: Integers  # [2, step]: of its service, and of its noise-limited service
+
+
+class LicenceContour:
+    def __init__(self, plan: Plan) -> None:
+        if plan.study.rules is None:
+            raise InputError(
+                f"{plan.scenario.origin('outputs', 'layers')}: a licence contour needs a service. "
+                "Set service.threshold_dbuvm or system."
+            )
+        self._plan, self._rules = plan, plan.study.rules
+        step_deg = plan.scenario.outputs.licence_contour_step_deg or _USUAL_STEP_DEG
+        self._azimuths_deg = np.linspace(0.0, 360.0, round(360.0 / step_deg), endpoint=False)
+        plan.notes.assume(
+            "For its licence contour, a station serves where its own field reaches the threshold"
+            + " and it, or its SFN, is received over the interference"
+            * self._rules.has_interference
+            + ".",
+            EDGE_RULE,
+        )
+
+    @property
+    def files(self) -> list[str]:
+        return [TABLE]
+
+    def finish(self, folder: Path, summary: dict[str, Any]) -> None:
+        plan, parts = self._plan, defaultdict(list)
+        calls = [(tile, plan.study.store, self._azimuths_deg) for tile in tiles_of(plan)]
+        for found in plan.study.scheduler.map("Tracing contours", _codes_on_radials, calls):
+            for station_id, part in found.items():
+                parts[station_id].append(part)
+        stations, edges, rows = [s for s in plan.mapped if s.id in parts], [], []
+        for station in stations:
+            distance_m, step_m = radial_steps_m(station.radius_m, plan.grid.resolution_m)
+            joined = np.full((2, len(self._azimuths_deg), len(distance_m)), NOT_COMPUTED, np.uint8)
+            for steps, codes in parts[station.id]:
+                joined.reshape(2, -1)[:, steps] = codes
+            edge, noise_limited = (service_edge(codes, step_m) for codes in joined)
+            edges.append(edge)
+            rows += self._rows(station, edge, noise_limited)
+        write_csv(folder / TABLE, [*_COLUMNS, *_OTHER_EDGES], rows)
+        columns = {
+            "id": [station.id for station in stations],
+            "name": np.array([station.name for station in stations], object),
+            "threshold_dbuvm": [self._rules.threshold_dbuvm(s.frequency_mhz) for s in stations],
+            "truncated": [bool(edge.is_cut.any()) for edge in edges],
+        }
+        shapes = list(map(self._polygon, stations, edges))
+        write_polygons(folder / GEOPACKAGE, plan.grid, "licence_contour", shapes, columns)
+        if cut := [s.name for s, edge in zip(stations, edges, strict=True) if edge.is_cut.any()]:
+            message = (
+                "On the azimuths marked truncated, the licence contour ends with the radius or "
+                "the computed area, and is a lower bound."
+            )
+            plan.notes.warn("licence_contour_truncated", message, *cut)
+
+    def _rows(self, station: Station, edge: ServiceEdge, noise_limited: ServiceEdge) -> list[tuple]:
+        lon, lat = station.site.along(self._azimuths_deg, edge.distance_m)
+        columns = (
+            self._azimuths_deg.round(4),
+            (edge.distance_m / 1000.0).round(3),
+            lat.round(6),
+            ((lon + 180.0) % 360.0 - 180.0).round(6),
+            edge.is_cut,
+            (edge.unbroken_m / 1000.0).round(3),
+            (edge.farthest_m / 1000.0).round(3),
+            (noise_limited.distance_m / 1000.0).round(3),
+        )
+        return [(station.name, *row) for row in zip(*(c.tolist() for c in columns), strict=True)]
+
+    def _polygon(self, station: Station, edge: ServiceEdge) -> shapely.Geometry:
+        """Between radials, the distance is linear in azimuth."""
+        azimuth_deg = np.union1d(self._azimuths_deg.round(6), np.arange(360.0))
+        distance_m = np.interp(azimuth_deg, self._azimuths_deg, edge.distance_m, period=360.0)
+        ring = shapely.Polygon(np.column_stack(station.site.along(azimuth_deg, distance_m)))
+        return shapely.make_valid(ring, method="structure", keep_collapsed=False)
+
+
+def _codes_on_radials(tile: Tile, store: Store, azimuths_deg: Floats) -> dict[int, _OnTile]:
+    rules, found = tile.rules, {}
+    assert rules is not None
+    arrivals = TileArrivals(tile.grid, store, rules, tile.wanted, tile.unwanted)
+    emissions = [source.radiation.emission for source in tile.wanted]
+    places = arrivals.layout.image(np.arange(math.prod(arrivals.layout.shape), dtype=np.int32))
+    for mhz, read in arrivals.wanted.items():
+        sources = [s for s in tile.wanted if s.radiation.emission.frequency_mhz == mhz]
+        channel = None
+        if rules.has_interference:
+            channel = assess(
+                rules, math.prod(arrivals.layout.shape), {mhz: read}, arrivals.unwanted
+            )
+        for source in sources:
+            own = source.radiation.emission
+            steps, pixels = _steps_on(tile.grid, source, azimuths_deg)
+            at = places[pixels]
+            field_dbuvm = np.full(arrivals.layout.shape, np.nan, np.float32)
+            for piece in arrivals.pieces(source):
+                field_dbuvm[piece.at] = np.fmax(field_dbuvm[piece.at], piece.field_dbuvm)
+            field_dbuvm = field_dbuvm.ravel()[at].astype(float)
+            is_served = reaches = field_dbuvm >= rules.threshold_dbuvm(mhz)
+            if channel:
+                allies = [e.id for e in emissions if e == own or (own.sfn and e.sfn == own.sfn)]
+                is_tuned = np.isin(channel.server[at], allies)
+                is_served = reaches & is_tuned & (channel.margin_db[at] >= 0.0)
+            codes = class_codes(np.stack([is_served, reaches]), ~np.isnan(field_dbuvm))
+            found[own.id] = _OnTile(steps, codes)
+    return found
+
+
+def _steps_on(
+    grid: Grid, source: Source, azimuths_deg: Floats
+) -> tuple[Integers, tuple[Integers, Integers]]:
+    """The steps on a tile, as in `_OnTile`, and the rows and columns of their pixels there."""
+    distance_m, step_m = radial_steps_m(source.radius_m, grid.resolution_m)
+    site, (top, left, bottom, right) = source.radiation.site, grid.window
+    low, high = np.array([[left], [top]]), np.array([[right], [bottom]])
+
+    # Geodesics are dear, so only those stretches of a radial that come near are followed.
+    ends_m = np.arange(0, len(distance_m) + _STRETCH_STEPS, _STRETCH_STEPS) * step_m
+    ends = np.array(grid.pixel_at(*site.along(azimuths_deg[:, None], ends_m)))
+    with np.errstate(invalid="ignore"):
+        starts, slack = ends[..., :-1], 2.0 * np.abs(np.diff(ends)).sum(axis=0)
+        is_far = ((starts + slack < low[..., None]) | (starts - slack > high[..., None])).any(
+            axis=0
+        )
+    radial, step = np.nonzero(~is_far.repeat(_STRETCH_STEPS, axis=1)[:, : len(distance_m)])
+
+    pixels = np.array(grid.pixel_at(*site.along(azimuths_deg[radial], distance_m[step])))
+    is_here = ((low <= pixels) & (pixels < high)).all(axis=0)
+    column, row = np.floor(pixels[:, is_here]).astype(np.int64) - low
+    return (radial * len(distance_m) + step)[is_here].astype(np.int32), (row, column)

@@ -1,1 +1,0 @@
-"""GeoTIFF, GeoPackage and the summary."""

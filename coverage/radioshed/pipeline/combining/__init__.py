@@ -1,1 +1,0 @@
-"""From stored losses to the fields, interference and service on a tile."""

@@ -1,1 +1,0 @@
-"""A job in words and figures: what was understood, what it will cost, and what it found."""

@@ -1,1 +1,0 @@
-"""A station's losses on the grid: traced, refined and stored a sector at a time."""

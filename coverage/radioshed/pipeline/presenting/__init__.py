@@ -1,1 +1,0 @@
-"""A result made ready for readers and for a GIS."""

@@ -1,0 +1,1 @@
+"""What people look at: sentences, HTML, plots, QGIS styles and export formats."""

@@ -1,0 +1,122 @@
+"""The styles of vector layers for QGIS, which finds them inside the GeoPackage."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from radioshed.io.gpkg_reading import StoredLayer
+from radioshed.io.gpkg_tables import create_table, writing
+from radioshed.report.looks import Look, Symbol
+from radioshed.report.markup import as_xml, element
+from radioshed.report.qgis.documents import rgba, style_document
+
+_STYLE_NAME = "radioshed"
+_STYLE_COLUMNS = {
+    **dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name"), "TEXT"),
+    **dict.fromkeys(("f_geometry_column", "styleName", "styleQML", "styleSLD"), "TEXT"),
+    "useAsDefault": "BOOLEAN",
+    **dict.fromkeys(("description", "owner", "ui"), "TEXT"),
+    "update_time": "DATETIME",
+}
+_WHITE = "#ffffff"
+_AROUND_A_POINT, _HORIZONTAL = 0, 4  # placements of labels
+
+
+@dataclass(frozen=True)
+class StyledVector:
+    layer: StoredLayer
+    look: Look
+
+    @property
+    def is_point(self) -> bool:
+        return self.layer.kind.endswith("POINT")
+
+    @property
+    def attributes(self) -> dict[str, int]:
+        return {"labelsEnabled": int(self.look.label_column is not None)}
+
+    def parts(self) -> list[Element]:
+        look = self.look
+        symbols = element("symbols", *(self._symbol(*each) for each in enumerate(look.symbols)))
+        if look.column is None:
+            renderer = element("renderer-v2", symbols, type="singleSymbol")
+        else:
+            categories = (
+                element("category", symbol=at, value=_value(each), label=each.label, render="true")
+                for at, each in enumerate(look.symbols)
+            )
+            content = element("categories", *categories), symbols
+            renderer = element("renderer-v2", *content, type="categorizedSymbol", attr=look.column)
+        return [renderer, self._labels()] if look.label_column else [renderer]
+
+    def _symbol(self, number: int, symbol: Symbol) -> Element:
+        colour, width_mm = rgba(symbol.colour), symbol.width_mm
+        stroke = "dash" if symbol.is_dashed else "solid" if width_mm else "no"
+        if self.is_point:
+            kind, painter = "marker", "SimpleMarker"
+            settings = {"name": "circle" if width_mm else "triangle", "size": width_mm or 4.2}
+            settings |= {"color": colour, "outline_color": rgba(_WHITE), "outline_width": 0.3}
+        elif self.layer.kind.endswith("LINESTRING"):
+            kind, painter = "line", "SimpleLine"
+            settings = {"line_color": colour, "line_width": width_mm, "line_style": stroke}
+        else:
+            kind, painter = "fill", "SimpleFill"
+            settings = {
+                "color": rgba(symbol.colour, symbol.fill_opacity),
+                "style": "solid" if symbol.fill_opacity else "no",
+                "outline_color": colour,
+                "outline_width": width_mm,
+                "outline_style": stroke,
+            }
+        options = (element("Option", name=k, value=v, type="QString") for k, v in settings.items())
+        layer = element("layer", element("Option", *options, type="Map"), **{"class": painter})
+        return element("symbol", layer, name=number, type=kind, alpha=1)
+
+    def _labels(self) -> Element:
+        halo = element("text-buffer", bufferDraw=1, bufferSize=0.8, bufferColor=rgba(_WHITE))
+        text = element(
+            "text-style",
+            halo,
+            fieldName=self.look.label_column,
+            isExpression=0,
+            allowHtml=0,
+            fontFamily="Sans Serif",
+            fontSize=9,
+            fontWeight=75 if self.is_point else 50,
+            textColor=rgba("#111111" if self.is_point else "#333333"),
+        )
+        placement = element(
+            "placement",
+            placement=_AROUND_A_POINT if self.is_point else _HORIZONTAL,
+            dist=2 if self.is_point else 0,
+            priority=8 if self.is_point else 3,
+        )
+        settings = text, element("text-format"), placement, element("rendering", drawLabels=1)
+        return element("labeling", element("settings", *settings), type="simple")
+
+
+def _value(symbol: Symbol) -> str:
+    """QGIS compares values as text, and writes a whole number without its point."""
+    return repr(symbol.value).removesuffix(".0") if type(symbol.value) is float else symbol.value
+
+
+def store_styles(path: Path, vectors: Sequence[StyledVector]) -> None:
+    """Styles that a user has saved in the file are kept."""
+    with writing(path) as database:
+        if not database.execute("PRAGMA table_info(layer_styles)").fetchall():
+            create_table(database, "layer_styles", _STYLE_COLUMNS)
+        database.execute("DELETE FROM layer_styles WHERE styleName = ?", (_STYLE_NAME,))
+        database.executemany(
+            "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, "
+            "f_geometry_column, styleName, styleQML, useAsDefault) "
+            "VALUES ('', '', ?, 'geom', ?, ?, 1)",
+            [
+                (
+                    each.layer.name,
+                    _STYLE_NAME,
+                    as_xml(style_document(*each.parts(), **each.attributes)),
+                )
+                for each in vectors
+            ],
+        )

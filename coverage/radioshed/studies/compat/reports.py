@@ -1,0 +1,205 @@
+"""The reports of `compat` and `channels`."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+
+from radioshed.job.summaries import Summary
+from radioshed.report.page import (
+    Answer,
+    Bullets,
+    Map,
+    Outlines,
+    Points,
+    Report,
+    Section,
+    Table,
+    Verdict,
+)
+from radioshed.report.palettes import palette_of
+from radioshed.studies.compat import wording
+from radioshed.studies.compat.examination import Examination, Row
+
+_LOST, _LOST_TO_THE_NEW, _BORDER = "#b2182b", "#2171b5", "#555555"
+_MAP_MARGIN = 1.5  # the relief must fill the corners
+
+
+def compat_report(
+    found: Examination, summary: Summary, lost: Mapping[str, shapely.Geometry]
+) -> Report:
+    victims, own, border = summary["victims"], summary["new_as_victim"], summary["border"]
+    lost_km2 = sum(row["lost_area_km2"] or 0.0 for row in victims)
+    lost_people = sum(row["population_lost"] or 0.0 for row in victims)
+    own_km2 = (own["served_area_km2"] or 0.0) - (own["lost_area_km2"] or 0.0)
+    answers = [
+        Answer("Effect on others", "", wording.verdict_count(summary), summary["verdict"]),
+        Answer("Highest ERP", *wording.highest_erp(summary)),
+        Answer(
+            "Lost by others",
+            f"{lost_km2:,.1f} km²",
+            f"{lost_people:,.0f} people" * found.has_people,
+        ),
+        Answer(
+            "Its own service",
+            f"{own_km2:,.1f} km²",
+            f"of {own['served_area_km2'] or 0.0:,.1f} km² without interference",
+            own["verdict"],
+        ),
+    ]
+    worst = "The usable field and its rise are those of the worst test point."
+    sections = [
+        Section(
+            "Existing stations", _stations(victims, worst) if victims else ["None is within reach."]
+        ),
+        Section(
+            "The new station as victim",
+            _stations([own], "Its baseline is its service without any interference."),
+        ),
+    ]
+    if border:
+        meaning = "Fail means that the trigger is passed, so coordination is needed."
+        sections.append(Section("Border", [meaning, _table(wording.BORDER_COLUMNS, border)]))
+    by_azimuth = _table(wording.ERP_COLUMNS, summary["highest_erp_by_azimuth"])
+    meaning = "Toward the horizon. Where nothing limits it, the search ended at the figure shown."
+    sections.append(Section("Highest ERP by azimuth", [meaning, by_azimuth]))
+    return Report(
+        title=f"Compatibility of {summary['new']}",
+        subtitle=f"{summary['name']}, {summary['frequency_mhz']:g} MHz",
+        answers=answers,
+        warnings=found.study.notes.warnings,
+        inputs=list(summary["input_hashes"]),
+        map=_map(found, [*_lost_layers(found, lost), *_point_layers(found, summary)], victims),
+        sections=[_basis(summary), *sections, *_footings(summary)],
+    )
+
+
+def channels_report(found: Examination, summary: Summary) -> Report:
+    candidates = summary["candidates"]
+    best, passed = candidates[0], sum(row["verdict"] == Verdict.PASS for row in candidates)
+    served = f"serves {best['served_area_km2']:,.1f} km²"
+    if found.has_people:
+        served += f" and {best['population_served']:,.0f} people"
+    served += wording.why_incomplete(best)
+    ranking = [summary["ranked_by"], _table(wording.CANDIDATE_COLUMNS, candidates)]
+    return Report(
+        title=f"Channels for {summary['new']}",
+        subtitle=summary["name"],
+        answers=[
+            Answer("Best", best["channel"], served, best["verdict"]),
+            Answer("Candidates that pass", f"{passed} of {len(candidates)}"),
+        ],
+        warnings=found.study.notes.warnings,
+        inputs=list(summary["input_hashes"]),
+        map=_map(found, [], summary["victims"]),
+        sections=[
+            _basis(summary),
+            Section("Ranking", ranking),
+            Section("Interpolation", [wording.interpolation(summary)]),
+            *_footings(summary),
+        ],
+    )
+
+
+def _stations(rows: Sequence[Row], meaning: str) -> list[str | Table | Bullets]:
+    remarks = wording.remarks(rows)
+    tested = [row for row in rows if row["test_points"]]
+    blocks: list[str | Table | Bullets] = [Bullets(remarks)] if remarks else []
+    return [meaning, _table(wording.STATION_COLUMNS, tested), *blocks] if tested else blocks
+
+
+def _table(columns: Sequence[wording.Column], rows: Sequence[Row]) -> Table:
+    columns = wording.filled(columns, rows)
+    cells = [
+        [Verdict(row[key]) if key == "verdict" else row[key] for key, _, _ in columns]
+        for row in rows
+    ]
+    return Table([c.heading for c in columns], cells, decimals=[c.decimals for c in columns])
+
+
+def _basis(summary: Summary) -> Section:
+    lines = [f"{heading}: {text}" for heading, text in wording.basis_lines(summary).items()]
+    return Section("What the verdicts rest on", [Bullets(lines)])
+
+
+def _footings(summary: Summary) -> list[Section]:
+    numbers = [
+        [row["key"], float(row["value"]), row["source"], "yes" if row["checked"] else "no"]
+        for row in summary["numbers"]
+    ]
+    return [
+        Section("Numbers", [Table(["Key", "Value", "Source", "Checked"], numbers)]),
+        Section("Assumptions", [Bullets(summary["assumptions"])]),
+    ]
+
+
+def _lost_layers(found: Examination, lost: Mapping[str, shapely.Geometry]) -> list[Outlines]:
+    others, crs = {n: s for n, s in lost.items() if n != found.new.name}, found.around.grid.crs
+    own = [lost[found.new.name]] if found.new.name in lost else []
+    layers = [
+        Outlines(
+            "Lost by the new station",
+            own,
+            (),
+            crs,
+            _LOST_TO_THE_NEW,
+            is_shown=False,
+            is_filled=True,
+        ),
+        Outlines("Lost by others", [*others.values()], [*others], crs, _LOST, is_filled=True),
+    ]
+    return [layer for layer in layers if layer.shapes]
+
+
+def _point_layers(found: Examination, summary: Summary) -> list[Points]:
+    """Coloured by the margin to the rule or to the trigger: negative fails."""
+    others, own = summary["test_points"], summary["new_test_points"]
+    return [
+        Points(
+            title,
+            [row["lon"] for row in rows],
+            [row["lat"] for row in rows],
+            [row.get("name") or f"{row['station']}, {row['point']}" for row in rows],
+            -np.array([row["excess_db"] for row in rows], float),
+            palette_of("margin"),
+            is_shown=rows is not own,
+        )
+        for title, rows in (
+            ("Margin at the new station's points", own),
+            ("Least margin to the trigger", summary["border"]),
+            ("Margin to the rule", others),
+        )
+        if rows
+    ]
+
+
+def _map(found: Examination, layers: Sequence[Points | Outlines], victims: Sequence[Row]) -> Map:
+    around, site = found.around, found.new.site
+    sites = {row["name"]: (row["lon"], row["lat"]) for row in victims if row["test_points"]}
+    sites[found.new.name] = site.lon, site.lat
+    lon, lat = np.array([*sites.values()]).T
+    rims = [site.rim(around.anchors[0].radius_m, 16), (lon, lat)]
+    rims += [
+        (np.array(each.lon), np.array(each.lat)) for each in layers if isinstance(each, Points)
+    ]
+    shown_lon, shown_lat = np.concatenate(rims, axis=1)
+    view = shapely.MultiPoint(np.column_stack([shown_lon, shown_lat])).envelope
+    borders = [n.country.outline.boundary.intersection(view) for n in found.border.neighbours]
+    borders = [line for line in borders if not line.is_empty]
+    radius = shapely.LinearRing(np.column_stack(site.rim(around.anchors[0].radius_m)))
+    outlines = [Outlines("The new station's radius", [shapely.LineString(radius)], is_dashed=True)]
+    outlines += [Outlines("Border", borders, colour=_BORDER)] if borders else []
+    farthest_m = float(np.hypot(*site.to_plane(shown_lon, shown_lat)).max())
+    masts = [
+        Points(title, lon[part], lat[part], [*sites][part], are_stations=True, colour=colour)
+        for title, part, colour in (
+            ("Existing stations", slice(-1), "#111111"),
+            ("The new station", slice(-1, None), _LOST_TO_THE_NEW),
+        )
+        if len(lon[part])
+    ]
+    return Map(
+        vectors=[*outlines, *layers, *masts],
+        terrain=found.study.terrain.around(site, _MAP_MARGIN * farthest_m).all_files,
+        settings=found.study.scenario.report,
+    )

@@ -1,0 +1,89 @@
+"""The existing stations that a new one can affect."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from radioshed.engine.losses.points import Polar
+from radioshed.engine.station import Station
+from radioshed.job.interferers import (
+    FARTHEST_M,
+    farthest_reach_m,
+    place_sources,
+    reaches_m,
+    service_bound_m,
+)
+from radioshed.job.job import Study
+from radioshed.job.siting import Siting
+from radioshed.studies.compat.point_file import Points
+
+Reaches = dict[float, dict[float, float]]  # in metres, by wanted and then by new frequency
+
+
+@dataclass(frozen=True)
+class Victim:
+    station: Station
+    points: Points | None  # those of the file
+    examined_mhz: tuple[float, ...]  # the new station's frequencies that reach it with headroom
+    reached_mhz: frozenset[float]  # and those that reach it as the station is
+
+
+def reaches_of(study: Study, tunings: Sequence[Station], more_db: float = 0.0) -> Reaches:
+    """Of the new station on each of its frequencies, toward every channel that it disturbs."""
+    rules = study.rules
+    assert rules is not None
+    in_use = np.unique([station.frequency_mhz for station in study.stations])
+    found: Reaches = {}
+    for tuning in tunings:
+        own_mhz = tuning.frequency_mhz
+        disturbed = [
+            mhz
+            for mhz in in_use[np.abs(in_use - own_mhz) <= rules.widest_offset_mhz].tolist()
+            if any(band.low_mhz <= mhz <= band.high_mhz for band in rules.bands)
+            and rules.protection_db(mhz, own_mhz)
+        ]
+        reaches = reaches_m(study, tuning, disturbed, more_db) if disturbed else []
+        for mhz, reach_m in zip(disturbed, reaches, strict=True):
+            found.setdefault(mhz, {})[own_mhz] = reach_m
+    return found
+
+
+def find_victims(
+    study: Study,
+    siting: Siting,
+    new: Station,
+    given: Mapping[str, Points],
+    reaches: Reaches,
+    wide_reaches: Reaches,
+) -> list[Victim]:
+    """Those within `wide_reaches`: by radius, by a service that may pass it, or by test points."""
+    others = [
+        station
+        for station in study.stations
+        if station.id != new.id
+        and station.frequency_mhz in wide_reaches
+        and (station.transmitter.role == "wanted" or station.name in given)
+    ]
+    lon, lat = np.array([[s.site.lon for s in others], [s.site.lat for s in others]])
+    distances_m = Polar.of(new.site, lon, lat).distance_m.tolist() if others else []
+    near = [
+        (station, distance_m)
+        for station, distance_m in zip(others, distances_m, strict=True)
+        if distance_m < farthest_reach_m(study, new) + FARTHEST_M or station.name in given
+    ]
+    place_sources(study, siting, [station for station, _ in near])
+    victims = []
+    for station, distance_m in near:
+        gap_m = distance_m - max(
+            siting.asked_radius_m(station) or 0.0, service_bound_m(study, station)
+        )
+        if points := given.get(station.name):
+            gap_m = min(gap_m, Polar.of(new.site, points.lon, points.lat).distance_m.min())
+        examined, reached = (
+            [mhz for mhz, reach_m in each[station.frequency_mhz].items() if gap_m < reach_m]
+            for each in (wide_reaches, reaches)
+        )
+        if examined:
+            victims.append(Victim(station, points, tuple(examined), frozenset(reached)))
+    return victims

@@ -1,0 +1,1 @@
+"""`run`, `check` and `export`: where is the service, and who lives there?"""

@@ -1,0 +1,171 @@
+"""A plan in words and figures, for `check`, the summary and the files' attributes."""
+
+import platform
+import sys
+from typing import Any
+
+import pyproj
+import rasterio
+
+from radioshed.engine.station import Station
+from radioshed.geo.geodesy import crs_of
+from radioshed.job.map_plan import Plan
+from radioshed.models.base import Model
+from radioshed.physics.exposure import exposure_distance
+from radioshed.scenario.model_settings import OF_THE_TRANSMITTER, table_of
+from radioshed.stations.transmitter import Transmitter
+from radioshed.version import __version__
+
+
+def transmitter_rows(plan: Plan) -> list[dict[str, Any]]:
+    heights = plan.effective_heights
+    blank = dict.fromkeys(next(iter(heights.values())).columns if heights else ())
+    return [
+        _row(station, station.id in plan.sectors)
+        | (heights[station.id].columns if station.id in heights else blank)
+        for station in plan.study.stations
+    ]
+
+
+def _row(station: Station, is_mapped: bool) -> dict[str, Any]:
+    transmitter, model = station.transmitter, station.model if is_mapped else None
+    return {
+        "id": station.id,
+        "name": station.name,
+        "role": transmitter.role,
+        "lat": transmitter.lat,
+        "lon": transmitter.lon,
+        "frequency_mhz": transmitter.frequency_mhz,
+        "erp_kw": transmitter.radiated_kw,
+        "polarization": (station.model or transmitter).polarization,
+        "antenna": station.antenna.description if station.antenna else "omnidirectional",
+        "azimuth_deg": transmitter.azimuth_deg,
+        "tilt_deg": transmitter.tilt_deg,
+        "sfn": transmitter.sfn or None,
+        "delay_us": transmitter.delay_us,
+        "ground_m": transmitter.ground_m,
+        "terrain_ground_m": station.ground_m if model else None,
+        "height_m": transmitter.height_m,
+        "height_over_terrain_m": model and model.tx_height_m,
+        "height_amsl_m": station.ground_m + model.tx_height_m if model else None,
+        "radius_km": station.radius_m / 1000.0 if model else None,
+        "model": model.name if model else None,
+        "exposure_distance_m": _exposure_distance_m(transmitter),
+    }
+
+
+def _exposure_distance_m(transmitter: Transmitter) -> float | None:
+    """Where the main beam falls to ICNIRP's public level; None where that has no level."""
+    try:
+        return exposure_distance(transmitter.frequency_mhz, transmitter.radiated_kw).distance_m
+    except ValueError:
+        return None
+
+
+def thresholds(plan: Plan) -> dict[float, float]:
+    """The threshold at each frequency that is mapped; none without a service."""
+    rules = plan.study.rules
+    frequencies_mhz = sorted({station.frequency_mhz for station in plan.mapped})
+    return {mhz: rules.threshold_dbuvm(mhz) for mhz in frequencies_mhz} if rules else {}
+
+
+def contour_levels(plan: Plan) -> tuple[float, ...]:
+    """Those asked for, else the lowest and the highest threshold."""
+    levels = plan.scenario.service.contours_dbuvm
+    if levels is None:
+        found = thresholds(plan).values()
+        levels = (round(min(found), 2), round(max(found), 2)) if found else ()
+    return tuple(sorted(set(levels)))
+
+
+def describe_service(plan: Plan) -> dict[str, Any] | None:
+    """The rules, and the threshold with each line of its budget at each frequency."""
+    rules = plan.study.rules
+    if rules is None:
+        return None
+    return {
+        **rules.description,
+        "has_interference": rules.has_interference,
+        "interferers": len(plan.interferers),
+        "thresholds": [
+            {
+                "frequency_mhz": mhz,
+                "threshold_dbuvm": dbuvm,
+                "budget": [line._asdict() for line in rules.budget(mhz)],
+            }
+            for mhz, dbuvm in thresholds(plan).items()
+        ],
+    }
+
+
+def models_of(plan: Plan) -> list[Model]:
+    """One of each kind that the job uses."""
+    by_name = {station.model.name: station.model for station in plan.mapped if station.model}
+    return [by_name[name] for name in sorted(by_name)]
+
+
+def raster_tags(plan: Plan) -> dict[str, str]:
+    models, scenario = models_of(plan), plan.scenario
+    return {
+        "model": ", ".join(model.name for model in models),
+        "model_edition": "; ".join(map(plan.study.conditions.edition_of, models)),
+        "time_percent": ", ".join(dict.fromkeys(f"{m.exceeded_percent:g}" for m in models)),
+        "location_percent": f"{scenario.propagation.location_percent:g}",
+        "receiver_height_m": f"{plan.study.conditions.rx_height_m:g}",
+        "precision": scenario.propagation.precision,
+    } | ({"failed_stations": str(len(plan.study.failed))} if plan.study.failed else {})
+
+
+def describe_plan(plan: Plan) -> dict[str, Any]:
+    """What was understood: the part that `check` and the summary share."""
+    grid, tags = plan.grid, raster_tags(plan)
+    return {
+        "name": plan.scenario.name,
+        "model": tags["model"],
+        "model_edition": tags["model_edition"],
+        **plan.notes.as_json(),
+        "grid": {
+            "crs": grid.crs,
+            "crs_name": crs_of(grid.crs).name,
+            "resolution_m": grid.resolution_m,
+            "width_px": grid.window.shape[1],
+            "height_px": grid.window.shape[0],
+            "transform": list(grid.transform[:6]),
+        },
+        "service": describe_service(plan),
+        "transmitters": transmitter_rows(plan),
+        "voids_filled": plan.voids_filled,
+        "scenario": _filled_in(plan),
+        "input_hashes": plan.study.input_hashes,
+    }
+
+
+def versions() -> dict[str, str]:
+    return {
+        "radioshed": __version__,
+        "python": platform.python_version(),
+        **{name: sys.modules[name].__version__ for name in ("numpy", "numba", "dask")},
+        "gdal": rasterio.__gdal_version__,
+        "proj": pyproj.proj_version_str,
+    }
+
+
+def _filled_in(plan: Plan) -> dict[str, Any]:
+    """The scenario with the defaults that applied, those of its models among them."""
+    scenario, models = plan.scenario, models_of(plan)
+    tables = scenario.model_dump(mode="json", exclude_none=True)
+    tables["area"] |= {
+        "profile_step_m": min(map(plan.study.conditions.step_m, models)),
+        "crs": plan.grid.crs,
+    }
+    tables["area"].setdefault("radius_km", "auto")
+    tables["service"]["contours_dbuvm"] = list(contour_levels(plan))
+    tables["receiver"]["height_m"] = plan.study.conditions.rx_height_m
+    if len(models) == 1:
+        tables["propagation"]["model"] = models[0].name
+    for model in models:
+        unused = OF_THE_TRANSMITTER | model.idle_settings() | model.model_fields_set
+        for name, value in model.model_dump(mode="json", exclude=unused, exclude_none=True).items():
+            table, key = table_of(name)
+            tables[table].setdefault(key, value)
+    return tables

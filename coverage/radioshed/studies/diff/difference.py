@@ -1,0 +1,189 @@
+"""What changed from one run's results to another's."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from radioshed.execution.scheduling import Scheduler
+from radioshed.geo.grid import Window
+from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED
+from radioshed.io.folder import SUMMARY, ResultFolder, summary_head
+from radioshed.io.geopackage import write_traced
+from radioshed.io.geotiff import TileFolder, write_geotiff
+from radioshed.io.layers import NO_SIGNAL_DB, RasterLayer
+from radioshed.io.mosaics import mosaic_of_tiles
+from radioshed.io.pixel_polygons import trace_class
+from radioshed.job.people.population import Population
+from radioshed.job.people.tallies import TILE_PX
+from radioshed.notes import Notes
+from radioshed.report.qgis import style_files, style_folder
+from radioshed.studies.diff.finished_runs import (
+    FinishedRun,
+    changed_settings,
+    common_grid,
+    people_of,
+)
+from radioshed.studies.diff.report import write_difference_report
+from radioshed.version import __version__
+
+POLYGONS, REPORT = "change.gpkg", "report.html"
+_FIELD_CHANGE = RasterLayer("Field strength of B less that of A", "dB")
+_SERVICE_CHANGE = RasterLayer(
+    "Service: 0 unserved in both, 1 served in both, 2 lost, 3 gained",
+    "class",
+    "uint8",
+    NOT_COMPUTED,
+)
+# The codes in A and in B. The first four are numbered as in `service_change`.
+_CHANGES = {
+    "unserved_in_both": (NOT_SERVED, NOT_SERVED),
+    "served_in_both": (SERVED, SERVED),
+    "lost": (SERVED, NOT_SERVED),
+    "gained": (NOT_SERVED, SERVED),
+    "served_in_a_not_computed_in_b": (SERVED, NOT_COMPUTED),
+    "served_in_b_not_computed_in_a": (NOT_COMPUTED, SERVED),
+}
+_DRAWN = ("lost", "gained")
+
+
+def diff(
+    folder_a: str | os.PathLike[str],
+    folder_b: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    population: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """What changed from run A to run B: the field in dB, and area and people gained and lost.
+
+    With `out`, layers and a report are written there. `population` has the keys of a scenario's
+    `[population]`; by default it is that of the runs. Raises `InputError`.
+    """
+    a, b, notes = FinishedRun.open(Path(folder_a)), FinishedRun.open(Path(folder_b)), Notes()
+    grid = common_grid(a, b)
+    people = people_of(a, b, population, notes)
+    _warn_of_stations_left_out(a, b, notes)
+    if out is None:
+        return _compare(a, b, people, notes, None)
+    folder = ResultFolder(Path(out).absolute(), "diff")
+    has_service = a.has_service and b.has_service
+    layers = {"field_change": _FIELD_CHANGE} | (
+        {"service_change": _SERVICE_CHANGE} if has_service else {}
+    )
+    names = [*(f"{name}.tif" for name in layers), *[POLYGONS] * has_service, REPORT, SUMMARY]
+    names += style_files(names)
+    with folder.opened():
+        folder.check_free_to_write(names)
+        tiles, windows = TileFolder(folder.scratch), _windows(a, b)
+        summary = _compare(a, b, people, notes, tiles) | {"files": names}
+        tags = {"a": a.summary["name"], "b": b.summary["name"]}
+        for name, layer in layers.items():
+            write_geotiff(folder.staging / f"{name}.tif", layer, grid, tiles, windows, tags)
+        for name in _DRAWN if has_service else ():
+            codes = mosaic_of_tiles(tiles, "service_change", _SERVICE_CHANGE, grid, windows)
+            traced = trace_class(codes, list(_CHANGES).index(name), tiles.folder)
+            polygons = ((shape, dict[str, Any]()) for shape in traced)
+            write_traced(folder.staging / POLYGONS, grid, name, "Polygon", [], polygons)
+        style_folder(folder.staging, "From {a} to {b}".format_map(tags))
+        inputs = [*a.summary["input_hashes"], *b.summary["input_hashes"]]
+        write_difference_report(folder.staging / REPORT, summary, b.summary["transmitters"], inputs)
+        folder.publish(summary)
+    return summary
+
+
+def _warn_of_stations_left_out(a: FinishedRun, b: FinishedRun, notes: Notes) -> None:
+    for side, summary in (("A", a.summary), ("B", b.summary)):
+        failed = [each["name"] for each in summary.get("failed_stations", ())]
+        left_out = [name for name in summary.get("interferers_left_out", ()) if name not in failed]
+        for code, names in (("stations_failed", failed), ("interferers_left_out", left_out)):
+            if names:
+                notes.warn(code, f"Left out of {side}, so changes near it may be false.", *names)
+
+
+def _windows(a: FinishedRun, b: FinishedRun) -> list[Window]:
+    whole = a.grid.window.union(b.grid.window)
+    return sorted({w for run in (a, b) for w in whole.tiles(TILE_PX, meeting=run.grid.window)})
+
+
+def _compare(
+    a: FinishedRun,
+    b: FinishedRun,
+    people: Population | None,
+    notes: Notes,
+    tiles: TileFolder | None,
+) -> dict[str, Any]:
+    calls = [(a, b, window, people, tiles) for window in _windows(a, b)]
+    found = Scheduler().map("Comparing", _compare_tile, calls)
+    area_km2, persons = np.sum([amounts for amounts, _ in found], axis=0).tolist()
+    compared_km2, weighted_db, least_db, greatest_db = np.transpose([f for _, f in found])
+    if not compared_km2.sum():
+        notes.warn("nothing_compared", "No pixel has a field in both runs.")
+    statistics = (
+        {
+            "mean": round(float(weighted_db.sum() / compared_km2.sum()), 3),
+            "min": round(float(least_db.min()), 3),
+            "max": round(float(greatest_db.max()), 3),
+        }
+        if compared_km2.sum()
+        else None
+    )
+    has_service = a.has_service and b.has_service
+    if not has_service:
+        notes.assume("Only fields are compared: one run has no service threshold.")
+    elif uncompared_km2 := sum(area_km2[4:]):
+        notes.warn(
+            "not_computed_in_both",
+            f"{uncompared_km2:,.1f} km² that one run serves were not computed in the other, and "
+            "count as neither lost nor gained. Give both the same area.bounds and radius_km.",
+        )
+    notes.assume("Changes are B less A, on the pixels that both runs computed.")
+    return {
+        **summary_head("diff"),
+        "a": {"folder": str(a.folder), "name": a.summary["name"]},
+        "b": {"folder": str(b.folder), "name": b.summary["name"]},
+        "compared_area_km2": round(float(compared_km2.sum()), 6),
+        "field_change_db": statistics,
+        **{
+            f"{name}_area_km2": round(value, 6) if has_service else None
+            for name, value in zip(_CHANGES, area_km2, strict=True)
+        },
+        **{
+            f"population_{name}": round(value, 2) if has_service and people else None
+            for name, value in zip(_CHANGES, persons, strict=True)
+        },
+        "changed_settings": changed_settings(a, b),
+        **notes.as_json(),
+        "versions": {"radioshed": __version__},
+    }
+
+
+def _compare_tile(
+    a: FinishedRun,
+    b: FinishedRun,
+    window: Window,
+    people: Population | None,
+    tiles: TileFolder | None,
+) -> tuple[np.ndarray, tuple[float, ...]]:
+    """Area and people of each change; and the area, area × dB, least and greatest of fields."""
+    grid = a.grid.cut(window)
+    area_km2 = np.nan_to_num(grid.pixel_areas_m2()) / 1e6
+    field_a, field_b = (run.read("field_strength", window) for run in (a, b))
+    change_db = field_b - field_a
+    has_signal = np.minimum(field_a, field_b) > -NO_SIGNAL_DB
+    change_db = np.where(has_signal, change_db, np.sign(change_db) * np.float32(NO_SIGNAL_DB))
+    known_db, known_km2 = change_db[has_signal].astype(float), area_km2[has_signal]
+    extremes = known_db.min(initial=np.inf), known_db.max(initial=-np.inf)
+    images, amounts = {"field_change": change_db}, np.zeros((2, len(_CHANGES)))
+    if a.has_service and b.has_service:
+        in_a, in_b = (run.read("service_area", window) for run in (a, b))
+        masks = {name: (in_a == was) & (in_b == now) for name, (was, now) in _CHANGES.items()}
+        persons = people.people_on(grid) if people else 0.0 * area_km2
+        amounts[:] = [[w.sum(where=mask) for mask in masks.values()] for w in (area_km2, persons)]
+        codes = np.select(list(masks.values())[:4], list(range(4)), NOT_COMPUTED)
+        images["service_change"] = codes.astype(np.uint8)
+    if tiles:
+        for name, image in images.items():
+            tiles.save(name, window, image)
+    return amounts, (known_km2.sum(), (known_km2 * known_db).sum(), *extremes)
