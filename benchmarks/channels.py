@@ -12,10 +12,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from radioshed.job.workspace import PathLike, as_scenario
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.compat.ranking import channels
 from radioshed.studies.compat.verdicts import compat
-from radioshed.studies.coverage.run import PathLike, as_scenario
 
 EXAMPLE = Path(__file__).parents[1] / "configs" / "new_fm_station.toml"
 TARGET_RATIO = 5.0

@@ -48,19 +48,21 @@ def plan(scenario: str) -> dict[str, int]:
     """All that a run does before its first sector."""
     import radioshed
     from radioshed.execution.scheduling import Scheduler
-    from radioshed.studies.coverage.run import run_with
 
     class Planned(Exception):
         pass
 
-    class Counting(Scheduler):
-        def run(self, stage: str, tasks: Any) -> Any:
-            raise Planned(tasks)
+    def stop(scheduler: Scheduler, stage: str, tasks: Any) -> None:
+        raise Planned(tasks)
 
-    with tempfile.TemporaryDirectory() as out, mock.patch("shutil.disk_usage") as disk:
+    with (
+        tempfile.TemporaryDirectory() as out,
+        mock.patch("shutil.disk_usage") as disk,
+        mock.patch.object(Scheduler, "run", stop),
+    ):
         disk.return_value.free = 1e15  # nothing is stored
         try:
-            run_with(Counting(), radioshed.Scenario.from_file(scenario), out, None)
+            radioshed.run(scenario, out)
         except Planned as planned:
             tasks = planned.args[0]
     return {

@@ -87,15 +87,17 @@ def _load_kernels(scenario: Path, changes: Changes) -> None:
 
 def _sectors(scenario: Path, changes: Changes) -> list:
     from radioshed import Scenario
-    from radioshed.job.job import Study
-    from radioshed.job.map_plan import plan_job
+    from radioshed.job.job import Job
+    from radioshed.job.map_plan import plan_map
 
-    return plan_job(Study(Scenario.from_file(scenario, changes))).all_sectors
+    return [each for _, each in plan_map(Job(Scenario.from_file(scenario, changes))).sectors]
 
 
 def _compute(sectors: list) -> Map:
     from radioshed.engine.losses.sectors import compute_sector
+    from radioshed.execution.allocator import reuse_freed_memory
 
+    reuse_freed_memory()  # as every command does
     cpu_s, wall_s = time.process_time(), time.perf_counter()
     pixels = sum(int(compute_sector(sector)["counts"][0]) for sector in sectors)
     return Map(time.process_time() - cpu_s, time.perf_counter() - wall_s, pixels)

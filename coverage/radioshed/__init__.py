@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from radioshed.errors import Caution, InputError
+from radioshed.errors import Cancelled, Caution, InputError
 from radioshed.version import __version__
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Antenna",
+    "Cancelled",
     "Caution",
     "InputError",
     "PathLoss",

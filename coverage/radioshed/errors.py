@@ -34,6 +34,10 @@ class InputError(ValueError):
     """Something the user can put right in their own files or options."""
 
 
+class Cancelled(Exception):
+    """The work was stopped through its `cancel` event. No result was written."""
+
+
 class Caution(NamedTuple):
     """A warning: the result stands, but its reader must know this."""
 

@@ -7,7 +7,6 @@ from made_jobs import codes, raster, scenario, station
 from radioshed.engine.losses import sectors
 from radioshed.execution.remote import TaskKillsWorkers
 from radioshed.execution.scheduling import Scheduler
-from radioshed.studies.coverage.run import run_with
 
 GOOD, BAD = station("Good"), station("Bad", 2, 1, height_m=77)
 
@@ -70,15 +69,15 @@ def test_a_run_cannot_go_on_without_any_station(tmp_path, crash):
         radioshed.run(scenario(BAD), tmp_path, keep_going=True)
 
 
-def test_a_station_that_kills_its_workers_is_named(tmp_path):
-    class Dying(Scheduler):
-        def run(self, stage, tasks):
-            for task in tasks:
-                if task.key[0] == "sector" and "'Bad'" in task.args[2]:
-                    raise TaskKillsWorkers(task.key)
-            return super().run(stage, tasks)
+def test_a_station_that_kills_its_workers_is_named(tmp_path, monkeypatch):
+    def dying(scheduler, stage, tasks, original=Scheduler.run):
+        for task in tasks:
+            if task.key[0] == "sector" and "'Bad'" in task.args[2]:
+                raise TaskKillsWorkers(task.key)
+        return original(scheduler, stage, tasks)
 
+    monkeypatch.setattr(Scheduler, "run", dying)
     with pytest.raises(RuntimeError, match="'Bad': every worker that took it died"):
-        run_with(Dying(), scenario(GOOD, BAD), tmp_path, None)
-    result = run_with(Dying(), scenario(GOOD, BAD), tmp_path, None, keep_going=True)
+        radioshed.run(scenario(GOOD, BAD), tmp_path)
+    result = radioshed.run(scenario(GOOD, BAD), tmp_path, keep_going=True)
     assert [each["name"] for each in result.summary["failed_stations"]] == ["Bad"]

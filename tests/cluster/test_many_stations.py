@@ -6,16 +6,13 @@ import pytest
 import radioshed
 from made_jobs import in_free_space, scenario, station
 from made_terrain import HOME, made_raster
-from radioshed.engine.site import coarse_survey as glance
-from radioshed.execution.store import Store
+from radioshed.execution.graph import build_graph
 from radioshed.geo.discs import Discs, windows_of
 from radioshed.geo.geodesy import Site
 from radioshed.geo.grid import Grid
-from radioshed.io.folder import ResultFolder
 from radioshed.job import surveyor
-from radioshed.job.job import Study
-from radioshed.job.map_plan import plan_job
-from radioshed.studies.coverage.graph import build_graph
+from radioshed.job.job import Job
+from radioshed.job.map_plan import plan_map
 
 
 def coast_m(east_m, north_m):
@@ -32,7 +29,7 @@ def scattered(count, half_km):
 
 
 @pytest.mark.parametrize(("crs", "cell_m"), [("EPSG:4326", 200), ("EPSG:32633", 120)])
-def test_a_glance_gives_the_plan_that_each_stations_own_survey_gives(
+def test_a_coarse_survey_gives_the_plan_that_each_stations_own_survey_gives(
     tmp_path, monkeypatch, crs, cell_m
 ):
     def counted(*arguments, original=surveyor.survey_terrain):
@@ -40,14 +37,14 @@ def test_a_glance_gives_the_plan_that_each_stations_own_survey_gives(
         return original(*arguments)
 
     def outcome():
-        plan = plan_job(Study(job))
-        keys = [sector.key for sector in plan.all_sectors]
-        return keys, [s.ground_m for s in plan.mapped], plan.voids_filled, plan.notes.as_json()
+        plan = plan_map(Job(job))
+        keys = [sector.key for _, sector in plan.sectors]
+        return keys, [s.ground_m for s in plan.wanted], plan.job.notes.as_json()
 
     path = made_raster(tmp_path / "coast.tif", coast_m, half_m=42_000, cell_m=cell_m, crs=crs)
     job = scenario(*scattered(60, 36), terrain={"path": path}, area={"resolution_m": 300})
     one_by_one, surveyed = outcome(), []
-    monkeypatch.setattr(glance, "FEWEST_DISCS", 1)
+    monkeypatch.setattr(surveyor, "FEWEST_DISCS", 1)
     monkeypatch.setattr(surveyor, "survey_terrain", counted)
     assert outcome() == one_by_one
     assert 0 < len(surveyed) < 55
@@ -58,7 +55,10 @@ def test_among_many_stations_a_wide_void_is_still_refused_by_name(tmp_path):
         return np.where(np.hypot(east_m - 15_000, north_m) < 3000, np.nan, 400.0)
 
     lon, lat = HOME.from_plane(np.array(9000.0), np.array(0.0))
-    stations = [*scattered(glance.FEWEST_DISCS, 5), station("Near", lat=float(lat), lon=float(lon))]
+    stations = [
+        *scattered(surveyor.FEWEST_DISCS, 5),
+        station("Near", lat=float(lat), lon=float(lon)),
+    ]
     path = made_raster(tmp_path / "holed.tif", holed_m, half_m=22_000, cell_m=100)
     with pytest.raises(radioshed.InputError, match=r"^[^\n]*'Near': .* has a void at [^\n]*$"):
         radioshed.check(scenario(*stations, terrain={"path": path}, area={"radius_km": 6}))
@@ -83,8 +83,10 @@ def test_the_graph_grows_with_stations_plus_tiles(tmp_path):
     def size(side):
         places = [(10.0 * (i % side), 10.0 * (i // side)) for i in range(side * side)]
         stations = [station(f"S{i}", *place) for i, place in enumerate(places)]
-        plan = plan_job(Study(in_free_space(*stations, compute={"tile_px": 64})))
-        tasks = build_graph(plan, Store(tmp_path), ResultFolder(tmp_path)).tasks
+        plan = plan_map(Job(in_free_space(*stations, compute={"tile_px": 64})))
+        owned = [(station.origin, sector) for station, sector in plan.sectors]
+        graph = build_graph(owned, plan.job.store, plan.tiles(), id)
+        tasks = [*graph.sectors.values(), *graph.tiles]
         return len(tasks) + sum(len(task.dependencies) for task in tasks)
 
     assert size(20) < 4.4 * size(10)

@@ -11,11 +11,9 @@ from command_line import radioshed_cli
 from made_clusters import SECTORS, entries, leftovers, rasters
 from made_jobs import scenario, station
 from made_terrain import HOME, made_raster
-from radioshed.execution.scheduling import Scheduler
-from radioshed.execution.store import RUNS, Store
+from radioshed.execution.store import RUNS, DiskStore
 from radioshed.execution.store_keeping import held_store, tend_store
 from radioshed.geo.geodesy import Site
-from radioshed.studies.coverage.run import run_with
 from radioshed.terrain.polygons import Polygons, vector_digest
 
 
@@ -90,7 +88,7 @@ def test_terrain_that_changes_during_a_run_does_not_reach_the_store(tmp_path):
 
     terrain = TwoFiles(tmp_path / "terrain")
     with pytest.raises(radioshed.InputError, match="has changed since the run began"):
-        run_with(Scheduler(progress=change), terrain.scenario, tmp_path / "out", None)
+        radioshed.run(terrain.scenario, tmp_path / "out", progress=change)
     assert not entries(tmp_path / "out" / ".store")
 
 
@@ -110,7 +108,7 @@ def test_nor_does_land_cover_or_a_sea_mask_that_changes(tmp_path, is_sea_mask):
         tables["land_cover"] = {"path": write("map.tif", 10), "scheme": "worldcover"}
     job = scenario(station("S", lat=HOME.lat, lon=HOME.lon), **tables)
     with pytest.raises(radioshed.InputError, match=r"map\.tif has changed since the run began"):
-        run_with(Scheduler(progress=change), job, tmp_path / "out", None)
+        radioshed.run(job, tmp_path / "out", progress=change)
     assert not entries(tmp_path / "out" / ".store")
 
 
@@ -127,9 +125,9 @@ def filled(folder, ages_days):
     """A store with an entry of 1 MB for each age."""
     keys = [f"{number:x}" * 40 for number in range(len(ages_days))]
     for key, days in zip(keys, ages_days, strict=True):
-        Store(folder).put(key, {"values": np.zeros(10**6, np.uint8)})
+        DiskStore(folder).put(key, {"values": np.zeros(10**6, np.uint8)})
         os.utime(folder / key[:2] / f"{key}.zip", (0, time.time() - days * 86_400))
-    return Store(folder), keys
+    return DiskStore(folder), keys
 
 
 def test_cleaning_by_age_and_by_size_takes_the_least_recently_used(tmp_path):
@@ -164,7 +162,7 @@ def test_cleaning_beside_a_run_spares_exactly_what_it_needs(network, on_one_thre
             cleaned.append(tend_store(tmp_path, max_gb=0))
 
     cleaned, (store, keys) = [], filled(tmp_path / ".store", [1])
-    run_with(Scheduler(progress=clean), radioshed.Scenario.from_file(network), tmp_path, None)
+    radioshed.run(radioshed.Scenario.from_file(network), tmp_path, progress=clean)
     assert rasters(tmp_path) == rasters(on_one_thread.folder)
     assert (cleaned[-1]["running_jobs"], cleaned[-1]["entries"]) == (1, SECTORS)
     assert not store.holds(keys[0])
@@ -173,7 +171,9 @@ def test_cleaning_beside_a_run_spares_exactly_what_it_needs(network, on_one_thre
 
 def test_what_a_dead_run_was_writing_goes_and_what_a_live_one_is_writing_stays(tmp_path):
     with held_store(tmp_path) as live:
-        drafts = [run.run_file(f"{'a' * 32}.partial") for run in (live, Store(tmp_path, "d" * 32))]
+        drafts = [
+            run.run_file(f"{'a' * 32}.partial") for run in (live, DiskStore(tmp_path, "d" * 32))
+        ]
         for draft in drafts:
             draft.touch()
         with held_store(tmp_path):

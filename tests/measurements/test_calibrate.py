@@ -6,12 +6,11 @@ import pytest
 import made_jobs
 import radioshed
 from command_line import radioshed_cli
-from made_jobs import CHECKOUT, codes, offset, pixel_near, raster, station
+from made_jobs import CHECKOUT, codes, offset, pixel_near, raster, scenario, station
 from made_points import NO_REPORT, fields, predicted, scattered, table_of, warned
 from radioshed.geo.zones import OPEN, URBAN
-from radioshed.job.interferers import unwanted_prediction
-from radioshed.job.job import Study
-from radioshed.job.map_plan import plan_job
+from radioshed.job.job import Job
+from radioshed.job.map_plan import plan_map
 from radioshed.models.calibration import Correction, PathTerms
 from radioshed.studies.points.calibrate import calibrate
 from radioshed.studies.points.fitting import Evidence, fit, left_out_errors_db
@@ -108,10 +107,11 @@ def test_a_calibrated_map_says_so_and_agrees_with_points(fitted, tmp_path):
 
 def test_interferers_are_not_calibrated(fitted):
     service = {"protection_ratio_db": 20}
-    study = Study(on_terrain(propagation={"calibration": fitted[0]}, service=service))
-    wanted = plan_job(study).mapped[0]
-    assert wanted.surroundings.prediction.correction
-    assert unwanted_prediction(study, wanted).correction is None
+    pair = station(), station("B", 2, role="interferer")
+    tables = {"propagation": {"calibration": fitted[0]}, "service": service}
+    plan = plan_map(Job(scenario(*pair, **tables)))
+    assert [bool(each.surroundings.prediction.correction) for each in plan.wanted] == [True]
+    assert [each.prediction.correction for each in plan.unwanted] == [None]
 
 
 @pytest.mark.parametrize(

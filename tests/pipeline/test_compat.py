@@ -27,7 +27,7 @@ from radioshed import channels, compat
 from radioshed.data.tables import csv_columns
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site
-from radioshed.studies.compat.signals import Places
+from radioshed.geo.receivers import Points
 
 # 1 W gives 76.92 dBµV/m at 1 km, so it serves out to 2.218 km.
 RATIO = {"threshold_dbuvm": 70, "protection_ratio_db": 10}
@@ -502,6 +502,6 @@ def test_places_are_seen_as_along_geodesics(lat):
     lon, lat_there, _ = GEOD.fwd(
         np.full(36, 179.0), np.full(36, lat), azimuth_deg, np.full(36, 1e6)
     )
-    seen = Places.at(lon, lat_there).seen_from(Site(lat, 179.0))
+    _, seen = Points(lon, lat_there).near(Site(lat, 179.0), np.inf)
     np.testing.assert_allclose(seen.azimuth_deg, azimuth_deg, atol=0.001)
     np.testing.assert_allclose(seen.distance_m, 1e6, atol=15)

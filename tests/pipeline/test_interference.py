@@ -14,8 +14,8 @@ from made_jobs import (
     scenario,
     station,
 )
-from radioshed.job.job import Study
-from radioshed.job.map_plan import plan_job
+from radioshed.job.job import Job
+from radioshed.job.map_plan import plan_map
 
 RATIO = {"threshold_dbuvm": 50, "protection_ratio_db": 8}
 LAYERS = ("margin", "usable_field", "location_probability", "worst_interferer", "service_area")
@@ -112,7 +112,7 @@ def test_rain_weakens_the_wanted_field_but_never_the_interferer(tmp_path):
 def test_fading_and_a_rare_clutter_loss_never_weaken_the_interferer():
     def steady_model(**tables):
         job = scenario(station(), station("B", 3, 0, role="interferer"), service=RATIO, **tables)
-        return plan_job(Study(job)).interferers[0].prediction.model
+        return next(iter(plan_map(Job(job)).unwanted)).prediction.model
 
     faded = {"model": "physical", "fading": "rayleigh", "fading_exceeded_percent": 99}
     assert steady_model(propagation=faded).fading is None
@@ -124,7 +124,7 @@ def test_an_interferer_reaches_as_far_as_ducts_over_sea_carry_it():
     """At 1 % of time, P.1812 makes this station negligible after about 400 km of land."""
     far = station("Far", 550, 0, role="interferer", height_m=300, erp_w=100)
     job = scenario(station(), far, terrain={"missing": "sea"}, service=RATIO)
-    assert "Far" in [each.station.name for each in plan_job(Study(job)).interferers]
+    assert "Far" in [each.station.name for each in plan_map(Job(job)).unwanted]
 
 
 def test_the_antenna_points_at_the_server_on_the_map(tmp_path):

@@ -134,13 +134,15 @@ def test_the_profile_gives_the_same_loss_through_path_loss():
 
 
 def test_without_a_name_the_strongest_wanted_station_is_taken_and_stated():
-    near, loud = station("Near", 1, 0), station("Loud", -3, 0, erp_w=1000)
+    near, loud = station("Near", 1, 0), station("Loud", -3, 0, erp_w=1000, radius_km=6)
     job = in_free_space(near, loud, station("Foreign", 2, 1, erp_w=1e6, role="interferer"))
     found = link(job, offset(2, 0))
     assert found["transmitter"]["name"] == "Loud"
     assert "'Loud', the strongest" in found["assumptions"][0]
     assert link(job, offset(1.02, 0))["transmitter"]["name"] == "Near"
     assert link(job, offset(2, 0), station="Foreign")["transmitter"]["name"] == "Foreign"
+    # As on the map, a station does not serve beyond its radius; beyond all, the strongest does.
+    assert [link(job, offset(km, 0))["transmitter"]["name"] for km in (4, 9)] == ["Near", "Loud"]
 
 
 @pytest.mark.parametrize("missing", ["error", "skip"])

@@ -13,11 +13,8 @@ from made_jobs import GEOD, RIDGE, codes, in_free_space, scenario, station
 from made_places import SAMPLE_POPULATION, even_population, write_zones
 from radioshed.cli.summaries import describe_answer
 from radioshed.errors import InputError
-from radioshed.job.job import Study
-from radioshed.job.map_plan import plan_job
-from radioshed.job.people.step import People
-from radioshed.job.people.zone_files import read_zones
 from radioshed.notes import Notes
+from radioshed.studies.coverage.zone_files import read_zones
 from shared_data import shared
 
 LON, LAT = RIDGE["lon"], RIDGE["lat"]
@@ -246,11 +243,15 @@ def test_a_co_channel_neighbour_pushes_the_licence_contour_back(tmp_path):
 
 def test_nothing_passes_with_an_interferer_left_out(tmp_path):
     zones = write_zones(tmp_path / "z.json", [("Near", around(-0.002, -0.002, 0.002, 0.002))])
-    job = in_free_space(zones=zones | {"obligation_area_percent": 100})
-    result = radioshed.run(job, tmp_path / "out")
-    assert result.summary["obligation"]["verdict"] == "pass"
-    summary = {"interferers_left_out": ["Far"]}
-    People(plan_job(Study(job))).finish(result.folder, summary)
+    tables = {
+        "zones": zones | {"obligation_area_percent": 100},
+        "terrain": {"missing": "skip"},
+        "service": {"protection_ratio_db": 20},
+    }
+    assert radioshed.run(scenario(**tables)).summary["obligation"]["verdict"] == "pass"
+    far = station("Far", 60, role="interferer", erp_w=1000)
+    summary = radioshed.run(scenario(station(), far, **tables)).summary
+    assert summary["interferers_left_out"] == ["Far"]
     assert summary["obligation"]["verdict"] == "incomplete"
 
 

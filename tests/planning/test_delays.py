@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from made_arrivals import METRES_PER_US, assessed, rules, signal
+from made_fields import METRES_PER_US, assessed, rules, signal
 from radioshed.errors import InputError
 from radioshed.planning.delays import Sample, search_delays
 
 
 def searched(chosen, members, weights):
     """Against noise alone."""
-    names = "steady_dbuvm", "rare_dbuvm", "distance_m", "bearing_deg"
+    names = "steady_dbuvm", "tropospheric_dbuvm", "distance_m", "bearing_deg"
     columns = (np.array([getattr(member, name) for member in members]) for name in names)
     emissions = [member.emission for member in members]
     floor_dbuvm = np.full(len(weights), chosen.threshold_dbuvm(emissions[0].frequency_mhz))

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from made_arrivals import assessed, by_channel, rules, signal
+from made_fields import assessed, by_channel, margins_of, rules, signal
 from radioshed.physics.summation import simplified_multiplication_dbuvm
-from radioshed.planning.interference import Receivers, assess
+from radioshed.planning.interference import Tuner
 from radioshed.planning.service import service_rules
 from radioshed.scenario.scenario import Scenario
 
@@ -79,7 +79,7 @@ def test_multiplication_takes_the_twenty_strongest_at_any_share():
 def test_usable_field_with_and_without_noise():
     result = assessed(BARE, [signal(1, [80, 80])], [signal(2, 30), signal(3, 27)])
     assert list(result.usable_field_dbuvm) == approx([55.44, 53], abs=0.005)
-    receivers, wanted = Receivers(FM, 2), [signal(1, [80, 80], mhz=100.0)].__iter__
+    receivers, wanted = Tuner(FM, 2), [signal(1, [80, 80], mhz=100.0)].__iter__
     receivers.tune(100.0, wanted)
     receivers.listen(wanted, by_channel([signal(2, 40 - 45, mhz=100.0)]))
     assert list(receivers.trial().usable_field_dbuvm) == [54, 54]
@@ -347,7 +347,7 @@ def test_memory_does_not_grow_with_stations_or_channels():
 
         both = {88.0 + n: arrivals(88.0 + n) for n in range(channels)}
         tracemalloc.start()
-        assess(FM, 5000, both, both)
+        margins_of(FM, 5000, both, both)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return peak
@@ -358,7 +358,7 @@ def test_memory_does_not_grow_with_stations_or_channels():
 
 def test_far_channels_are_not_read():
     unwanted = by_channel([signal(1, 60)]) | {700.0: lambda: pytest.fail("read")}
-    assert assess(T2, 1, by_channel([signal(1, 60)]), unwanted).server[0] == 1
+    assert margins_of(T2, 1, by_channel([signal(1, 60)]), unwanted).server[0] == 1
 
 
 def test_location_probability_against_monte_carlo():

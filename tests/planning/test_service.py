@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from made_arrivals import rules
+from made_fields import rules
 from made_jobs import station
 from radioshed.data.tables import DATA_FOLDER
 from radioshed.errors import InputError

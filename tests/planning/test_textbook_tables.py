@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from made_arrivals import rules
+from made_fields import rules
 from radioshed.models.p1546.corrections import _clearance_db
 from shared_data import shared
 

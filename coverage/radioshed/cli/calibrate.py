@@ -9,7 +9,7 @@ from radioshed.cli.options import (
     ScenarioFile,
     Where,
     Workers,
-    computing,
+    call,
     load_scenario,
 )
 from radioshed.cli.point_options import (
@@ -41,11 +41,8 @@ def calibrate(
 ) -> None:
     """Fit a correction of the model to measurements, and judge it on places left out."""
     described = load_scenario(scenario, overrides)
-    from radioshed.studies.points.calibrate import calibrate_with
-
-    given = table_options(**options)
-    with computing(described, workers, where) as scheduler:
-        summary = calibrate_with(scheduler, described, table, out, given, group, block_km)
+    given = table_options(**options) | {"group": group, "block_km": block_km}
+    summary = call("calibrate", described, table, out, where, workers=workers, **given)
     say_warnings(summary["warnings"])
     if as_json:
         print_json(summary)

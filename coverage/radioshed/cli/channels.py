@@ -11,7 +11,7 @@ from radioshed.cli.options import (
     StoreFolder,
     Where,
     Workers,
-    computing,
+    call,
     load_scenario,
 )
 from radioshed.cli.terminal import print_json, print_table, say_warnings
@@ -42,11 +42,9 @@ def channels(
     """Rank the frequencies for a new station by people served and harm done."""
     described = load_scenario(scenario, overrides)
     from radioshed.studies.compat import wording
-    from radioshed.studies.compat.ranking import channels_with
 
-    with computing(described, workers, where) as scheduler:
-        words = None if candidates is None else candidates.split(",")
-        summary = channels_with(scheduler, described, new, out, store, words, raster)
+    tried = {"candidates": None if candidates is None else candidates.split(","), "raster": raster}
+    summary = call("channels", described, new, out, where, workers=workers, store=store, **tried)
     say_warnings(summary["warnings"])
     if as_json:
         print_json(summary)

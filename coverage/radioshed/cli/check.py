@@ -1,9 +1,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from radioshed.cli.options import AsJson, Overrides, ScenarioFile, load_scenario
+from radioshed.cli.options import AsJson, Overrides, ScenarioFile, call, load_scenario
 from radioshed.cli.summaries import describe_job
-from radioshed.cli.terminal import duration, print_json, print_table, progress_bar, say_warnings
+from radioshed.cli.terminal import duration, print_json, print_table, say_warnings
 from radioshed.cli.wording import counted, power
 
 _MOST_STATIONS_SHOWN = 20
@@ -12,10 +12,7 @@ _MOST_STATIONS_SHOWN = 20
 def check(scenario: ScenarioFile, overrides: Overrides = None, as_json: AsJson = False) -> None:
     """Validate a scenario and its terrain; say what was understood and what a run will cost."""
     described = load_scenario(scenario, overrides)
-    from radioshed.studies.coverage.run import check_with
-
-    with progress_bar() as progress:
-        job = check_with(progress, described)
+    job = call("check", described)
     say_warnings(job["warnings"])
     if as_json:
         print_json(job)

@@ -6,7 +6,7 @@ from radioshed.cli.options import (
     StoreFolder,
     Where,
     Workers,
-    computing,
+    call,
     load_scenario,
 )
 from radioshed.cli.terminal import print_json, print_table, say_warnings
@@ -25,10 +25,8 @@ def compat(
     """Judge a new station: its harm to others, theirs to it, and its field at the border."""
     described = load_scenario(scenario, overrides)
     from radioshed.studies.compat import wording
-    from radioshed.studies.compat.verdicts import compat_with
 
-    with computing(described, workers, where) as scheduler:
-        summary = compat_with(scheduler, described, new, out, store)
+    summary = call("compat", described, new, out, where, workers=workers, store=store)
     say_warnings(summary["warnings"])
     if as_json:
         print_json(summary)

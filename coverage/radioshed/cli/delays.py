@@ -10,7 +10,7 @@ from radioshed.cli.options import (
     StoreFolder,
     Where,
     Workers,
-    computing,
+    call,
     load_scenario,
 )
 from radioshed.cli.terminal import print_json, print_table, say_warnings
@@ -29,10 +29,7 @@ def delays(
 ) -> None:
     """Search for the delays with which a single-frequency network serves most people."""
     described = load_scenario(scenario, overrides)
-    from radioshed.studies.delays.search import delays_with
-
-    with computing(described, workers, where) as scheduler:
-        result = delays_with(scheduler, described, sfn, store)
+    result = call("delays", described, sfn, where, workers=workers, store=store)
     say_warnings(result["warnings"])
     if as_json:
         print_json(result)

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from radioshed.cli.options import AsJson
+from radioshed.cli.options import AsJson, call
 from radioshed.cli.summaries import Rows
 from radioshed.cli.terminal import print_json, print_table, say_warnings
 from radioshed.cli.wording import files_row
@@ -36,11 +36,10 @@ def diff(
             "--population and --kind go together. Give the file, and --kind count (people per "
             "cell), density (people per km²) or points (addresses)."
         )
-    from radioshed.studies.diff import difference
     from radioshed.studies.diff.report import change_rows
 
     table = {"path": population, "kind": kind, "weight_field": weight_field} if population else None
-    summary = difference.diff(dir_a, dir_b, out, population=table)
+    summary = call("diff", dir_a, dir_b, out, population=table)
     say_warnings(summary["warnings"])
     if as_json:
         print_json(summary)

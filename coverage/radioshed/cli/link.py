@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from radioshed.cli.options import AsJson, Overrides, ScenarioFile, load_scenario
+from radioshed.cli.options import AsJson, Overrides, ScenarioFile, call, load_scenario
 from radioshed.cli.summaries import Rows
 from radioshed.cli.terminal import print_json, print_table, say_warnings
 from radioshed.cli.wording import power
@@ -19,7 +19,8 @@ _LEVELS = {
     "field_strength_dbuvm": "field strength, dBµV/m",
     "received_power_dbm": "received power, dBm",
     "threshold_dbuvm": "threshold, dBµV/m",
-    "margin_db": "margin, noise-limited, dB",
+    "usable_field_dbuvm": "usable field, with interference, dBµV/m",
+    "margin_db": "margin, dB",
     "snr_db": "signal-to-noise ratio, dB",
     "time_percent": "exceeded for % of the time",
     "location_percent": "and at % of locations",
@@ -44,14 +45,19 @@ def link(
 ) -> None:
     """Show one path: each loss by cause, the clearance, the field strength and the margin."""
     described = load_scenario(scenario, overrides)
-    from radioshed.studies.link.link import link as trace_link
-
-    result = trace_link(described, to, station=station, models=model or (), plot=plot)
+    result = call("link", described, to, station=station, models=model or (), plot=plot)
     say_warnings(result["warnings"])
     if as_json:
         print_json(result)
         return
     rows = _describe_path(result) | _describe_models(result["models"])
+    if (received := result["received_station"]) not in (None, result["transmitter"]["name"]):
+        rows["Best channel"] = f"that of {received!r}, whose margin is shown"
+    if worst := result["worst_interferer"]:
+        rows["Interference"] = (
+            f"worst from {worst!r}; without any, the margin is "
+            f"{result['noise_limited_margin_db']:z.2f} dB"
+        )
     print_table(rows | {"Assumptions": result["assumptions"]})
 
 

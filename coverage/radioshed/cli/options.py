@@ -6,14 +6,14 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import radioshed
 from radioshed.cli.terminal import progress_bar, say
 
 if TYPE_CHECKING:
-    from radioshed.execution.scheduling import Scheduler
     from radioshed.scenario.scenario import Scenario
 
 ScenarioFile = Annotated[Path, typer.Argument(help="The scenario, a TOML file.")]
@@ -57,22 +57,15 @@ def load_scenario(path: Path, overrides: list[str] | None) -> "Scenario":
     return Scenario.from_file(path, dict(map(parse_override, overrides or [])))
 
 
-@contextmanager
-def computing(
-    scenario: "Scenario", workers: int | None, where: str | None
-) -> Iterator["Scheduler"]:
-    """A command's scheduler, with its progress shown and a tidy end on Ctrl-C or SIGTERM."""
-    from radioshed.execution.clusters import scheduler_for
+def call(name: str, *arguments: Any, **options: Any) -> Any:
+    """A public function, with its progress shown and a tidy end on Ctrl-C or SIGTERM."""
+    function = getattr(radioshed, name)
     from radioshed.execution.remote import RESUMABLE, RunFailure
 
     gc.freeze()  # all that was imported stays, so no collection need search it
     try:
-        with (
-            _sigterm_as_ctrl_c(),
-            progress_bar() as progress,
-            scheduler_for(scenario, workers, where, progress) as scheduler,
-        ):
-            yield scheduler
+        with _sigterm_as_ctrl_c(), progress_bar() as progress:
+            return function(*arguments, **options, progress=progress)
     except KeyboardInterrupt:
         say(f"Stopped. {RESUMABLE}")
         raise typer.Exit(1) from None

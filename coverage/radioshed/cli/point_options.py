@@ -3,14 +3,11 @@
 import inspect
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from radioshed.errors import InputError
-
-if TYPE_CHECKING:
-    from radioshed.studies.points.point_table import Options
 
 TableFile = Annotated[Path, typer.Argument(help="A table, a GPX file or a layer of points.")]
 Crs = Annotated[str | None, typer.Option(help="Of eastings and northings, such as EPSG:27700.")]
@@ -57,11 +54,10 @@ def table_options(
     encoding: Encoding = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
-) -> "Options":
-    from radioshed.studies.points.point_table import Options
-
+) -> dict[str, Any]:
     reading = reading_of(columns, sheet, crs=crs, encoding=encoding, decimal=decimal)
-    return Options(station, noise_floor, average_m, measured, unit, **reading)
+    treatment = {"station": station, "noise_floor": noise_floor, "average_m": average_m}
+    return treatment | {"measured": measured, "unit": unit} | reading
 
 
 def with_table_options(command: Callable[..., None]) -> Callable[..., None]:

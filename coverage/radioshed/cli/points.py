@@ -9,7 +9,7 @@ from radioshed.cli.options import (
     ScenarioFile,
     Where,
     Workers,
-    computing,
+    call,
     load_scenario,
 )
 from radioshed.cli.point_options import (
@@ -39,18 +39,18 @@ def points(
 ) -> None:
     """Add the field to a table of points, and compare it with the table's measurements."""
     described = load_scenario(scenario, overrides)
-    from radioshed.studies.points.points import points_with
     from radioshed.studies.points.samples import statistics_rows
 
-    models, given = model.replace(",", " ").split(), table_options(**options)
-    with computing(described, workers, where) as scheduler:
-        summary = points_with(scheduler, described, table, out, given, models)
+    given = table_options(**options) | {"models": model.replace(",", " ").split()}
+    summary = call("points", described, table, out, where, workers=workers, **given)
     say_warnings(summary["warnings"])
     if as_json:
         print_json(summary)
         return
     counts = f"{summary['points_computed']:,} of {summary['points']:,} computed"
-    if (served := summary.get("points_served_noise_limited")) is not None:
+    if (served := summary.get("points_served")) is not None:
+        counts += f", {served:,} served ({summary['points_served_noise_limited']:,} noise-limited)"
+    elif (served := summary.get("points_served_noise_limited")) is not None:
         counts += f", {served:,} served (noise-limited)"
     errors = {
         f"Errors of {name}": statistics_lines(statistics_rows(found))

@@ -10,7 +10,7 @@ from radioshed.cli.options import (
     StoreFolder,
     Where,
     Workers,
-    computing,
+    call,
     load_scenario,
 )
 from radioshed.cli.summaries import describe_answer, describe_job, describe_work
@@ -32,10 +32,8 @@ def run(
 ) -> None:
     """Compute the coverage and write its rasters, vectors and summary."""
     described = load_scenario(scenario, overrides)
-    from radioshed.studies.coverage.run import run_with
-
-    with computing(described, workers, where) as scheduler:
-        result = run_with(scheduler, described, out, store, keep_going)
+    options = {"workers": workers, "store": store, "keep_going": keep_going}
+    result = call("run", described, out, where, **options)
     summary = result.summary
     say_warnings(summary["warnings"])
     if as_json:

@@ -1,207 +1,168 @@
-"""The fields that arrive on one tile, from stored losses, powers and patterns."""
+"""From the wanted and unwanted signals at a set of receivers to best server, margin and service."""
 
+import itertools
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
-import cachetools
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
-from radioshed.engine.fallback import Fallback
-from radioshed.engine.field import radiated_dbuvm, unwanted_fields
-from radioshed.engine.station import Radiation
-from radioshed.execution.store import Arrays, Store
-from radioshed.geo.grid import Grid
-from radioshed.geo.patches import Patches, PatchLayout, patches_in_wedge
-from radioshed.models.prediction import RARE_LOSS
-from radioshed.physics.refraction import EARTH_RADIUS_KM
-from radioshed.planning.arrivals import Arrival, Arrivals
-from radioshed.planning.service import ServiceRules
+from radioshed.engine.field import Signal, field_dbuvm
+from radioshed.engine.reception import Reception, by_name
+from radioshed.geo.receivers import Pixels, Receivers
+from radioshed.io.codes import NO_SERVER
+from radioshed.jit.compiled import kernel
+from radioshed.models.base import Bands
+from radioshed.planning.interference import Tuner
+from radioshed.planning.margins import Margins
+from radioshed.planning.rules import ServiceRules
 
-_KEPT_BYTES = 200 * 2**20  # the same arrivals are asked for by several channels
-
-
-class Source(NamedTuple):
-    """A station's stored sectors on a tile. A station off the terrain has none."""
-
-    radiation: Radiation
-    keys: Sequence[str]
-    radius_m: float  # for an interferer, its reach
-    fallback: Fallback | None = None
-    is_on_terrain: bool = True
+_RIM_PX = 1.5  # wide enough to be an unbroken ring of pixels
 
 
-@dataclass
-class Piece:
-    """The patches of one stored sector that meet the tile; arrays are [patch, row, column]."""
+class Gaps(NamedTuple):
+    """The stations, by id, that an assessment could not account for in full."""
 
-    source: Source
-    at: Integers  # the patches' numbers in the tile
-    patches: Patches
-    bands: Arrays
+    truncated: frozenset[int] = frozenset()  # they serve a pixel on their rim
+    left_out: frozenset[int] = frozenset()  # interferers whose paths lack terrain
+    without_terrain: frozenset[int] = frozenset()  # interferers whose fallback stood in
 
-    @cached_property
-    def polar(self) -> tuple[Floats, Floats]:
-        return self.patches.polar()
-
-    @cached_property
-    def field_dbuvm(self) -> Floats:
-        radiation, loss_db = self.source.radiation, self.bands["basic_loss_db"]
-        if radiation.antenna is None:  # then the azimuths need not be found
-            return np.float32(radiation.lossless_field_dbuvm) - loss_db
-        return radiated_dbuvm(radiation, self.polar[0], self.bands) - loss_db
+    @classmethod
+    def joined(cls, parts: Iterable["Gaps"]) -> "Gaps":
+        return cls(*(frozenset().union(*ids) for ids in zip(*parts, strict=True)))
 
 
-class TileArrivals:
-    """Reads a tile's fields as often as they are asked for, so that memory stays bounded."""
+class Assessment(NamedTuple):
+    """One value for each receiver. Levels are NaN where no wanted field was computed."""
 
-    def __init__(
-        self,
-        grid: Grid,
-        store: Store,
-        rules: ServiceRules | None,
-        wanted: Sequence[Source],
-        unwanted: Sequence[Source],
-    ) -> None:
-        """`grid` is cut to the tile, and the sources are in the order of their names."""
-        self.layout = PatchLayout(grid.window)
-        self._grid, self._store, self._rules = grid, store, rules
-        self._wanted, self._unwanted = _by_channel(wanted), _by_channel(unwanted)
-        self._kept: cachetools.Cache = cachetools.LRUCache(_KEPT_BYTES, getsizeof=_size_bytes)
-        self._computed_bits: dict[float, np.ndarray] = {}
-        self.left_out: set[int] = set()  # interferers that lacked terrain where they matter
-        self.without_terrain: set[int] = set()  # those for which the fallback stood in
+    field_dbuvm: Floats  # of the strongest wanted station; of equals, the first by name
+    best_server: Integers  # its id, or `NO_SERVER`
+    bands: Bands  # its bands that were asked for
+    noise_margin_db: Floats  # over the threshold, on the channel where that is greatest
+    margins: Margins | None  # None if the service knows no interference
+    lacks_terrain: Booleans  # on the path from some wanted station, which might serve
+    gaps: Gaps
 
-    def pieces(self, source: Source, bands: Sequence[str] = ()) -> Iterator[Piece]:
-        names = {"basic_loss_db", *bands, *(["elevation_deg"] if source.radiation.antenna else [])}
-        for key in source.keys:
-            entry = self._entry(key, [*Patches._fields, *names])
-            patches = Patches(*(entry[name] for name in Patches._fields))
-            meets = self.layout.meets(patches)
-            if meets.any():
-                patches = patches.chosen(meets)
-                chosen = {name: entry[name][meets] for name in names}
-                yield Piece(source, self.layout.numbers(patches), patches, chosen)
+    @classmethod
+    def joined(cls, parts: Sequence["Assessment"]) -> "Assessment":
+        """Of sets of receivers that follow each other."""
+        columns = map(np.concatenate, zip(*(part._columns() for part in parts), strict=True))
+        return parts[0]._with(columns)._replace(gaps=Gaps.joined(part.gaps for part in parts))
 
-    def skipped(self, sources: Sequence[Source]) -> Booleans:
-        """The pixels within the radius of one of these, to which its path lacks terrain."""
-        is_skipped = np.zeros(self.layout.shape, bool)
-        for source in sources:
-            if not source.is_on_terrain:
-                piece = self._disc(source, ~is_skipped)
-                is_skipped[piece.at] |= piece.polar[1] <= source.radius_m
-            keys = [key for key in source.keys if self._entry(key, ["counts"])["counts"][1]]
-            for piece in self.pieces(source._replace(keys=keys), ["is_own"]):
-                is_own = np.unpackbits(piece.bands["is_own"], axis=-1).view(bool)
-                is_skipped[piece.at] |= is_own & np.isnan(piece.bands["basic_loss_db"])
-        return is_skipped
+    def spread(self, at: Integers, count: int) -> "Assessment":
+        """As these of a greater number of receivers; the others are not computed."""
 
-    def _entry(self, key: str, names: Sequence[str]) -> Arrays:
-        if (entry := self._store.get(key, names)) is None:
-            raise OSError(f"entry {key} vanished from {self._store.folder}; run the job again")
-        return entry
+        def among_blanks(values: np.ndarray) -> np.ndarray:
+            whole = np.full(count, np.nan if values.dtype.kind == "f" else 0, values.dtype)
+            whole[at] = values
+            return whole
 
-    def _disc(self, source: Source, is_needed: Booleans) -> Piece:
-        """The patches within the radius of a station that has no sectors."""
-        grid, site = self._grid, source.radiation.site
-        patches = patches_in_wedge(grid, grid.window, site, source.radius_m, 0.0, 360.0)
-        patches = patches.chosen(is_needed[self.layout.numbers(patches)].max(axis=(1, 2)))
-        return Piece(source, self.layout.numbers(patches), patches, {})
+        return self._with(map(among_blanks, self._columns()))
+
+    def _columns(self) -> list[np.ndarray]:
+        own = self.field_dbuvm, self.best_server, self.noise_margin_db, self.lacks_terrain
+        return [*own, *self.bands.values(), *(self.margins or ())]
+
+    def _with(self, columns: Iterator[np.ndarray]) -> "Assessment":
+        field, server, noise_margin, lacks_terrain = itertools.islice(columns, 4)
+        bands = {name: next(columns) for name in self.bands}
+        margins = Margins._make(columns) if self.margins else None
+        return Assessment(field, server, bands, noise_margin, margins, lacks_terrain, self.gaps)
 
     @property
-    def wanted(self) -> Arrivals:
-        return {mhz: partial(self._each, self._read_wanted, s) for mhz, s in self._wanted.items()}
+    def margin_db(self) -> Floats:
+        """Over the usable field, on the best channel."""
+        return self.margins.margin_db if self.margins else self.noise_margin_db
 
-    @property
-    def unwanted(self) -> Arrivals:
-        read = self._read_unwanted
-        return {mhz: partial(self._each, read, sources) for mhz, sources in self._unwanted.items()}
+    def of_server(self, by_id: Mapping[int, Any], dtype: type = float) -> np.ndarray:
+        """Each receiver's value, from one for each station; NaN where it has no server."""
+        table: np.ndarray = np.full(max(by_id, default=0) + 1, np.nan, dtype)
+        table[list(by_id)] = list(by_id.values())
+        return table[self.best_server]
 
-    def _each(self, read: Callable, sources: Sequence[Source]) -> Iterator[Arrival]:
-        for source in sources:
-            key = read.__name__, source.radiation.emission.id
-            if (arrivals := self._kept.get(key)) is None:
-                arrivals = [arrival for arrival in read(source) if len(arrival.at)]
-                if _size_bytes(arrivals) <= _KEPT_BYTES:
-                    self._kept[key] = arrivals
-            yield from arrivals
-
-    def _read_wanted(self, source: Source) -> Iterator[Arrival]:
-        for piece in self.pieces(source):
-            is_known = ~np.isnan(piece.field_dbuvm) & self.layout.is_inside[piece.at]
-            yield self._arrival(piece, is_known, piece.field_dbuvm[is_known], None, None)
-
-    def _read_unwanted(self, source: Source) -> Iterator[Arrival]:
-        emission = source.radiation.emission
-        is_exposed = self._exposed_to(emission.frequency_mhz)
-        for piece in self._unwanted_pieces(source, is_exposed):
-            azimuth_deg, distance_m = piece.polar
-            matters = is_exposed[piece.at] & (distance_m <= source.radius_m)
-            if source.is_on_terrain:
-                matters &= np.unpackbits(piece.bands.pop("is_own"), axis=-1).view(bool)
-            bands = {name: values[matters] for name, values in piece.bands.items()}
-            steady_dbuvm, rare_dbuvm, other_gain_db, lacks = unwanted_fields(
-                source.radiation, source.fallback, azimuth_deg[matters], distance_m[matters], bands
-            )
-            arrival = self._arrival(piece, matters, None, steady_dbuvm, rare_dbuvm)
-            arrival = arrival._replace(other_gain_db=other_gain_db)
-            if lacks.any():
-                (self.without_terrain if source.fallback else self.left_out).add(emission.id)
-                arrival = arrival if source.fallback else arrival.only(~lacks)
-            yield arrival
-
-    def _unwanted_pieces(self, source: Source, is_exposed: Booleans) -> Iterator[Piece]:
-        if source.is_on_terrain:
-            yield from self.pieces(source, [RARE_LOSS, "is_own"])
-        else:
-            yield self._disc(source, is_exposed)
-
-    def _exposed_to(self, frequency_mhz: float) -> Booleans:
-        """The pixels with a wanted field on a channel that this frequency can disturb."""
-        assert self._rules is not None
-        bits = np.zeros(math.prod(self.layout.shape) // 8, np.uint8)
-        for wanted_mhz, read in self.wanted.items():
-            if self._rules.protection_db(wanted_mhz, frequency_mhz):
-                if wanted_mhz not in self._computed_bits:
-                    is_computed = np.zeros(8 * len(bits), bool)
-                    for arrival in read():
-                        is_computed[arrival.at] = True
-                    self._computed_bits[wanted_mhz] = np.packbits(is_computed)
-                bits |= self._computed_bits[wanted_mhz]
-        return np.unpackbits(bits).view(bool).reshape(self.layout.shape)
-
-    def _arrival(self, piece: Piece, chosen: Booleans, *fields: Floats | None) -> Arrival:
-        radiation = piece.source.radiation
-        azimuth_deg, distance_m = piece.polar
-        middle = np.s_[:, 8:9, 8:9]  # meridians converge too slowly to differ within a patch
-        turn_deg = bearing_back_deg(radiation.site.lat, azimuth_deg[middle], distance_m[middle])
-        bearing_deg = (azimuth_deg + (turn_deg - azimuth_deg[middle]))[chosen].astype(np.float32)
-        at = self.layout.pixel_numbers(piece.at)[chosen]
-        wanted, steady, rare = fields
-        bearing_deg %= np.float32(360.0)
-        return Arrival(
-            radiation.emission, at, wanted, steady, rare, bearing_deg, distance_m[chosen]
-        )
+    def is_decided(self, margin_db: Floats) -> Booleans:
+        """Where a path lacks terrain, only "served" is certain."""
+        return (margin_db >= 0.0) | ~(np.isnan(self.field_dbuvm) | self.lacks_terrain)
 
 
-def bearing_back_deg(lat: float, azimuth_deg: Floats, distance_m: Floats) -> Floats:
-    """The direction in which receivers see a station at this latitude, on a sphere."""
-    start, azimuth = math.radians(lat), np.radians(azimuth_deg)
-    arc = distance_m / (1000.0 * EARTH_RADIUS_KM)
-    north = math.cos(start) * np.cos(arc) * np.cos(azimuth) - math.sin(start) * np.sin(arc)
-    return np.degrees(np.arctan2(math.cos(start) * np.sin(azimuth), north)) + 180.0
+def assess(
+    receivers: Receivers,
+    wanted: Sequence[Signal],
+    unwanted: Sequence[Signal],
+    service: ServiceRules | None,
+    bands: Iterable[str] = (),
+) -> Assessment:
+    """Every command's answer comes from here, for pixels and for points alike."""
+    found, rims = _strongest(receivers, wanted, service, list(bands))
+    if not (service and service.has_interference):
+        return found._replace(gaps=Gaps(frozenset(id for id, at in rims.items() if len(at))))
+    reception, left_out = Reception(receivers, wanted, unwanted), set[int]()
+    margins, tuner = Margins.empty(len(receivers)), Tuner(service, len(receivers))
+    for frequency_mhz, fields in reception.wanted.items():
+        left_out.update(*reception.listen(tuner, frequency_mhz, fields).values())
+        tuner.finish(margins)
+    truncated = frozenset(
+        id
+        for id, at in rims.items()
+        if (margins.margin_db[at[margins.server[at] == id]] >= 0).any()
+    )
+    gaps = Gaps(truncated, frozenset(left_out), frozenset(reception.without_terrain))
+    return found._replace(noise_margin_db=margins.noise_margin_db, margins=margins, gaps=gaps)
 
 
-def _by_channel(sources: Sequence[Source]) -> dict[float, list[Source]]:
-    grouped = defaultdict(list)
-    for source in sources:
-        grouped[source.radiation.emission.frequency_mhz].append(source)
-    return dict(sorted(grouped.items()))
+def _strongest(
+    receivers: Receivers, wanted: Sequence[Signal], service: ServiceRules | None, names: list[str]
+) -> tuple[Assessment, dict[int, Integers]]:
+    """Against noise alone; and by the id of each station, the pixels on its rim it may serve."""
+    best_dbuvm, margin_db, *kept = np.full((2 + len(names), len(receivers)), np.nan, np.float32)
+    server, bands = (
+        np.full(len(receivers), NO_SERVER, np.uint32),
+        dict(zip(names, kept, strict=True)),
+    )
+    lacks_terrain, rims = np.zeros(len(receivers), bool), {}
+    for signal in by_name(wanted):
+        id = signal.emission.id
+        rim: list[Integers] = [np.empty(0, np.int64)]
+        threshold = service.threshold_dbuvm(signal.emission.frequency_mhz) if service else math.nan
+        for losses in signal.losses_at(receivers, [name for name in names if name in signal.bands]):
+            at, level_dbuvm = losses.at, field_dbuvm(signal.radiation, losses)
+            wins = _offer(best_dbuvm, server, margin_db, id, at, level_dbuvm, float(threshold))
+            for name, values in bands.items():
+                values[at[wins]] = losses.bands[name][wins] if name in losses.bands else np.nan
+            if service is None:
+                continue
+            lacks_terrain[at[np.isnan(level_dbuvm)]] = True
+            if isinstance(receivers, Pixels):
+                # The members of a network can serve together where none does alone.
+                least_dbuvm = -np.inf if service.has_interference else threshold
+                may_serve = level_dbuvm >= np.float64(least_dbuvm)
+                distance_m = losses.directions.chosen(may_serve).distance_m
+                rim_m = signal.reach_m - _RIM_PX * receivers.grid.resolution_m
+                rim.append(at[may_serve][distance_m >= rim_m])
+        rims[id] = np.concatenate(rim)
+    return Assessment(best_dbuvm, server, bands, margin_db, None, lacks_terrain, Gaps()), rims
 
 
-def _size_bytes(arrivals: Sequence[Arrival]) -> int:
-    return 1000 + 28 * sum(len(arrival.at) for arrival in arrivals)
+@kernel
+def _offer(
+    best_dbuvm: Floats,
+    server: Integers,
+    margin_db: Floats,
+    id: int,
+    at: Integers,
+    level_dbuvm: Floats,
+    threshold_dbuvm: float,
+) -> Booleans:
+    """Keep one station's field where it is the strongest yet; returns where that is."""
+    wins = np.zeros(len(at), np.bool_)
+    for i in range(len(at)):
+        receiver, level = np.uint64(at[i]), level_dbuvm[i]
+        if math.isnan(level):
+            continue
+        if not level <= best_dbuvm[receiver]:
+            best_dbuvm[receiver], server[receiver], wins[i] = level, id, True
+        # In double precision, as a GIS compares a raster with a threshold.
+        if not level - threshold_dbuvm <= margin_db[receiver]:
+            margin_db[receiver] = level - threshold_dbuvm
+    return wins

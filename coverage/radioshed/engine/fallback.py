@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,11 +19,11 @@ _NOMINAL_MAST_M = 30.0  # only matters within 15 km, and where the true one is u
 
 @dataclass(frozen=True)
 class Fallback:
-    """Over land, at 50 % of time and at a rare one; the pattern is that toward the horizon."""
+    """Over land, steady and tropospheric; the pattern is that toward the horizon."""
 
     radiation: Radiation
     steady: Model
-    rare: Model
+    tropospheric: Model
 
     @classmethod
     def of(
@@ -31,7 +31,7 @@ class Fallback:
         station: Station,
         effective_height_m: float | tuple[float, ...],
         rx_height_m: float,
-        rare_percent: float,
+        tropospheric_percent: float,
     ) -> "Fallback | None":
         """None where the Recommendation does not cover the frequency."""
         kind = model_class("p1546")
@@ -39,7 +39,7 @@ class Fallback:
             return None
         settings = {
             "frequency_mhz": station.frequency_mhz,
-            "polarization": station.configured.polarization,
+            "polarization": station.model.polarization,
             "tx_height_m": np.clip(
                 station.transmitter.height_m or _NOMINAL_MAST_M, *kind.height_range_m
             ),
@@ -47,15 +47,15 @@ class Fallback:
             "use_terrain": False,
             "effective_height_m": effective_height_m,
         }
-        steady, rare = (
+        steady, tropospheric = (
             kind.configured(settings | {"time_percent": percent}, lambda _: station.origin)
-            for percent in (50.0, rare_percent)
+            for percent in (50.0, tropospheric_percent)
         )
-        return cls(station.radiation(steady), steady, rare)
+        return cls(replace(station, model=steady).radiation, steady, tropospheric)
 
     def fields_dbuvm(self, azimuth_deg: Floats, distance_m: Floats) -> tuple[Floats, Floats]:
-        """The steady and the rare field."""
-        tables = _loss_tables(self.steady), _loss_tables(self.rare)
+        """The steady and the tropospheric field."""
+        tables = _loss_tables(self.steady), _loss_tables(self.tropospheric)
         rows, columns = tables[0].shape
         across = np.log10(np.maximum(distance_m / (1000.0 * _NEAREST_KM), 1.0)) * _PER_DECADE
         column = np.minimum(across.astype(np.intp), columns - 2)

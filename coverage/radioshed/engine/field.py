@@ -1,50 +1,84 @@
-"""From a station's losses at some places to its fields there, on a map and at points alike."""
+"""From a station's losses at some receivers to its field there: power and pattern applied."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats
 from radioshed.engine.fallback import Fallback
+from radioshed.engine.losses.values import Losses, LossSource
 from radioshed.engine.station import Radiation
-from radioshed.models.base import Losses
-from radioshed.models.prediction import RARE_LOSS
+from radioshed.geo.receivers import Receivers
+from radioshed.models.prediction import TROPOSPHERIC_LOSS
+from radioshed.planning.fields import Emission, Field
 
 
-class UnwantedFields(NamedTuple):
-    steady_dbuvm: Floats  # NaN where neither the terrain nor the fallback gives a field
-    rare_dbuvm: Floats
-    other_gain_db: Floats | None  # as in `Arrival`
-    lacks_terrain: Booleans
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """One station at a set of receivers: what it radiates, and where its losses are found."""
+
+    radiation: Radiation
+    losses: LossSource | None  # None for a station off the terrain
+    reach_m: float  # the radius of a wanted station
+    bands: tuple[str, ...] = ()  # those that the losses of a wanted station have
+    reaches_m: Mapping[float, float] = field(default_factory=dict)  # by each frequency disturbed
+    fallback: Fallback | None = None  # for an interferer's paths without terrain
+
+    @property
+    def emission(self) -> Emission:
+        return self.radiation.emission
+
+    def losses_at(
+        self, receivers: Receivers, bands: Sequence[str] = (), among: Booleans | None = None
+    ) -> Iterator[Losses]:
+        """With these bands, and those that its field needs."""
+        for_pattern = ["elevation_deg"] if self.radiation.antenna else []
+        names = list(dict.fromkeys(["basic_loss_db", *for_pattern, *bands]))
+        if self.losses is not None:
+            yield from self.losses.read(receivers, names, among)
+            return
+        at, polar = receivers.near(self.radiation.site, self.reach_m, among)
+        if len(at):
+            yield Losses(at, polar, dict.fromkeys(names, np.full(len(at), np.nan, np.float32)))
 
 
-def radiated_dbuvm(radiation: Radiation, azimuth_deg: Floats, bands: Losses) -> Floats | np.float32:
-    """The fields without any loss."""
-    lossless_dbuvm = np.float32(radiation.lossless_field_dbuvm)
-    if radiation.antenna is None:
-        return lossless_dbuvm
-    return lossless_dbuvm + radiation.gain_db(azimuth_deg, np.nan_to_num(bands["elevation_deg"]))
+def field_dbuvm(radiation: Radiation, losses: Losses) -> Floats:
+    """NaN where a path lacks terrain."""
+    return _radiated_dbuvm(radiation, losses) - losses.bands["basic_loss_db"]
 
 
-def unwanted_fields(
-    radiation: Radiation,
-    fallback: Fallback | None,
-    azimuth_deg: Floats,
-    distance_m: Floats,
-    bands: Losses | None,
-) -> UnwantedFields:
-    """From an interferer's bands, or from its fallback where they are missing."""
+def wanted_field(radiation: Radiation, losses: Losses) -> Field:
+    level_dbuvm = field_dbuvm(radiation, losses)
+    toward = losses.directions.bearing_deg(radiation.site), losses.directions.distance_m
+    return Field(radiation.emission, losses.at, level_dbuvm, None, None, *toward)
+
+
+def unwanted_field(radiation: Radiation, losses: Losses, fallback: Fallback | None) -> Field:
+    """From the fallback where a path lacks terrain; without one, the levels are NaN there."""
+    bands, directions = losses.bands, losses.directions
+    lacks_terrain = np.isnan(bands["basic_loss_db"])
     steady: Floats
-    rare: Floats
-    if bands:
-        radiated = radiated_dbuvm(radiation, azimuth_deg, bands)
-        steady, rare = radiated - bands["basic_loss_db"], radiated - bands[RARE_LOSS]
-    else:
-        steady, rare = np.full((2, len(distance_m)), np.nan, np.float32)
-    lacks, other_gain_db = np.isnan(steady), None
+    tropospheric: Floats
+    steady, tropospheric = np.full((2, len(losses.at)), np.nan, np.float32)
+    if not lacks_terrain.all():
+        radiated = _radiated_dbuvm(radiation, losses)
+        steady, tropospheric = (radiated - bands[b] for b in ("basic_loss_db", TROPOSPHERIC_LOSS))
+    if fallback and lacks_terrain.any():
+        toward = directions.azimuth_deg[lacks_terrain], directions.distance_m[lacks_terrain]
+        steady[lacks_terrain], tropospheric[lacks_terrain] = fallback.fields_dbuvm(*toward)
+    other_gain_db = None
     if radiation.other_antenna:
-        elevation_deg = np.where(lacks, 0.0, bands["elevation_deg"] if bands else 0.0)
-        other_gain_db = radiation.other_gain_db(azimuth_deg, elevation_deg)
-    if fallback and lacks.any():
-        steady[lacks], rare[lacks] = fallback.fields_dbuvm(azimuth_deg[lacks], distance_m[lacks])
-    return UnwantedFields(steady, rare, other_gain_db, lacks)
+        elevation_deg = np.nan_to_num(bands["elevation_deg"])
+        other_gain_db = radiation.other_gain_db(directions.azimuth_deg, elevation_deg)
+    toward = directions.bearing_deg(radiation.site), directions.distance_m
+    return Field(radiation.emission, losses.at, None, steady, tropospheric, *toward, other_gain_db)
+
+
+def _radiated_dbuvm(radiation: Radiation, losses: Losses) -> Floats | np.float32:
+    """The field without any loss."""
+    lossless_dbuvm = np.float32(radiation.lossless_field_dbuvm)
+    if radiation.antenna is None:  # then the azimuths need not be found
+        return lossless_dbuvm
+    elevation_deg = np.nan_to_num(losses.bands["elevation_deg"])
+    return lossless_dbuvm + radiation.gain_db(losses.directions.azimuth_deg, elevation_deg)

@@ -1,7 +1,8 @@
-"""A transmitter of a job, and what turns its path loss into a field."""
+"""Stations: transmitters that stand on the terrain, with all that their fields depend on."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,10 +10,9 @@ from radioshed.arrays import Floats
 from radioshed.engine.losses.tracing import Surroundings
 from radioshed.geo.geodesy import Site
 from radioshed.models.base import Model
-from radioshed.planning.arrivals import Emission
+from radioshed.planning.fields import Emission
 from radioshed.stations.antennas.mounting import MountedAntenna
 from radioshed.stations.transmitter import Transmitter
-from radioshed.terrain.polygons import Polygons
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Radiation:
     site: Site
     lossless_field_dbuvm: float  # in the direction of maximum
     antenna: MountedAntenna | None
-    other_antenna: MountedAntenna | None = None  # see `Station`
+    other_antenna: MountedAntenna | None = None  # see `MountedTransmitter`
 
     def gain_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         if self.antenna is None:
@@ -36,26 +36,17 @@ class Radiation:
         other_db = self.other_antenna.gain_db(azimuth_deg, elevation_deg)
         return (other_db - self.gain_db(azimuth_deg, elevation_deg)).astype(np.float32)
 
-    def field_dbuvm(self, loss_db: Floats, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        gain_db = self.gain_db(azimuth_deg, elevation_deg)
-        return np.float32(self.lossless_field_dbuvm) - loss_db + gain_db
 
+@dataclass(frozen=True, eq=False)
+class MountedTransmitter:
+    """A transmitter of a job, with its number and its antenna."""
 
-@dataclass
-class Station:
-    """A transmitter of a job, with what planning has found out about it so far."""
-
-    id: int
+    id: int  # from 1, in the order of the scenario
     transmitter: Transmitter  # of one polarisation
     origin: str  # its file, line and name, to start an error with
-    antenna: MountedAntenna | None = None
-    model: Model | None = None
-    radius_m: float = math.nan
-    ground_m: float = math.nan  # of the terrain
-    outline: Polygons | None = None  # the area's, if it cuts the station's disc
-    surroundings: Surroundings | None = None  # None for a station that is not mapped
-    other_part_db: float = -math.inf  # of mixed polarisation: the orthogonal ERP over this one
-    other_antenna: MountedAntenna | None = None  # that part's, if the patterns differ
+    antenna: MountedAntenna | None
+    other_part_db: float  # of mixed polarisation: the orthogonal ERP over this one
+    other_antenna: MountedAntenna | None  # that part's, if the patterns differ
 
     @property
     def name(self) -> str:
@@ -70,23 +61,40 @@ class Station:
         return self.transmitter.frequency_mhz
 
     @property
-    def configured(self) -> Model:
-        """Its model, once it has been given one."""
-        assert self.model is not None
-        return self.model
+    def is_wanted(self) -> bool:
+        return self.transmitter.role == "wanted"
 
-    def radiation(self, model: Model | None = None) -> Radiation:
-        """For the losses of its own model, or of another."""
-        model, source = model or self.configured, self.transmitter
-        emission = Emission(
-            self.id,
-            self.name,
-            self.frequency_mhz,
-            model.polarization,
-            source.sfn,
-            source.delay_us,
-            self.other_part_db,
-        )
+    def with_model(self, model: Model) -> "Station":
+        """A station whose ground is not known."""
+        parts = self.antenna, self.other_part_db, self.other_antenna
+        return Station(self.id, self.transmitter, self.origin, *parts, model)
+
+
+@dataclass(frozen=True, eq=False)
+class Station(MountedTransmitter):
+    """A transmitter with its model and its ground. A variant of it is a new value."""
+
+    model: Model  # off the terrain, its height is only one that the model accepts
+    ground_m: float = math.nan  # NaN off the terrain
+    surroundings: Surroundings | None = None  # out to its radius; None if it is not wanted there
+
+    @property
+    def is_on_terrain(self) -> bool:
+        return not math.isnan(self.ground_m)
+
+    @property
+    def radius_m(self) -> float:
+        return self.surroundings.radius_m if self.surroundings else 0.0
+
+    @property
+    def longest_path_m(self) -> float:
+        return 1000.0 * self.model.distance_range_km[1]
+
+    @cached_property
+    def radiation(self) -> Radiation:
+        model, source = self.model, self.transmitter
+        channel = self.frequency_mhz, model.polarization, source.sfn, source.delay_us
+        emission = Emission(self.id, self.name, *channel, self.other_part_db)
         lossless_dbuvm = model.field_dbuvm(0.0, source.radiated_kw)
         antennas = (None, None) if model.applies_pattern else (self.antenna, self.other_antenna)
         return Radiation(emission, self.site, lossless_dbuvm, *antennas)

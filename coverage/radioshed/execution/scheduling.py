@@ -1,6 +1,7 @@
 """Running Dask graphs: on local threads, or on a `distributed` cluster."""
 
 import itertools
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from uuid import uuid4
 import dask.threaded
 from dask.task_spec import Task
 
-from radioshed.errors import InputError
+from radioshed.errors import Cancelled, InputError
 from radioshed.execution.limits import own_limits
 from radioshed.execution.remote import Needs, run_on_cluster
 
@@ -41,6 +42,7 @@ class Scheduler:
     # Called when there is work enough, so that bad input is refused before jobs are queued.
     start_cluster: Callable[[], "Client"] | None = None
     patience_s: float = 600.0  # with a cluster that has no worker
+    cancel: threading.Event | None = None
     _needs: Needs = field(default_factory=Needs, init=False)
 
     def __post_init__(self) -> None:
@@ -49,6 +51,18 @@ class Scheduler:
                 "workers counts local threads or processes, from 1 up. "
                 "Leave it out when a cluster computes."
             )
+
+    @property
+    def is_local(self) -> bool:
+        """Whether its tasks see this process's memory."""
+        return self.client is None and self.start_cluster is None
+
+    def local(self) -> "Scheduler":
+        return self if self.is_local else Scheduler(progress=self.progress, cancel=self.cancel)
+
+    def check_cancelled(self) -> None:
+        if self.cancel and self.cancel.is_set():
+            raise Cancelled
 
     @contextmanager
     def sharing(self, written: Iterable[Path], read: Iterable[Path] = ()) -> Iterator[None]:
@@ -83,7 +97,9 @@ class Scheduler:
 
         def advance(*_: object) -> None:
             self.progress(stage, next(done), len(graph))
+            self.check_cancelled()
 
+        self.check_cancelled()
         if not graph:
             return {}
         if self.client is None and self.start_cluster and may_start_cluster:

@@ -1,48 +1,27 @@
-"""The store of finished work.
+"""The two forms of the store of finished work: on disk, and in memory."""
 
-An entry is named by a hash of all that it depends on, appears by an atomic rename, and carries
-checksums. So it is either right or absent, whatever was killed or changed meanwhile.
-"""
-
-import functools
-import hashlib
-import json
 import os
+import threading
 import zipfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+import cachetools
 import numpy as np
-import pyproj
-import rasterio
 
 from radioshed.caches import atomic_file
-from radioshed.data.tables import DATA_FOLDER
-from radioshed.jit.compiled import source_hash
-from radioshed.version import __version__
+from radioshed.engine.store import Arrays
 
-Arrays = dict[str, np.ndarray]
 RUNS = ".runs"  # the folder for what belongs to the runs that use the store
-
-
-def key_of(module: str, *parts: object) -> str:
-    """The name of the work that the code of `module` does on these parts."""
-    text = json.dumps([_environment(), source_hash(module), *parts], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:40]
-
-
-@functools.cache
-def _environment() -> list[str]:
-    tables = sorted(path for path in DATA_FOLDER.glob("*") if path.suffix in (".csv", ".toml"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in tables)).hexdigest()
-    return [__version__, digest, pyproj.proj_version_str, rasterio.__gdal_version__]
+_RECENT_BYTES = 256 * 2**20
 
 
 @dataclass(frozen=True)
-class Store:
+class DiskStore:
+    """An entry appears by an atomic rename and carries checksums, so it survives any crash."""
+
     folder: Path
     run: str = "unheld"  # see `store_keeping.held_store`
 
@@ -50,11 +29,9 @@ class Store:
         return self.folder / RUNS / f"{self.run}.{ending}"
 
     def holds(self, key: str) -> bool:
-        """Whether there is an entry; it may yet prove damaged."""
         return self._path(key).exists()
 
     def get(self, key: str, names: Iterable[str] | None = None) -> Arrays | None:
-        """An entry's arrays, or those named; None if it is absent or damaged."""
         try:
             with zipfile.ZipFile(self._path(key)) as archive:
                 found = {}
@@ -80,11 +57,36 @@ class Store:
         return self.folder / key[:2] / f"{key}.zip"
 
 
-def remembered(store: Store | None, key: str, compute: Callable[[], Any]) -> Any:
-    """A small result that JSON can hold, computed unless the store has it."""
-    if store and (entry := store.get(key, ["json"])):
-        return json.loads(entry["json"].tobytes())
-    text = json.dumps(compute())
-    if store:
-        store.put(key, {"json": np.frombuffer(text.encode(), np.uint8)})
-    return json.loads(text)
+def _size_bytes(entry: Arrays) -> int:
+    return 1000 + sum(values.nbytes for values in entry.values())
+
+
+_recent: cachetools.Cache = cachetools.LRUCache(_RECENT_BYTES, _size_bytes)
+_recent_lock = threading.Lock()
+
+
+class MemoryStore:
+    """Holds every entry that one job touches. Later jobs of the process find the recent ones."""
+
+    def __init__(self) -> None:
+        self._entries: dict[str, Arrays] = {}
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        """Another process gets an empty one, and not a copy."""
+        return MemoryStore, ()
+
+    def holds(self, key: str) -> bool:
+        return self.get(key, ()) is not None
+
+    def get(self, key: str, names: Iterable[str] | None = None) -> Arrays | None:
+        if (entry := self._entries.get(key)) is None:
+            with _recent_lock:
+                if (entry := _recent.get(key)) is None:
+                    return None
+            self._entries[key] = entry
+        return dict(entry) if names is None else {name: entry[name] for name in names}
+
+    def put(self, key: str, arrays: Mapping[str, np.ndarray]) -> None:
+        self._entries[key] = entry = dict(arrays)
+        with _recent_lock, suppress(ValueError):  # it is larger than the whole cache
+            _recent[key] = entry

@@ -16,7 +16,7 @@ from uuid import uuid4
 import filelock
 
 from radioshed.errors import InputError
-from radioshed.execution.store import RUNS, Store
+from radioshed.execution.store import RUNS, DiskStore
 
 _ENTRY = re.compile(r"[0-9a-f]{40}[\w-]*\.zip")
 _OF_A_RUN = re.compile(r"([0-9a-f]{32}|unheld)\.(lock|keys|[0-9a-f]{32}\.partial)")
@@ -35,9 +35,9 @@ def store_in(folder: Path) -> Path:
 
 
 @contextmanager
-def held_store(folder: Path) -> Iterator[Store]:
+def held_store(folder: Path) -> Iterator[DiskStore]:
     """The store for one run. Nothing is cleaned from it meanwhile, unless `reserve` allows it."""
-    store = Store(store_in(folder).absolute(), uuid4().hex)
+    store = DiskStore(store_in(folder).absolute(), uuid4().hex)
     lock = filelock.FileLock(store.run_file("lock"))
     try:
         with _keeping(store.folder):
@@ -56,7 +56,7 @@ def held_store(folder: Path) -> Iterator[Store]:
             _live_runs(store.folder)
 
 
-def reserve(store: Store, keys: Iterable[str]) -> None:
+def reserve(store: DiskStore, keys: Iterable[str]) -> None:
     """From now on, only these entries are kept from cleaning on behalf of this run."""
     with _keeping(store.folder):
         store.run_file("keys").write_text("\n".join(keys), encoding="ascii")
@@ -117,7 +117,7 @@ def _clean(
     return gone, spared
 
 
-def _needed_by(runs: Iterable[Store]) -> set[str] | None:
+def _needed_by(runs: Iterable[DiskStore]) -> set[str] | None:
     """None if a run has not said what it needs."""
     try:
         return {key for run in runs for key in run.run_file("keys").read_text("ascii").split()}
@@ -146,19 +146,19 @@ def _keeping(folder: Path) -> Iterator[None]:
         yield
 
 
-def _live_runs(folder: Path) -> list[Store]:
+def _live_runs(folder: Path) -> list[DiskStore]:
     """The runs that are going on; what the others have left behind is removed."""
     files: dict[str, list[Path]] = {}
     for file in (folder / RUNS).iterdir():
         if found := _OF_A_RUN.fullmatch(file.name):
             files.setdefault(found[1], []).append(file)
     live = []
-    for file in files.pop(Store(folder).run, ()):  # no lock tells whether their writer lives
+    for file in files.pop(DiskStore(folder).run, ()):  # no lock tells whether their writer lives
         with suppress(OSError):
             if time.time() - file.stat().st_mtime > _DAY_S:
                 file.unlink()
     for name, left in files.items():
-        run = Store(folder, name)
+        run = DiskStore(folder, name)
         try:
             with filelock.FileLock(run.run_file("lock"), timeout=0):
                 pass

@@ -5,19 +5,21 @@ of the box around it.
 """
 
 import functools
-import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Booleans, Floats, Integers
+from radioshed.arrays import Floats, Integers
 from radioshed.geo.geodesy import Site
 from radioshed.geo.grid import PATCH_PX, Grid, Window
 from radioshed.geo.mesh import KNOT_SPACING_M, Mesh, build_mesh, mesh_at_points
-from radioshed.jit.compiled import kernel
+from radioshed.geo.polar import LEAST_DISTANCE_M, bearing_back_deg
+from radioshed.geo.receivers import NO_RECEIVER, Pixels
+from radioshed.jit.compiled import formula, kernel
 from radioshed.jit.elementary import atan2
 
-LEAST_DISTANCE_M = 0.01  # a pixel centred on the mast still needs a path
+_MIDDLE = PATCH_PX // 2 * (PATCH_PX + 1)  # the pixel in the middle of a patch
 _SIDES = np.arange(2)
 
 
@@ -29,9 +31,9 @@ class Patches(NamedTuple):
     def chosen(self, which: np.ndarray) -> "Patches":
         return Patches(*(values[which] for values in self))
 
-    def polar(self) -> tuple[Floats, Floats]:
-        """Azimuth from true north and distance in metres of each pixel, as [patch, row, column]."""
-        return _polar(np.ascontiguousarray(self.corners_m))
+    def polar(self) -> "PatchPolar":
+        """Of all their pixels."""
+        return PatchPolar(self.corners_m, np.arange(len(self.row) * PATCH_PX**2, dtype=np.uint32))
 
     def pixel_numbers(self) -> tuple[Integers, Integers]:
         """Row and column of each pixel, as arrays that broadcast to [patch, row, column]."""
@@ -40,6 +42,43 @@ class Patches(NamedTuple):
             self.row[:, None, None] * PATCH_PX + within[:, None],
             self.column[:, None, None] * PATCH_PX + within,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class PatchPolar:
+    """`Directions` of pixels of patches, each worked out when it is first asked for."""
+
+    corners_m: Floats
+    index: Integers  # of each pixel, in the flattened [patch, row, column]
+
+    @functools.cached_property
+    def azimuth_deg(self) -> Floats:
+        return _azimuths_deg(*self._plane_m)
+
+    @functools.cached_property
+    def distance_m(self) -> Floats:
+        return _distances_m(*self._plane_m)
+
+    def chosen(self, which: np.ndarray) -> "PatchPolar":
+        return PatchPolar(self.corners_m, self.index[which])
+
+    def bearing_deg(self, site: Site) -> Floats:
+        """Meridians converge too slowly to differ within a patch."""
+        centres = np.arange(len(self.corners_m), dtype=np.uint32) * PATCH_PX**2 + _MIDDLE
+        middle = PatchPolar(self.corners_m, centres)
+        turn_deg = bearing_back_deg(site.lat, middle.azimuth_deg, middle.distance_m)
+        turn_deg = (turn_deg - middle.azimuth_deg)[self.index // PATCH_PX**2]
+        return (self.azimuth_deg + turn_deg).astype(np.float32) % np.float32(360.0)
+
+    @functools.cached_property
+    def _plane_m(self) -> tuple[Floats, Floats]:
+        return _in_the_plane_m(np.ascontiguousarray(self.corners_m), self.index)
+
+
+def receivers_on(patches: Patches, is_own: Integers, pixels: Pixels) -> tuple[Integers, Integers]:
+    """The receivers on the pixels of these patches whose bit is set, and the index of each."""
+    window = np.array(pixels.grid.window)
+    return _receivers_on(patches.row, patches.column, is_own, window, pixels.receiver_of_pixel)
 
 
 def patches_in_wedge(
@@ -76,63 +115,67 @@ def _mesh_of(grid: Grid, site: Site) -> Mesh:
 
 
 @kernel
-def _polar(corners_m: Floats) -> tuple[Floats, Floats]:
-    size = PATCH_PX * PATCH_PX
-    azimuth_deg, distance_m = np.empty((len(corners_m), size)), np.empty((len(corners_m), size))
-    east_m, north_m = np.empty(size), np.empty(size)
-    for patch in range(len(corners_m)):
-        corner = corners_m[patch]
-        for axis, plane_m in enumerate((east_m, north_m)):
-            for i in range(PATCH_PX):
-                down = (i + 0.5) / PATCH_PX
-                start_m = corner[0, 0, axis] + down * (corner[1, 0, axis] - corner[0, 0, axis])
-                end_m = corner[0, 1, axis] + down * (corner[1, 1, axis] - corner[0, 1, axis])
-                for k in range(PATCH_PX):
-                    plane_m[i * PATCH_PX + k] = start_m + (k + 0.5) / PATCH_PX * (end_m - start_m)
-        for i in range(size):
-            angle_deg = np.degrees(atan2(east_m[i], north_m[i]))
-            azimuth_deg[patch, i] = angle_deg + 360.0 if angle_deg < 0.0 else angle_deg
-            length_m = np.sqrt(east_m[i] * east_m[i] + north_m[i] * north_m[i])
-            distance_m[patch, i] = max(length_m, LEAST_DISTANCE_M)
-    shape = (len(corners_m), PATCH_PX, PATCH_PX)
-    return azimuth_deg.reshape(shape), distance_m.reshape(shape)
+def _in_the_plane_m(corners_m: Floats, index: Integers) -> tuple[Floats, Floats]:
+    east_m, north_m = np.empty(len(index)), np.empty(len(index))
+    for i in range(len(index)):
+        patch = np.uint32(index[i] // np.uint32(PATCH_PX**2))
+        down = (index[i] // np.uint32(PATCH_PX) % np.uint32(PATCH_PX) + 0.5) / PATCH_PX
+        across = (index[i] % np.uint32(PATCH_PX) + 0.5) / PATCH_PX
+        east_m[i] = _between_corners_m(corners_m, patch, 0, down, across)
+        north_m[i] = _between_corners_m(corners_m, patch, 1, down, across)
+    return east_m, north_m
 
 
-class PatchLayout:
-    """The pixels of a window as arrays of [patch, row, column], the patches row by row."""
+@formula
+def _between_corners_m(
+    at_m: Floats, patch: np.uint32, axis: int, down: float, across: float
+) -> float:
+    start_m = at_m[patch, 0, 0, axis] + down * (at_m[patch, 1, 0, axis] - at_m[patch, 0, 0, axis])
+    end_m = at_m[patch, 0, 1, axis] + down * (at_m[patch, 1, 1, axis] - at_m[patch, 0, 1, axis])
+    return start_m + across * (end_m - start_m)
 
-    def __init__(self, window: Window) -> None:
-        self._window, self._patches = window, window.in_units_of(PATCH_PX)
-        self._whole = self._patches.scaled(PATCH_PX)
-        self.shape = (math.prod(self._patches.shape), PATCH_PX, PATCH_PX)
 
-    def meets(self, patches: Patches) -> Booleans:
-        top, left, bottom, right = self._patches
-        row, column = patches.row, patches.column
-        return (top <= row) & (row < bottom) & (left <= column) & (column < right)
+@kernel
+def _azimuths_deg(east_m: Floats, north_m: Floats) -> Floats:
+    azimuth_deg = np.empty(len(east_m))
+    for i in range(len(east_m)):
+        angle_deg = np.degrees(atan2(east_m[i], north_m[i]))
+        azimuth_deg[i] = angle_deg + 360.0 if angle_deg < 0.0 else angle_deg
+    return azimuth_deg
 
-    def numbers(self, patches: Patches) -> Integers:
-        top, left, _, right = self._patches
-        return (patches.row - top) * (right - left) + patches.column - left
 
-    def pixel_numbers(self, patch_numbers: Integers) -> Integers:
-        """The place of each pixel of these patches in a flattened array."""
-        within = np.arange(PATCH_PX**2).reshape(PATCH_PX, PATCH_PX)
-        return patch_numbers[:, None, None] * PATCH_PX**2 + within
+@kernel
+def _distances_m(east_m: Floats, north_m: Floats) -> Floats:
+    distance_m = np.empty(len(east_m))
+    for i in range(len(east_m)):
+        length_m = np.sqrt(east_m[i] * east_m[i] + north_m[i] * north_m[i])
+        distance_m[i] = max(length_m, LEAST_DISTANCE_M)
+    return distance_m
 
-    @functools.cached_property
-    def is_inside(self) -> Booleans:
-        """False for the pixels of edge patches that lie outside the window."""
-        return self.from_image(np.ones(self._window.shape, bool))
 
-    def image(self, values: np.ndarray) -> np.ndarray:
-        rows = values.reshape(*self._patches.shape, PATCH_PX, PATCH_PX).transpose(0, 2, 1, 3)
-        return rows.reshape(self._whole.shape)[self._window.slices_in(self._whole)]
-
-    def from_image(self, image: np.ndarray) -> np.ndarray:
-        """The reverse of `image`, with zeros outside the window."""
-        whole = np.zeros(self._whole.shape, image.dtype)
-        whole[self._window.slices_in(self._whole)] = image
-        rows, columns = self._patches.shape
-        squares = whole.reshape(rows, PATCH_PX, columns, PATCH_PX).transpose(0, 2, 1, 3)
-        return squares.reshape(self.shape)
+@kernel
+def _receivers_on(
+    patch_row: Integers,
+    patch_column: Integers,
+    is_own: Integers,
+    window: Integers,
+    receiver_of_pixel: Integers,
+) -> tuple[Integers, Integers]:
+    """`is_own` is [patch, row, byte], as `np.packbits` gives it."""
+    top, left, bottom, right = window[0], window[1], window[2], window[3]
+    size, count = len(patch_row) * PATCH_PX**2, 0
+    at, index = np.empty(size, np.int64), np.empty(size, np.uint32)
+    for patch in range(len(patch_row)):
+        first_row, first_column = patch_row[patch] * PATCH_PX, patch_column[patch] * PATCH_PX
+        for i in range(max(top - first_row, 0), min(bottom - first_row, PATCH_PX)):
+            bits = is_own[patch, i, 0] << 8 | is_own[patch, i, 1]
+            start = (first_row + i - top) * (right - left) + first_column - left
+            for k in range(max(left - first_column, 0), min(right - first_column, PATCH_PX)):
+                if bits >> (PATCH_PX - 1 - k) & 1:
+                    receiver = start + k
+                    if len(receiver_of_pixel):
+                        receiver = receiver_of_pixel[receiver]
+                    if receiver != NO_RECEIVER:
+                        at[count], index[count] = receiver, (patch * PATCH_PX + i) * PATCH_PX + k
+                        count += 1
+    return at[:count], index[:count]

@@ -65,7 +65,7 @@ def write_geotiff(
         for window in windows:
             raster.write(tiles.load(name, window, layer.dtype), window=raster_window(window, grid))
 
-    options = _cog_options(name, layer, is_small)
+    options = _cog_options(layer, is_small)
     settings = _GDAL_SETTINGS | ({"COG_TMP_COMPRESSION": "NONE"} if is_small else {})
     try:
         with rasterio.Env(**settings):
@@ -90,8 +90,8 @@ def write_geotiff(
         raise OSError(errno.EIO, f"{path.name} did not read back as it was written")
 
 
-def _cog_options(name: str, layer: RasterLayer, is_small: bool) -> dict[str, Any]:
-    is_continuous = layer.dtype == "float32" and not name.endswith("_flags")
+def _cog_options(layer: RasterLayer, is_small: bool) -> dict[str, Any]:
+    is_continuous = layer.dtype == "float32" and not layer.holds_flags
     return {
         "driver": "COG",
         "compress": "DEFLATE",  # ZSTD takes half the time, but not every GIS reads it

@@ -15,6 +15,7 @@ class RasterLayer(NamedTuple):
     dtype: str = "float32"
     nodata: float = math.nan
     bands: tuple[str, ...] = ()  # their descriptions, if there are several
+    holds_flags: bool = False  # sums of bits, which have no average
 
 
 def _classes(description: str) -> RasterLayer:

@@ -12,6 +12,7 @@ from radioshed.geo.grid import Grid, Window
 from radioshed.io.geotiff import GDAL_CACHE_BYTES, TileFolder
 from radioshed.io.halving import Part
 from radioshed.io.layers import RasterLayer
+from radioshed.io.tiles import TiledLayer
 
 
 class Mosaic(NamedTuple):
@@ -23,17 +24,10 @@ def mosaic_of_tiles(
     tiles: TileFolder, name: str, layer: RasterLayer, grid: Grid, windows: Sequence[Window]
 ) -> Mosaic:
     """What `write_geotiff` joins, without waiting for that file or unpacking it."""
-    corner = np.tile(grid.window[:2], 2)
-    edges = np.reshape(windows, (-1, 4)) - corner
+    tiled, corner = TiledLayer(tiles, windows, name, layer), np.tile(grid.window[:2], 2)
 
     def read(window: Window) -> np.ndarray:
-        values = np.full(window.shape, layer.nodata, layer.dtype)
-        meets = (edges[:, :2] < window[2:]) & (edges[:, 2:] > window[:2])
-        for at in np.flatnonzero(meets.all(axis=1)).tolist():
-            tile, (saved,) = Window(*edges[at]), tiles.load(name, windows[at], layer.dtype)
-            shared = window.overlap(tile)
-            values[shared.slices_in(window)] = saved[shared.slices_in(tile)]
-        return values
+        return tiled.read(Window(*np.add(window, corner).tolist()))[0]
 
     return Mosaic(read, Part.of(grid.window.shape, grid.transform))
 

@@ -1,48 +1,52 @@
-"""A scenario with its files opened: what every command that computes starts from."""
+"""A scenario with its files opened: what every study starts from."""
 
 import difflib
-import math
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from radioshed.caches import file_hash
-from radioshed.engine.station import Station
+from radioshed.engine.station import MountedTransmitter
 from radioshed.errors import InputError
-from radioshed.execution.scheduling import Scheduler
-from radioshed.execution.store import Store
 from radioshed.geo.geodesy import Site
 from radioshed.job.inputs.conditions import Conditions
-from radioshed.job.inputs.faults import Faults
 from radioshed.job.inputs.terrain import TerrainInputs
+from radioshed.job.inputs.transmitters import mount_transmitters
+from radioshed.job.workspace import Workspace
 from radioshed.notes import Notes, some_names
 from radioshed.planning.service import service_rules
 from radioshed.scenario.scenario import Scenario
-from radioshed.stations.antennas.mounting import mount, omnidirectional
-from radioshed.stations.transmitter import TALLEST_MAST_M, Transmitter
+from radioshed.stations.transmitter import Transmitter
 from radioshed.terrain.polygons import Polygons
 
 
-class Study:
-    """Raises `InputError` for the faults of a scenario's rules, stations and antennas."""
+class Job:
+    """Its inputs do not change. It collects the notes, and the hashes of the files that are read.
+
+    Raises `InputError` for the faults of a scenario's rules, transmitters and antennas.
+    """
 
     def __init__(
         self,
         scenario: Scenario,
-        scheduler: Scheduler | None = None,
-        store: Store | None = None,
+        workspace: Workspace | None = None,
         failed: Mapping[str, str] | None = None,
     ) -> None:
         """`failed` has the cause, by its origin, of each station that a run goes on without."""
-        self.failed = failed or {}
-        self.scenario, self.scheduler, self.store = scenario, scheduler or Scheduler(), store
-        self.notes = Notes()
+        self.scenario, self.workspace = scenario, workspace or Workspace()
+        self.scheduler, self.store = self.workspace.scheduler, self.workspace.store
+        self.failed, self.notes = failed or {}, Notes()
         self.rules = service_rules(scenario)
+        self.has_interference = bool(self.rules and self.rules.has_interference)
         self.terrain = TerrainInputs(scenario, self.notes)
         self.conditions = Conditions(scenario, self.rules, self.notes)
         self._hashes: dict[str, str] = {}
         self.add_inputs(*(self.rules.files if self.rules else ()))
-        self.stations = self._read_stations()
+        self.transmitters = mount_transmitters(
+            scenario, self._read_register(), self.has_interference, self.failed, self.notes
+        )
+        for each in self.transmitters:
+            for antenna in filter(None, (each.antenna, each.other_antenna)):
+                self.add_inputs(*antenna.files)
 
     @cached_property
     def outline(self) -> Polygons | None:
@@ -58,8 +62,8 @@ class Study:
         return outline
 
     @property
-    def sound_stations(self) -> list[Station]:
-        return [station for station in self.stations if station.origin not in self.failed]
+    def sound_transmitters(self) -> list[MountedTransmitter]:
+        return [each for each in self.transmitters if each.origin not in self.failed]
 
     @property
     def input_hashes(self) -> dict[str, str]:
@@ -107,66 +111,18 @@ class Study:
                 f"sources: {'; '.join(unchecked)}. Check them, or give your own.",
             )
 
-    def station(self, name: str) -> Station:
-        for station in self.stations:
-            if station.name == name:
-                return station
-        names = [station.name for station in self.stations]
+    def transmitter(self, name: str) -> MountedTransmitter:
+        for each in self.transmitters:
+            if each.name == name:
+                return each
+        names = [each.name for each in self.transmitters]
         nearest = difflib.get_close_matches(name, names, n=1)
         cure = f"Did you mean {nearest[0]!r}?" if nearest else f"There are {some_names(names)}."
         raise InputError(f"{self.scenario.origin()}: there is no transmitter {name!r}. {cure}")
 
-    def _read_stations(self) -> list[Station]:
-        scenario = self.scenario
-        entries = [
-            (t, scenario.origin("transmitters", i)) for i, t in enumerate(scenario.transmitters)
-        ]
-        if tall := [t.name for t, _ in entries if (t.height_m or 0.0) > TALLEST_MAST_M]:
-            message = (
-                f"height_m is over {TALLEST_MAST_M:g} m above the ground. If it is above the sea, "
-                "give it as height_amsl_m."
-            )
-            self.notes.warn("antenna_too_high", message, *tall)
-        entries += self._read_register()
-        if not entries:
-            raise InputError(
-                f"{scenario.origin()}: there is no transmitter. Add [[transmitters]] or [stations]."
-            )
-        stations, faults = [], Faults()
-        counts = Counter(transmitter.name for transmitter, _ in entries)
-        for number, (transmitter, place) in enumerate(entries, start=1):
-            origin = f"{place}: {transmitter.name!r}"
-            with faults.of():
-                if counts[transmitter.name] > 1:
-                    raise InputError(f"{origin} is the name of another transmitter. Rename one.")
-            with faults.of(origin, names_its_place=True):
-                part = transmitter.component(scenario.receiver.polarization)
-                antenna = None if origin in self.failed else mount(part, scenario.resolve, place)
-                self.add_inputs(*(antenna.files if antenna else ()))
-                station = Station(number, part, origin, antenna)
-                if transmitter.polarization == "mixed" and origin not in self.failed:
-                    self._add_other_part(station, transmitter, place)
-                stations.append(station)
-        faults.raise_any()
-        if any(transmitter.polarization == "mixed" for transmitter, _ in entries):
-            part_mapped = scenario.receiver.polarization or "stronger"
-            self.notes.assume(f"Of mixed polarisation, the {part_mapped} part is mapped.")
-            if self.rules and self.rules.has_interference:
-                self.notes.assume(
-                    "Of mixed polarisation, the part that is heard more strongly interferes, "
-                    "with its own ERP and pattern and the path loss of the mapped part."
-                )
-        return stations
-
-    def _add_other_part(self, station: Station, whole: Transmitter, place: str) -> None:
-        """The part of mixed polarisation that is not mapped, and can only interfere."""
-        part = station.transmitter
-        other = whole.component("vertical" if part.polarization == "horizontal" else "horizontal")
-        station.other_part_db = 10.0 * math.log10(other.radiated_kw / part.radiated_kw)
-        if self.rules and self.rules.has_interference and other.antenna != part.antenna:
-            station.antenna = station.antenna or omnidirectional()  # so that elevations are kept
-            station.other_antenna = mount(other, self.scenario.resolve, place) or omnidirectional()
-            self.add_inputs(*station.other_antenna.files)
+    def names_of(self, ids: Iterable[int]) -> list[str]:
+        """In the order of the scenario."""
+        return [self.transmitters[id - 1].name for id in sorted(set(ids))]
 
     def _read_register(self) -> list[tuple[Transmitter, str]]:
         if self.scenario.stations is None:

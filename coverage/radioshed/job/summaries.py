@@ -1,10 +1,15 @@
 """What the summaries of the commands on a scenario have in common."""
 
+import platform
+import sys
 from typing import Any
+
+import pyproj
+import rasterio
 
 from radioshed.io.folder import summary_head
 from radioshed.scenario.scenario import Scenario
-from radioshed.studies.coverage.description import versions
+from radioshed.version import __version__
 
 Summary = dict[str, Any]
 
@@ -16,4 +21,14 @@ def summary_of(command: str, scenario: Scenario, findings: Summary) -> Summary:
         **findings,
         "scenario": scenario.model_dump(mode="json", exclude_none=True),
         "versions": versions(),
+    }
+
+
+def versions() -> dict[str, str]:
+    return {
+        "radioshed": __version__,
+        "python": platform.python_version(),
+        **{name: sys.modules[name].__version__ for name in ("numpy", "numba", "dask")},
+        "gdal": rasterio.__gdal_version__,
+        "proj": pyproj.proj_version_str,
     }

@@ -1,80 +1,136 @@
-"""The surveys of many stations: at a glance where that tells enough, else each on its own."""
+"""The surveys of many stations: together where a coarse look tells enough, else one by one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import cast
+from typing import Any, NamedTuple, cast
+
+import numpy as np
 
 from radioshed.engine.losses.tracing import Surroundings
-from radioshed.engine.site.coarse_survey import plain_surveys, without_sea
+from radioshed.engine.site.coarse_survey import neighbourhoods, plain_surveys, without_sea
 from radioshed.engine.site.survey import Survey, survey_coast, survey_terrain
 from radioshed.engine.station import Station
+from radioshed.execution.faults import map_or_refuse
 from radioshed.geo.discs import Discs
 from radioshed.geo.geodesy import Site
+from radioshed.geo.polar import Polar
 from radioshed.geo.rays import Ray
-from radioshed.job.inputs.faults import map_or_refuse
-from radioshed.job.job import Study
+from radioshed.job.job import Job
+from radioshed.models.prediction import Prediction
 from radioshed.terrain.coast import COAST_WIDTH_M
 from radioshed.terrain.ground import Terrain
+from radioshed.terrain.polygons import Polygons
+
+FEWEST_DISCS = 200  # for fewer, their own surveys are as quick
+LEAST_RAY_M = 100.0
 
 
-class Surveyor:
-    def __init__(self, study: Study, ray: Ray | None) -> None:
-        self._study, self._ray = study, ray
+class Surveyor(NamedTuple):
+    job: Job
+    toward: Site | None = None  # the only receiver: then no terrain is read but on the way to it
+
+    def terrain(self, station: Station, radius_m: float, is_lenient: bool = True) -> Terrain:
+        """Unless `is_lenient`, terrain that is missing may be an error."""
+        step_m = self.job.conditions.step_m(station.model)
+        terrain = self.job.terrain.around(station.site, radius_m, step_m, self._ray(station.site))
+        is_strict = terrain.missing == "error"
+        return replace(terrain, missing="skip") if is_lenient and is_strict else terrain
 
     def surveys(
-        self, stations: Sequence[Station], radii_m: Sequence[float], terrains: Sequence[Terrain]
+        self,
+        stations: Sequence[Station],
+        radii_m: Sequence[float],
+        terrains: Sequence[Terrain],
+        outlines: Sequence[Polygons | None],
     ) -> list[Survey]:
-        study, scenario = self._study, self._study.scenario
+        job, scenario = self.job, self.job.scenario
         if not (scenario.terrain or scenario.land_cover or scenario.ground):
             return [Survey(0.0) for _ in stations]
-        discs = Discs.of((station.site for station in stations), radii_m)
-        plain = plain_surveys(discs, terrains, study.scheduler, study.store)
-        # A glance errs toward lowland, so it may stand only where no coast hangs on that.
+        sites = [station.site for station in stations]
+        plain = self._together("Reading terrain", plain_surveys, sites, radii_m, terrains)
+        # A coarse look errs toward lowland, so it stands only where no coast depends on that.
         low = [
             i
             for i, found in enumerate(plain)
-            if found and found.lowland_share and stations[i].configured.uses_coast
+            if found and found.lowland_share and stations[i].model.uses_coast
         ]
-        wider = self._to_the_coast([(stations[i].site, radii_m[i], terrains[i]) for i in low])
+        wider = self._to_the_coast([(sites[i], radii_m[i], terrains[i]) for i in low])
         for i, terrain in zip(low, wider, strict=True):
             plain[i] = None if terrain else replace(cast(Survey, plain[i]), lowland_share=0.0)
         rest = [i for i, found in enumerate(plain) if found is None]
         calls = [
-            (stations[i].site, radii_m[i], terrains[i], stations[i].outline, study.store, self._ray)
+            (sites[i], radii_m[i], terrains[i], outlines[i], job.store, self._ray(sites[i]))
             for i in rest
         ]
         origins = [stations[i].origin for i in rest]
-        own = iter(map_or_refuse(study.scheduler, "Surveying", survey_terrain, origins, calls))
+        own = iter(map_or_refuse(job.scheduler, "Surveying", survey_terrain, origins, calls))
         return [found or next(own) for found in plain]
+
+    def surroundings(
+        self, asked: Sequence[tuple[Station, float, Prediction]]
+    ) -> list[Surroundings]:
+        """Of stations on the terrain, each out to a radius, where terrain may be missing."""
+        return self.with_coasts(
+            [
+                (s.origin, Surroundings(s.site, radius_m, self.terrain(s, radius_m), None, model))
+                for s, radius_m, model in asked
+            ]
+        )
 
     def with_coasts(self, arounds: Sequence[tuple[str, Surroundings]]) -> list[Surroundings]:
         """The same surroundings, each after its station's origin, with their coastal land."""
-        study, found = self._study, [around for _, around in arounds]
-        has_ground = study.scenario.terrain or study.scenario.land_cover
+        job, found = self.job, [around for _, around in arounds]
+        has_ground = job.scenario.terrain or job.scenario.land_cover
         asked = [i for i, a in enumerate(found) if has_ground and a.prediction.model.uses_coast]
         wider = self._to_the_coast(
             [(found[i].site, found[i].radius_m, found[i].terrain) for i in asked]
         )
         calls = {
-            i: (found[i].site, found[i].radius_m, terrain, study.store)
+            i: (found[i].site, found[i].radius_m, terrain, job.store)
             for i, terrain in zip(asked, wider, strict=True)
             if terrain
         }
         origins, stage = [arounds[i][0] for i in calls], "Finding the coast"
-        near = map_or_refuse(study.scheduler, stage, survey_coast, origins, calls.values())
+        near = map_or_refuse(job.scheduler, stage, survey_coast, origins, calls.values())
         for i, near_sea in zip(calls, near, strict=True):
             if any(near_sea.bits):
                 found[i] = replace(found[i], near_sea=near_sea)
-                study.notes.assume("Land up to 100 m high within 50 km of the sea is coastal.")
+                job.notes.assume("Land up to 100 m high within 50 km of the sea is coastal.")
         return found
 
     def _to_the_coast(self, discs: Sequence[tuple[Site, float, Terrain]]) -> list[Terrain | None]:
         """The terrain out to 50 km beyond each disc; None where that is known to hold no sea."""
-        study, reaches_m = self._study, [radius_m + COAST_WIDTH_M for _, radius_m, _ in discs]
+        sites, reaches_m = [d[0] for d in discs], [d[1] + COAST_WIDTH_M for d in discs]
         terrains = [
-            study.terrain.around(site, reach_m, terrain.step_m, self._ray)
+            self.job.terrain.around(site, reach_m, terrain.step_m, self._ray(site))
             for (site, _, terrain), reach_m in zip(discs, reaches_m, strict=True)
         ]
-        wider = Discs.of((site for site, _, _ in discs), reaches_m)
-        inland = without_sea(wider, terrains, study.scheduler, study.store)
+        inland = self._together("Finding the sea", without_sea, sites, reaches_m, terrains)
         return [None if is_far else each for each, is_far in zip(terrains, inland, strict=True)]
+
+    def _together(
+        self,
+        stage: str,
+        look: Callable[..., list],
+        sites: Sequence[Site],
+        radii_m: Sequence[float],
+        terrains: Sequence[Terrain],
+    ) -> list[Any]:
+        """One task for each neighbourhood; None for a disc that is in none."""
+        found: list[Any] = [None] * len(terrains)
+        if len(terrains) < FEWEST_DISCS:
+            return found
+        discs = Discs.of(sites, radii_m)
+        groups = neighbourhoods(discs, terrains)
+        calls = [(terrain, discs.chosen(members), self.job.store) for terrain, members in groups]
+        answers = self.job.scheduler.map(stage, look, calls)
+        for (_, members), of_members in zip(groups, answers, strict=True):
+            for i, answer in zip(members, of_members, strict=True):
+                found[i] = answer
+        return found
+
+    def _ray(self, site: Site) -> Ray | None:
+        if self.toward is None:
+            return None
+        polar = Polar.of(site, np.array([self.toward.lon]), np.array([self.toward.lat]))
+        return Ray(float(polar.azimuth_deg[0]), max(float(polar.distance_m[0]), LEAST_RAY_M))

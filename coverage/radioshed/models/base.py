@@ -32,7 +32,7 @@ from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.free_space import FIELD_CONSTANT_DB, free_space_loss_db
 from radioshed.physics.refraction import effective_earth_radius_km
 
-Losses = dict[str, Floats]
+Bands = dict[str, Floats]
 Causes = dict[str, float]
 
 _HEIGHT_CURE = "It is the antenna's height over the terrain, in metres."
@@ -91,6 +91,7 @@ class Model(BaseModel):
     alternative_causes: ClassVar[tuple[str, ...]] = ("troposcatter_loss_db", "ducting_loss_db")
     default_step_m: ClassVar[float | None] = None  # for a model that sees no fine relief
     own_layers: ClassVar[Mapping[str, tuple[str, str]]] = {}  # band: description and unit
+    flag_layers: ClassVar[tuple[str, ...]] = ()  # those that hold codes, and are not interpolated
 
     frequency_mhz: float
     tx_height_m: float = Field(ge=0)
@@ -108,7 +109,7 @@ class Model(BaseModel):
     rx_building_elevation_deg: float | None = Field(None, ge=-90, le=90)
 
     @abstractmethod
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         """`basic_loss_db` of each path, and the loss by each cause, named `<cause>_loss_db`.
 
         Also its `own_layers`, and `elevation_deg` if its ray does not leave toward the horizon.
@@ -127,6 +128,13 @@ class Model(BaseModel):
                     lambda _: cls.model_fields,
                 )
             ) from None
+
+    def varied(
+        self, changes: Mapping[str, Any], without: frozenset[str] = frozenset(), origin: str = ""
+    ) -> Self:
+        """The same model with some settings changed, and those `without` at their defaults."""
+        kept = {name: getattr(self, name) for name in self.model_fields_set - without}
+        return self.configured({**kept, **changes}, lambda _: origin or self.name)
 
     @field_validator(*_RANGES)
     @classmethod
@@ -231,11 +239,11 @@ class Model(BaseModel):
         others = {name: causes[name] for name in self.alternative_causes if name in causes}
         return {name: db for name, db in causes.items() if name not in others}, others
 
-    def predict(self, paths: Paths) -> Losses:
+    def predict(self, paths: Paths) -> Bands:
         """The losses of the path, and those of the receiver options."""
         return with_receiver_losses(self, paths, Model._path_losses)
 
-    def _path_losses(self, paths: Paths) -> Losses:
+    def _path_losses(self, paths: Paths) -> Bands:
         """`losses`, with free space on the slant range inside the model's least distance.
 
         There the other causes are NaN.

@@ -14,7 +14,7 @@ from radioshed.arrays import Floats, Records
 from radioshed.data.tables import default
 from radioshed.jit.compiled import elementwise, formula
 from radioshed.jit.elementary import LN_10, exp, log, log10
-from radioshed.models.base import Losses, Model
+from radioshed.models.base import Bands, Model
 from radioshed.models.delta_bullington import delta_bullington_loss_db
 from radioshed.models.ducting import Ducting, horizon_angles_mrad
 from radioshed.models.geometry.stretches import stretches
@@ -44,7 +44,7 @@ class Mechanisms:
         return loss_db if self.duct_gas_db is None else loss_db + self.duct_gas_db
 
     @property
-    def causes(self) -> Losses:
+    def causes(self) -> Bands:
         if not self.ducting.paths.wants_causes:
             return {}
         return {

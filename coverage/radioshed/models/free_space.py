@@ -1,6 +1,6 @@
 """Free space: no ground, no obstacle, no air."""
 
-from radioshed.models.base import Losses, Model, slant_free_space_loss_db
+from radioshed.models.base import Bands, Model, slant_free_space_loss_db
 from radioshed.models.paths import Paths
 
 
@@ -17,7 +17,7 @@ class FreeSpace(Model):
     def needs_terrain(self) -> bool:
         return False
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         loss_db = slant_free_space_loss_db(paths, self)
         return {"basic_loss_db": loss_db, "free_space_loss_db": loss_db}
 

@@ -15,7 +15,7 @@ from radioshed.errors import Caution
 from radioshed.geo.zones import DENSE_URBAN, OPEN, SUBURBAN, WATER
 from radioshed.jit.compiled import kernel
 from radioshed.jit.elementary import log10, power
-from radioshed.models.base import Losses, Model, slant_free_space_loss_db
+from radioshed.models.base import Bands, Model, slant_free_space_loss_db
 from radioshed.models.paths import Paths
 from radioshed.models.receiver_surroundings import environment_assumption, environments
 
@@ -79,7 +79,7 @@ class Hata(Model):
             lines.append("hata was fitted up to 20 km; beyond, the ITU-R's extension applies.")
         return [Caution("model_range", line) for line in lines]
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         height_m = self.tx_height_m
         limited_m = height_m / math.sqrt(1.0 + 7e-6 * height_m**2)
         distance_db = _distance_db(

@@ -12,7 +12,7 @@ from radioshed.arrays import Floats
 from radioshed.data.tables import default
 from radioshed.errors import Caution
 from radioshed.geo.zones import SEA
-from radioshed.models.base import Losses
+from radioshed.models.base import Bands
 from radioshed.models.clear_air import ClearAirModel
 from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
@@ -65,7 +65,7 @@ class P1812(ClearAirModel):
     def edge_samples(self, paths: Paths) -> list[int]:
         return horizon_edges(paths, self, 0.0)
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         found = self.mechanisms(paths, scatter_base_db=190.1, scatter_spread_db=10.125)
         loss_db, open_db = found.blended_db(lambda: found.ducting.angular_distance_mrad - 0.3)
         causes = found.causes

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from radioshed.arrays import Floats
 from radioshed.data.tables import default
-from radioshed.models.base import Losses
+from radioshed.models.base import Bands
 from radioshed.models.clear_air import ClearAirModel
 from radioshed.models.geometry.departure import departure
 from radioshed.models.geometry.stretches import stretches
@@ -42,7 +42,7 @@ class P452(ClearAirModel):
     def edge_samples(self, paths: Paths) -> list[int]:
         return horizon_edges(paths, self, _CLUTTER_GAP_KM)
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         coupling_db = 0.051 * math.exp(0.055 * (self.tx_gain_dbi + self.rx_gain_dbi))  # eq. 45b
         found = self.mechanisms(
             paths,

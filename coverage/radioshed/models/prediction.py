@@ -1,14 +1,15 @@
 """All that a map takes from a model, as bands of numbers with one value a path."""
 
 import math
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.jit.compiled import source_hash
-from radioshed.models.base import Losses, Model
+from radioshed.models.base import Bands, Model
 from radioshed.models.calibration import Correction, path_terms
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.paths import Paths
@@ -18,8 +19,8 @@ from radioshed.models.single_path import as_paths
 CALIBRATION_LOSS = "calibration_loss_db"
 CALIBRATION_TERMS = ("median_diffraction_db", "excess_db")  # what a fit needs of each path
 CLEARANCE = "fresnel_clearance"
-RARE_LOSS = "rare_loss_db"
-RX_COVER = "rx_cover_flags"
+TROPOSPHERIC_LOSS = "tropospheric_loss_db"
+RX_COVER = "rx_cover"
 
 
 class Pattern(Protocol):
@@ -35,20 +36,27 @@ class Prediction:
 
     model: Model
     extras: tuple[str, ...] = ()  # causes of loss, `CLEARANCE`, `RX_COVER`, `CALIBRATION_TERMS`
-    rare_model: Model | None = None  # the same at a small share of time, for `RARE_LOSS`
+    tropospheric_model: Model | None = (
+        None  # the same at a small share of time, for `TROPOSPHERIC_LOSS`
+    )
     pattern: Pattern | None = None  # only for a model that applies it
     correction: Correction | None = None  # of `basic_loss_db`, as the cause `CALIBRATION_LOSS`
 
     @property
     def bands(self) -> tuple[str, ...]:
-        rare = (RARE_LOSS,) if self.rare_model else ()
-        return "basic_loss_db", "elevation_deg", *rare, *self.model.own_layers, *self.extras
+        second = (TROPOSPHERIC_LOSS,) if self.tropospheric_model else ()
+        return "basic_loss_db", "elevation_deg", *second, *self.model.own_layers, *self.extras
+
+    @property
+    def coded_bands(self) -> tuple[str, ...]:
+        """Those that hold codes, which must not be interpolated."""
+        return *self.model.flag_layers, RX_COVER
 
     @property
     def identity(self) -> object:
         """All that the bands depend on, the code included."""
         code = source_hash(type(self.model).__module__)
-        settings = [m.model_dump(mode="json") for m in (self.model, self.rare_model) if m]
+        settings = [m.model_dump(mode="json") for m in (self.model, self.tropospheric_model) if m]
         given = sorted(key for key in self.model.model_fields_set if key.startswith("rx_"))
         pattern = self.pattern and self.pattern.digest
         if self.correction:
@@ -56,7 +64,12 @@ class Prediction:
             code += source_hash(Correction.__module__)
         return self.model.name, settings, given, self.bands, pattern, code
 
-    def __call__(self, paths: Paths) -> Losses:
+    def varied(self, changes: Mapping[str, Any]) -> "Prediction":
+        """With these settings changed, at both percentages of time."""
+        second = self.tropospheric_model and self.tropospheric_model.varied(changes)
+        return replace(self, model=self.model.varied(changes), tropospheric_model=second)
+
+    def __call__(self, paths: Paths) -> Bands:
         paths.pattern_db = self.pattern.gain_db if self.pattern else None
         paths.wants_causes |= any(name.endswith("_loss_db") for name in self.extras)
         bands = self.model.predict(paths)
@@ -71,8 +84,8 @@ class Prediction:
             }
         if "elevation_deg" not in bands:
             bands["elevation_deg"] = self.model.elevation_deg(paths)
-        if self.rare_model:  # `paths` remembers its geometry, so this measures little anew
-            bands[RARE_LOSS] = self.rare_model.predict(paths)["basic_loss_db"]
+        if self.tropospheric_model:  # `paths` remembers its geometry, so this measures little anew
+            bands[TROPOSPHERIC_LOSS] = self.tropospheric_model.predict(paths)["basic_loss_db"]
         if CLEARANCE in self.extras:
             edge_nu = horizons(paths, self.model.earth_radius_km, 0.0)["edge_nu"]
             bands[CLEARANCE] = edge_nu / -math.sqrt(2.0 * self.model.wavelength_m)

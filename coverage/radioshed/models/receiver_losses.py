@@ -28,9 +28,9 @@ from radioshed.physics.clutter import (
 )
 
 if TYPE_CHECKING:
-    from radioshed.models.base import Losses, Model
+    from radioshed.models.base import Bands, Model
 
-    PathLosses = Callable[[Model, Paths], Losses]
+    PathLosses = Callable[[Model, Paths], Bands]
 
 
 def check_receiver_options(model: "Model") -> None:
@@ -95,9 +95,9 @@ def _check_clutter_loss(model: "Model") -> None:
         )
 
 
-def with_receiver_losses(model: "Model", paths: Paths, path_losses: "PathLosses") -> "Losses":
+def with_receiver_losses(model: "Model", paths: Paths, path_losses: "PathLosses") -> "Bands":
     """`path_losses`, with the model's receiver options added to the basic loss and as causes."""
-    added: Losses = {}
+    added: Bands = {}
     if model.rx_clutter_loss:
         losses, added["clutter_loss_db"] = _in_clutter(model, paths, path_losses)
     else:
@@ -117,7 +117,7 @@ def _building_db(model: "Model") -> float:
     )
 
 
-def _in_clutter(model: "Model", paths: Paths, path_losses: "PathLosses") -> "tuple[Losses, Floats]":
+def _in_clutter(model: "Model", paths: Paths, path_losses: "PathLosses") -> "tuple[Bands, Floats]":
     cover = environments(paths, model.rx_environment, CLUTTER_TABLE)
     clutter_m = clutter_heights_m(paths, cover, model.rx_clutter_m)
     is_built_up = cover >= SUBURBAN
@@ -135,7 +135,7 @@ def _in_clutter(model: "Model", paths: Paths, path_losses: "PathLosses") -> "tup
     top_m = np.maximum(model.rx_clutter_m or np.round(clutter_m), model.rx_height_m)
     top_m = np.broadcast_to(top_m, len(paths))
     street_m = model.rx_street_width_m or default("street_width_m", CLUTTER_TABLE)
-    losses: Losses = {}
+    losses: Bands = {}
     clutter_db = np.zeros(len(paths))
     for height_m in map(float, np.unique(top_m)):
         is_own = top_m == height_m
@@ -152,7 +152,7 @@ def _in_clutter(model: "Model", paths: Paths, path_losses: "PathLosses") -> "tup
 
 def _over_bare_ground(
     model: "Model", paths: Paths, rx_height_m: float, path_losses: "PathLosses"
-) -> "Losses":
+) -> "Bands":
     """Clutter left on the profile would shadow the receiver a second time."""
     if rx_height_m == model.rx_height_m and not paths.has_clutter:
         return path_losses(model, paths)

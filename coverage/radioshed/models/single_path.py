@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from radioshed.arrays import Floats
 from radioshed.errors import Caution, InputError, explain_faults
-from radioshed.models.base import Losses, Model
+from radioshed.models.base import Bands, Model
 from radioshed.models.paths import Paths
 from radioshed.models.profile import Profile
 from radioshed.models.registry import model_class
@@ -92,7 +92,7 @@ def profile_loss(name: str, profile: Profile, conditions: Mapping[str, Any]) -> 
 
 def as_path_loss(
     model: Model,
-    losses: Losses,
+    losses: Bands,
     erp_kw: float,
     assumptions: Iterable[str],
     warnings: Iterable[Caution],

@@ -10,7 +10,7 @@ from radioshed.errors import InputError
 from radioshed.jit.compiled import kernel
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.ofdm import useful_share
-from radioshed.planning.arrivals import Emission, channel_of, member_ratios_db, polarization_code
+from radioshed.planning.fields import Emission, channel_of, member_ratios_db, polarization_code
 from radioshed.planning.reception import Channel, discrimination_db, power_of
 from radioshed.planning.rules import ServiceRules
 from radioshed.planning.symbols import Timing
@@ -24,7 +24,7 @@ class Sample(NamedTuple):
     """Arrays [member, receiver], with NaN where a member does not arrive; then [receiver]."""
 
     fields_dbuvm: Floats
-    rare_dbuvm: Floats
+    tropospheric_dbuvm: Floats
     distance_m: Floats
     bearing_deg: Floats
     floor_dbuvm: Floats  # the usable field without self-interference
@@ -65,8 +65,8 @@ def _network(
     frequency_mhz, bearing_deg = members[0].frequency_mhz, sample.bearing_deg.astype(float)
     steady = np.where(np.isnan(sample.fields_dbuvm), -np.inf, sample.fields_dbuvm).astype(float)
     server, receivers = steady.argmax(axis=0), np.arange(steady.shape[1])
-    steady_db, rare_db = member_ratios_db(rules, frequency_mhz)
-    nuisance = np.fmax(steady + steady_db, sample.rare_dbuvm + rare_db)
+    steady_db, tropospheric_db = member_ratios_db(rules, frequency_mhz)
+    nuisance = np.fmax(steady + steady_db, sample.tropospheric_dbuvm + tropospheric_db)
     codes = np.array([polarization_code(member.polarization) for member in members])
     off_axis_deg = np.nan_to_num(bearing_deg - bearing_deg[server, receivers])
     is_cross_polar = np.outer(codes, codes[server]) < 0

@@ -24,7 +24,7 @@ _NUISANCE_LNM_K = 0.7  # fitted against Monte Carlo: see docs/interference.md
 _LEAST_STEP = 1e-4  # of a normal deviate; a percentage in single precision shows it
 
 
-class Assessment(NamedTuple):
+class Margins(NamedTuple):
     """For each receiver, on its channel of greatest margin; NaN or 0 where none is wanted."""
 
     margin_db: Floats  # the wanted field over the usable field
@@ -38,7 +38,7 @@ class Assessment(NamedTuple):
     service_count: Integers  # of channels with a margin of at least 0
 
     @classmethod
-    def empty(cls, receiver_count: int) -> "Assessment":
+    def empty(cls, receiver_count: int) -> "Margins":
         levels = [np.full(receiver_count, np.nan, np.float32) for _ in range(6)]
         counts = [np.zeros(receiver_count, np.uint32) for _ in range(3)]
         return cls._make([*levels, *counts])
@@ -52,7 +52,7 @@ def _with_noise_dbuvm(noise_dbuvm: float, nuisance: float) -> float:
 
 
 @kernel
-def judge(tuned: Records, strongest_dbuvm: Floats, channel: Channel, best: Assessment) -> None:
+def judge(tuned: Records, strongest_dbuvm: Floats, channel: Channel, best: Margins) -> None:
     """The threshold and the nuisance fields come with margins for one wanted field's spread."""
     deviate, outdoor_db, building_db = channel.deviate, channel.sigma_db, channel.building_sigma_db
     lone_noise_db = math.sqrt(outdoor_db**2 + building_db**2)

@@ -40,7 +40,7 @@ class ServiceRules:
     bands: tuple[Band, ...]
     receiver: ServiceReceiverTable | None
     rx_gain_dbi: float
-    rare_time_percent: float
+    tropospheric_time_percent: float
     rasters: tuple[str, ...]
     assumptions: tuple[str, ...]
     unchecked: tuple[str, ...]

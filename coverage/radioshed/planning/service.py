@@ -45,7 +45,9 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
     numbers = [Numbers(system, name, scenario) for name in ranges_mhz]
     bands = [_band(each, *ranges_mhz[each.chosen["band"]]) for each in numbers]
     has_interference = bands[0].protection is not None
-    rare_percent = min(n["interferer_time_percent"] if has_interference else 50 for n in numbers)
+    tropospheric_percent = min(
+        n["interferer_time_percent"] if has_interference else 50 for n in numbers
+    )
     # Before the bit rate, on which no map rests.
     unchecked, unchecked_alone = unchecked_numbers(numbers), unchecked_numbers(numbers, False)
     details = [_details(each, band) for each, band in zip(numbers, bands, strict=True)]
@@ -65,7 +67,7 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
         bands=tuple(bands),
         receiver=service.receiver,
         rx_gain_dbi=scenario.receiver.gain_dbi,
-        rare_time_percent=float(rare_percent),
+        tropospheric_time_percent=float(tropospheric_percent),
         rasters=system.rasters,
         assumptions=_assumptions(system, numbers, bands[0]),
         unchecked=unchecked,

@@ -1,7 +1,7 @@
-"""The receivers that are tuned to one channel, and the loops that add arrivals to their sums.
+"""The receivers that are tuned to one channel, and the loops that add fields to their sums.
 
 Each receiver that a wanted station reaches has a slot. What comes from wanted and from unwanted
-arrivals is summed apart, so that no sum's order depends on how the two are interleaved.
+fields is summed apart, so that no sum's order depends on how the two are interleaved.
 """
 
 import math
@@ -36,7 +36,7 @@ TUNED = np.dtype(
         ("lead_us", "f8"),  # by which the window opens before that
         ("weight", "f8"),  # of the mean delay
         ("timed", "i8"),  # the last member that has moved the window
-        ("member", "i8"),  # the last whose wanted arrival was added
+        ("member", "i8"),  # the last whose wanted field was added
         ("member_nuisance", "f8"),
         *(
             (f"{of}_{side}", "f8")
@@ -47,7 +47,7 @@ TUNED = np.dtype(
 )
 
 
-class Station(NamedTuple):
+class Sender(NamedTuple):
     id: int
     network: int
     polarization: int  # 1 and -1 are orthogonal; 0 is neither
@@ -56,20 +56,18 @@ class Station(NamedTuple):
 
 
 @formula
-def arrival_us(station: Station, distance_m: float) -> float:
+def arrival_us(station: Sender, distance_m: float) -> float:
     return distance_m * (1.0 / SPEED_OF_LIGHT_M_PER_US) + station.delay_us
 
 
 @formula
-def _unheard_db(channel: Channel, slot: Record, station: Station, bearing_deg: float) -> float:
+def _unheard_db(channel: Channel, slot: Record, station: Sender, bearing_deg: float) -> float:
     is_cross_polar = station.polarization * slot.polarization < 0
     return discrimination_db(channel, np.float64(bearing_deg) - slot.bearing_deg, is_cross_polar)
 
 
 @formula
-def _other_unheard_db(
-    channel: Channel, slot: Record, station: Station, bearing_deg: float
-) -> float:
+def _other_unheard_db(channel: Channel, slot: Record, station: Sender, bearing_deg: float) -> float:
     """The same for the orthogonal part of mixed polarisation, from the first part's level."""
     is_cross_polar = station.polarization * slot.polarization > 0
     off_axis_deg = np.float64(bearing_deg) - slot.bearing_deg
@@ -77,7 +75,7 @@ def _other_unheard_db(
 
 
 @formula
-def _share(channel: Channel, slot: Record, station: Station, distance_m: float) -> float:
+def _share(channel: Channel, slot: Record, station: Sender, distance_m: float) -> float:
     if not channel.members_add:
         return 1.0 if station.id == slot.server else 0.0
     delay_us = arrival_us(station, distance_m) - slot.arrival_us + slot.lead_us
@@ -85,7 +83,7 @@ def _share(channel: Channel, slot: Record, station: Station, distance_m: float) 
 
 
 @formula
-def _blame(slot: Record, station: Station, nuisance_dbuvm: float) -> None:
+def _blame(slot: Record, station: Sender, nuisance_dbuvm: float) -> None:
     is_tied = nuisance_dbuvm == slot.worst_dbuvm and station.id < slot.worst
     if nuisance_dbuvm > slot.worst_dbuvm or is_tied:
         slot.worst_dbuvm, slot.worst = nuisance_dbuvm, station.id
@@ -96,7 +94,7 @@ def tune(
     tuned: Records,
     slot_of: Integers,
     count: int,
-    station: Station,
+    station: Sender,
     at: Integers,
     field_dbuvm: Floats,
     bearing_deg: Floats,
@@ -123,7 +121,7 @@ def synchronise(
     tuned: Records,
     slot_of: Integers,
     channel: Channel,
-    station: Station,
+    station: Sender,
     at: Integers,
     field_dbuvm: Floats,
     bearing_deg: Floats,
@@ -132,7 +130,7 @@ def synchronise(
 ) -> None:
     """Let a member move the window: to the first signal, or else into the mean delay's sums.
 
-    A member's unwanted arrivals follow its wanted ones, and count where those did not reach.
+    A member's unwanted fields follow its wanted ones, and count where those did not reach.
     """
     for i, receiver in enumerate(at):
         if slot_of[receiver] == NO_SLOT:
@@ -154,14 +152,14 @@ def add_member(
     tuned: Records,
     slot_of: Integers,
     channel: Channel,
-    station: Station,
+    station: Sender,
     at: Integers,
     field_dbuvm: Floats,
     bearing_deg: Floats,
     distance_m: Floats,
     steady_ratio_db: float,
 ) -> None:
-    """A wanted arrival, where its own network is the one received."""
+    """A wanted field, where its own network is the one received."""
     for i, receiver in enumerate(at):
         slot = tuned[slot_of[receiver]]
         if slot.network == station.network:
@@ -182,10 +180,10 @@ def add_unwanted(
     tuned: Records,
     slot_of: Integers,
     channel: Channel,
-    station: Station,
+    station: Sender,
     at: Integers,
     steady_dbuvm: Floats,
-    rare_dbuvm: Floats,
+    tropospheric_dbuvm: Floats,
     bearing_deg: Floats,
     distance_m: Floats,
     other_gain_db: Floats,
@@ -193,21 +191,23 @@ def add_unwanted(
     member_ratios_db: tuple[float, float],
     strongest_dbuvm: Floats,
 ) -> None:
-    """An unwanted arrival. A member's wanted arrivals must be the last that were added."""
+    """An unwanted field. A member's wanted fields must be the last that were added."""
     for i, receiver in enumerate(at):
         index = slot_of[receiver]
         if index == NO_SLOT:
             continue
         slot = tuned[index]
         is_member = station.network != NO_NETWORK and slot.network == station.network
-        steady_db, rare_db = member_ratios_db if is_member else ratios_db
+        steady_db, tropospheric_db = member_ratios_db if is_member else ratios_db
         unheard_db = _unheard_db(channel, slot, station, bearing_deg[i])
         if station.other_part_db > -math.inf and not is_member:
             other_db = _other_unheard_db(channel, slot, station, bearing_deg[i])
             if len(other_gain_db):
                 other_db -= other_gain_db[i]
             unheard_db = min(unheard_db, other_db)
-        nuisance_dbuvm = max(steady_dbuvm[i] + steady_db, rare_dbuvm[i] + rare_db) - unheard_db
+        nuisance_dbuvm = (
+            max(steady_dbuvm[i] + steady_db, tropospheric_dbuvm[i] + tropospheric_db) - unheard_db
+        )
         if nuisance_dbuvm == -math.inf or (station.id == slot.server and not is_member):
             continue
         if is_member:

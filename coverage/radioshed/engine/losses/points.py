@@ -1,62 +1,38 @@
-"""Fields at given places, each on a profile of its own: the same as the `exact` map's."""
+"""A station's losses at points, each on a profile of its own: those of the `exact` map."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+import hashlib
+import itertools
 
 import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.engine.losses.tracing import Surroundings, Tracer
-from radioshed.engine.station import Station
-from radioshed.geo.geodesy import Site
-from radioshed.geo.patches import LEAST_DISTANCE_M
-from radioshed.geo.rays import Ray
-from radioshed.job.inputs.faults import Faults
-from radioshed.job.job import Study
-from radioshed.job.siting import Siting
-from radioshed.models.base import Losses, Model
+from radioshed.engine.store import Store, key_of
+from radioshed.geo.polar import Polar
+from radioshed.models.base import Bands
 
 
-class Polar(NamedTuple):
-    """Places as seen from a station."""
-
-    azimuth_deg: Floats
-    distance_m: Floats
-
-    @classmethod
-    def of(cls, site: Site, lon: Floats, lat: Floats) -> "Polar":
-        east_m, north_m = site.to_plane(lon, lat)
-        distance_m = np.maximum(np.hypot(east_m, north_m), LEAST_DISTANCE_M)
-        return cls(np.degrees(np.arctan2(east_m, north_m)) % 360.0, distance_m)
-
-
-def site_for_places(
-    study: Study,
-    stations: Sequence[Station],
-    radii_m: Sequence[float],
-    extras: Callable[[Model], tuple[str, ...]] = lambda _: (),
-    ray: Ray | None = None,
-) -> None:
-    """Give stations their surroundings out to these distances, whatever their own radius.
-
-    Only the paths that are asked for need terrain. A station off the terrain is refused or,
-    with `missing = "skip"`, left without surroundings.
-    """
-    siting, faults = Siting(study, extras, ray), Faults()
-    siting.configure(stations)
-    for station, radius_m in zip(stations, radii_m, strict=True):
-        with faults.of(station.origin):
-            study.terrain.check_site(station.site, radius_m)
-            siting.set_radius(station, radius_m)
-    faults.raise_any()
-    siting.survey(stations, is_lenient=True)
-
-
-def bands_at(around: Surroundings, places: Polar) -> Losses:
-    """NaN beyond the radius, and where a path lacks terrain."""
-    is_within = places.distance_m <= around.radius_m
-    found = Tracer(around).exact(places.azimuth_deg[is_within], places.distance_m[is_within])
-    bands = {name: np.full(len(is_within), np.nan, np.float32) for name in found}
-    for name, values in found.items():
-        bands[name][is_within] = values
+def bands_at_points(
+    around: Surroundings, polar: Polar, height_m: Floats | None, store: Store | None
+) -> Bands:
+    """NaN where a path lacks terrain. Receivers of one height should lie together."""
+    if store is None:
+        return _traced(around, polar, height_m)
+    places = np.array([*polar] if height_m is None else [*polar, height_m])
+    key = key_of(__name__, around.identity, hashlib.sha256(places.tobytes()).hexdigest())
+    if (bands := store.get(key, around.prediction.bands)) is None:
+        bands = _traced(around, polar, height_m)
+        around.terrain.check_unchanged()
+        store.put(key, bands)
     return bands
+
+
+def _traced(around: Surroundings, polar: Polar, height_m: Floats | None) -> Bands:
+    tracer, parts = Tracer(around), []
+    if height_m is None:
+        return tracer.exact(*polar)
+    starts = np.flatnonzero(np.diff(height_m, prepend=np.inf)).tolist()
+    for start, stop in itertools.pairwise([*starts, len(height_m)]):
+        prediction = around.prediction.varied({"rx_height_m": float(height_m[start])})
+        parts.append(tracer.with_prediction(prediction).exact(*polar.chosen(slice(start, stop))))
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -6,7 +6,7 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats
 from radioshed.engine.losses.tracing import SPREAD
-from radioshed.models.base import Losses
+from radioshed.models.base import Bands
 from radioshed.models.prediction import Pattern
 
 # Chosen on hills and mountains, so that under 1 % of the other pixels are off by 1 dB.
@@ -27,7 +27,7 @@ class ServiceEdge:
         return self.loss_db, self.antenna and self.antenna.digest
 
 
-def is_doubtful(swept: Losses, azimuth_deg: Floats, edge: ServiceEdge | None) -> Booleans:
+def is_doubtful(swept: Bands, azimuth_deg: Floats, edge: ServiceEdge | None) -> Booleans:
     """Where the four samples around a pixel disagree, or could lie across the threshold.
 
     A pixel beside a path without terrain is doubtful too, since its own path may have it.

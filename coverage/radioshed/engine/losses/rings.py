@@ -5,51 +5,36 @@ changes which stored sectors are asked for.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.engine.losses.sectors import Footprint, Sector
-from radioshed.engine.losses.tracing import Surroundings
-from radioshed.geo.grid import Grid
-from radioshed.job.interferers import Interferer, Victims
-from radioshed.job.job import Study
-from radioshed.job.siting import Siting
+from radioshed.arrays import Floats
+from radioshed.engine.losses.sectors import Sector
 
 _FIRST_RING_M, _FIRST_RING_PX = 16_000.0, 128
 _RING_RATIO = math.sqrt(2.0)  # a radial is swept from the mast for each ring: twice in all
 _DISC_ALLOWANCE = 1.02  # a disc looks wider from afar on a sphere than in a plane
 
 
-def interfering_sectors(
-    study: Study, siting: Siting, grid: Grid, interferers: Sequence[Interferer]
-) -> dict[int, list[Sector]]:
-    """By the id of each interferer that stands on the terrain."""
-    rings = []
-    for interferer in interferers:
-        if interferer.prediction is None:
-            continue
-        station = interferer.station
-        for inner_m, outer_m, victims in _rings_of(interferer, grid.resolution_m):
-            terrain = siting.terrain_of(station, outer_m, is_lenient=True)
-            around = Surroundings(station.site, outer_m, terrain, None, interferer.prediction)
-            rings.append((station, inner_m, victims, around))
+class Victims(NamedTuple):
+    """Discs in which a service is protected, as seen from one station."""
 
-    scenario = study.scenario
-    found: dict[int, list[Sector]] = {}
-    arounds = siting.surveyor.with_coasts(
-        [(station.origin, around) for station, _, _, around in rings]
-    )
-    for (station, inner_m, victims, _), around in zip(rings, arounds, strict=True):
-        window = grid.window_around(*around.site.rim(1.0001 * around.radius_m)) or grid.window
-        precision = "exact" if scenario.propagation.precision == "exact" else "fast"
-        footprint = Footprint(around, grid.cut(window), None, precision, inner_m)
-        found.setdefault(station.id, []).extend(
-            sector
-            for sector in footprint.sectors(scenario.compute.sector_samples)
-            if _faces_any(sector, victims) and not sector.window.overlap(grid.window).is_empty
-        )
-    return found
+    azimuth_deg: Floats
+    distance_m: Floats
+    radius_m: Floats
+
+    @property
+    def gap_m(self) -> float:
+        """To the nearest disc."""
+        return float((self.distance_m - self.radius_m).min(initial=math.inf))
+
+    def within(self, reach_m: float) -> "Victims":
+        return self.chosen(self.distance_m - self.radius_m < reach_m)
+
+    def chosen(self, which: np.ndarray) -> "Victims":
+        return Victims(*(values[which] for values in self))
 
 
 def ring_radius_m(distance_m: float, resolution_m: float, greatest_m: float) -> float:
@@ -60,22 +45,22 @@ def ring_radius_m(distance_m: float, resolution_m: float, greatest_m: float) -> 
     return float(min(round(first_m * _RING_RATIO**ring), greatest_m))
 
 
-def _rings_of(
-    interferer: Interferer, resolution_m: float
+def rings_of(
+    victims: Victims, reach_m: float, resolution_m: float, greatest_m: float
 ) -> Iterator[tuple[float, float, Victims]]:
-    greatest_m = 1000.0 * interferer.station.configured.distance_range_km[1]
-    _, distance_m, radius_m = victims = interferer.victims
+    """The inner and outer radius of each ring within reach that meets victims, and those."""
+    _, distance_m, radius_m = victims
     inner_m = 0.0
-    while inner_m < interferer.reach_m:
+    while inner_m < reach_m:
         outer_m = ring_radius_m(inner_m, resolution_m, greatest_m)
-        is_met = distance_m - radius_m <= min(outer_m, interferer.reach_m)
+        is_met = distance_m - radius_m <= min(outer_m, reach_m)
         is_met &= distance_m + radius_m >= inner_m
         if is_met.any():
-            yield inner_m, outer_m, Victims(*(values[is_met] for values in victims))
+            yield inner_m, outer_m, victims.chosen(is_met)
         inner_m = outer_m
 
 
-def _faces_any(sector: Sector, victims: Victims) -> bool:
+def faces_any(sector: Sector, victims: Victims) -> bool:
     start_deg, stop_deg = sector.azimuths_deg
     aside_deg = np.abs((victims.azimuth_deg - (start_deg + stop_deg) / 2.0 + 180.0) % 360.0 - 180.0)
     share = _DISC_ALLOWANCE * victims.radius_m / np.maximum(victims.distance_m, 1.0)

@@ -12,12 +12,11 @@ from radioshed.arrays import Booleans, Floats
 from radioshed.engine.losses.fan import Wedge, radial_count_for
 from radioshed.engine.losses.refinement import ServiceEdge, is_doubtful
 from radioshed.engine.losses.tracing import SPREAD, Surroundings, Tracer
+from radioshed.engine.store import Arrays, Store, key_of
 from radioshed.errors import InputError
-from radioshed.execution.allocator import keep_freed_memory
-from radioshed.execution.store import Arrays, Store, key_of
 from radioshed.geo.grid import PATCH_PX, Grid, Window
 from radioshed.geo.patches import Patches, patches_in_wedge
-from radioshed.models.base import Losses
+from radioshed.models.base import Bands
 from radioshed.terrain.polygons import Polygons
 
 CHECKED_ERRORS = "checked_errors_db"
@@ -106,7 +105,7 @@ class Sector:
 class SectorReport(NamedTuple):
     was_computed: bool
     pixels: int
-    skipped_pixels: int  # among them, for want of terrain
+    skipped_pixels: int  # among them, because terrain is missing
     cpu_s: float
 
 
@@ -131,12 +130,12 @@ def ensure_stored(sector: Sector, store: Store, origin: str) -> SectorReport:
 
 def compute_sector(sector: Sector) -> Arrays:
     """The sector's patches and bands; NaN on pixels that are another sector's, or nobody's."""
-    keep_freed_memory()
     footprint, around = sector.footprint, sector.footprint.surroundings
     patches = patches_in_wedge(
         footprint.grid, sector.window, around.site, around.radius_m, *sector.azimuths_deg
     )
-    azimuth_deg, distance_m = (values.ravel() for values in patches.polar())
+    polar = patches.polar()
+    azimuth_deg, distance_m = polar.azimuth_deg, polar.distance_m
     is_own = sector.wedge.holds(azimuth_deg, distance_m)
     if footprint.outline is not None:
         row, column = (each.ravel() for each in np.broadcast_arrays(*patches.pixel_numbers()))
@@ -160,7 +159,7 @@ def compute_sector(sector: Sector) -> Arrays:
 
 def _bands_at(
     sector: Sector, azimuth_deg: Floats, distance_m: Floats, is_own: Booleans, is_checked: Booleans
-) -> tuple[Losses, Floats]:
+) -> tuple[Bands, Floats]:
     """The bands at the precision that was asked for, and their error on the checked pixels."""
     footprint, around = sector.footprint, sector.footprint.surroundings
     step_m, least_m = around.terrain.step_m, 1000.0 * around.prediction.model.distance_range_km[0]
@@ -186,7 +185,7 @@ def _bands_at(
 def _on_the_lattice(footprint: Footprint, patches: Patches) -> Booleans:
     """The pixels on which the fan is checked; none for an interferer."""
     row, column = patches.pixel_numbers()
-    if footprint.precision == "exact" or footprint.surroundings.prediction.rare_model:
+    if footprint.precision == "exact" or footprint.surroundings.prediction.tropospheric_model:
         return np.zeros(np.broadcast(row, column).shape, bool)
     radius_px = footprint.surroundings.radius_m / footprint.grid.resolution_m
     spacing_px = max(round(radius_px * math.sqrt(math.pi / _CHECKED_PIXELS)), 4)

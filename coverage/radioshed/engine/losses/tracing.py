@@ -9,7 +9,7 @@ import numpy as np
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.engine.losses.fan import Cells, Wedge
 from radioshed.geo.geodesy import Site
-from radioshed.models.base import Losses
+from radioshed.models.base import Bands
 from radioshed.models.paths import FIRST_RECEIVER, Paths
 from radioshed.models.prediction import Prediction
 from radioshed.terrain.coast import NearSea, zones_along
@@ -52,7 +52,7 @@ class Tracer:
         other._around = replace(self._around, prediction=prediction)
         return other
 
-    def exact(self, azimuth_deg: Floats, distance_m: Floats) -> Losses:
+    def exact(self, azimuth_deg: Floats, distance_m: Floats) -> Bands:
         """Each receiver on a profile of its own."""
         bands = self._blank(len(distance_m))
         counts = self._point_counts(distance_m)
@@ -84,9 +84,7 @@ class Tracer:
             is_missing, lines.first
         )
 
-    def swept(
-        self, azimuth_deg: Floats, counts: Integers, starts: Integers | None = None
-    ) -> Losses:
+    def swept(self, azimuth_deg: Floats, counts: Integers, starts: Integers | None = None) -> Bands:
         """Bands as [radial, sample], valid from each radial's start up to its count.
 
         By default the receivers start at `FIRST_RECEIVER`.
@@ -110,22 +108,22 @@ class Tracer:
         distance_m: Floats,
         is_wanted: Booleans,
         with_spread: bool = False,
-    ) -> Losses:
+    ) -> Bands:
         """The wanted receivers, all in the wedge, by interpolation in dB; NaN for the others.
 
-        Bands named `*_flags` take the nearest sample.
+        Bands of codes take the nearest sample.
         """
         cells = Cells(wedge, self._step_m, azimuth_deg, distance_m, is_wanted)
         radials_deg = cells.radials % wedge.radial_count * (360.0 / wedge.radial_count)
         fan = self.swept(radials_deg, cells.sample_counts, cells.first_receivers)
         leading = fan[self._around.prediction.bands[0]]
         bands = {
-            name: cells.interpolated(values, leading, name.endswith("_flags"))
+            name: cells.interpolated(values, leading, name in self._around.prediction.coded_bands)
             for name, values in fan.items()
         }
         return bands | {SPREAD: cells.spreads(leading)} if with_spread else bands
 
-    def _sweep(self, azimuth_deg: Floats, counts: Integers, start: int) -> Losses:
+    def _sweep(self, azimuth_deg: Floats, counts: Integers, start: int) -> Bands:
         """The receivers of a few radials, each radial taken as far as the longest."""
         shape = radials, size = len(counts), int(counts.max())
         lines = Lines(azimuth_deg, np.full(radials, self._step_m), np.full(radials, size))
@@ -159,7 +157,7 @@ class Tracer:
         heights_m = {"tx_height_m": model.tx_height_m, "rx_height_m": model.rx_height_m}
         return {**heights_m, "tx_lat": self._around.site.lat}
 
-    def _blank(self, shape: int | tuple[int, int]) -> Losses:
+    def _blank(self, shape: int | tuple[int, int]) -> Bands:
         return {name: np.full(shape, np.nan, np.float32) for name in self._around.prediction.bands}
 
     def _sample(self, lines: Lines, needed: Integers) -> tuple[GroundSamples, Integers, Booleans]:
@@ -175,7 +173,7 @@ class Tracer:
         zone = zones_along(lines, samples.height_m, samples.flags, self._around.near_sea)
         return samples, zone, is_missing
 
-    def _predict(self, paths: Paths, is_broken: np.ndarray) -> Losses:
+    def _predict(self, paths: Paths, is_broken: np.ndarray) -> Bands:
         prediction = self._around.prediction
         paths.wants_causes = False  # but for those among the bands
         bands = prediction(paths)

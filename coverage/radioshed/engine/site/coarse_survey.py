@@ -14,9 +14,8 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats
 from radioshed.engine.site.survey import HIGHEST_LOWLAND_M, Survey
+from radioshed.engine.store import Store, key_of, remembered
 from radioshed.errors import InputError
-from radioshed.execution.scheduling import Scheduler
-from radioshed.execution.store import Store, key_of, remembered
 from radioshed.geo.discs import Discs
 from radioshed.geo.geodesy import GEOD, Site, geocentric_m
 from radioshed.geo.grid import Window
@@ -26,50 +25,30 @@ from radioshed.terrain.ground import Terrain
 from radioshed.terrain.layers import layers_of
 from radioshed.terrain.sampling import LayerSampler, Points
 
-FEWEST_DISCS = 200  # for fewer, their own surveys are as quick
 _PATCH = 16  # cells
 _WIDEST_M, _FARTHEST_LAT = 250_000.0, 80.0
 _AROUND_THE_RIM = 1.05  # the polygon of a rim's few points then holds the whole disc
 _ACROSS_A_DEGREE_M = 160_000.0
 
 
-def plain_surveys(
-    discs: Discs, terrains: Sequence[Terrain], scheduler: Scheduler, store: Store | None
-) -> list[Survey | None]:
-    """None for each disc that needs a survey of its own."""
-    found = _by_neighbourhood("Reading terrain", _surveys, discs, terrains, scheduler, store)
-    return [fields and Survey(**fields) for fields in found]
-
-
-def without_sea(
-    discs: Discs, terrains: Sequence[Terrain], scheduler: Scheduler, store: Store | None
-) -> list[bool | None]:
-    """True for each disc that is known to hold no sea."""
-    return _by_neighbourhood("Finding the sea", _lack_sea, discs, terrains, scheduler, store)
-
-
-def _by_neighbourhood(
-    stage: str,
-    look: Callable[["_Neighbourhood"], list],
-    discs: Discs,
-    terrains: Sequence[Terrain],
-    scheduler: Scheduler,
-    store: Store | None,
-) -> list[Any]:
-    """One task for the discs that lie in one square degree and read the same files."""
-    found: list[Any] = [None] * len(terrains)
-    if len(terrains) < FEWEST_DISCS:
-        return found
+def neighbourhoods(discs: Discs, terrains: Sequence[Terrain]) -> list[tuple[Terrain, list[int]]]:
+    """The discs that lie in one square degree and read the same files, if a look can help."""
     groups = defaultdict(list)
     for i, (terrain, lon, lat, radius_m) in enumerate(zip(terrains, *discs, strict=True)):
         has_heights_alone = any(terrain.files) and not (terrain.land_cover or terrain.ground_map)
         if has_heights_alone and radius_m <= _WIDEST_M and abs(lat) <= _FARTHEST_LAT:
             groups[terrain, math.floor(lon), math.floor(lat)].append(i)
-    calls = [(look, key[0], discs.chosen(members), store) for key, members in groups.items()]
-    for members, answers in zip(groups.values(), scheduler.map(stage, _look, calls), strict=True):
-        for i, answer in zip(members, answers, strict=True):
-            found[i] = answer
-    return found
+    return [(key[0], members) for key, members in groups.items()]
+
+
+def plain_surveys(terrain: Terrain, discs: Discs, store: Store | None) -> list[Survey | None]:
+    """Of one neighbourhood. None for each disc that needs a survey of its own."""
+    return [fields and Survey(**fields) for fields in _look(_surveys, terrain, discs, store)]
+
+
+def without_sea(terrain: Terrain, discs: Discs, store: Store | None) -> list[bool | None]:
+    """Of one neighbourhood. True for each disc that is known to hold no sea."""
+    return _look(_lack_sea, terrain, discs, store)
 
 
 def _look(look: Callable, terrain: Terrain, discs: Discs, store: Store | None) -> list[Any]:

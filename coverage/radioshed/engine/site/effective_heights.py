@@ -1,16 +1,11 @@
 """Stations' heights over the mean terrain around them, read from the terrain."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.engine.station import Station
 from radioshed.geo.geodesy import Site
-from radioshed.job.inputs.faults import map_or_refuse
-from radioshed.job.job import Study
-from radioshed.job.siting import Siting
 from radioshed.models.effective_height import (
     EFFECTIVE_HEIGHT_AZIMUTHS_DEG,
     EFFECTIVE_HEIGHT_DISTANCES_KM,
@@ -22,7 +17,7 @@ from radioshed.models.effective_height import (
 )
 from radioshed.terrain.ground import Ground, Terrain
 
-_REACH_M = 1000.0 * HAAT_TELEVISION_DISTANCES_KM[-1]
+REACH_M = 1000.0 * HAAT_TELEVISION_DISTANCES_KM[-1]
 
 
 class EffectiveHeights(NamedTuple):
@@ -51,21 +46,9 @@ class EffectiveHeights(NamedTuple):
         }
 
 
-def effective_heights_of(
-    study: Study, siting: Siting, stations: Sequence[Station]
-) -> dict[int, EffectiveHeights]:
-    """By the id of each of these stations, which must stand on the terrain."""
-    calls = [
-        (s.site, s.ground_m + s.configured.tx_height_m, siting.terrain_of(s, _REACH_M, True))
-        for s in stations
-    ]
-    origins = [station.origin for station in stations]
-    found = map_or_refuse(study.scheduler, "Effective heights", _measure, origins, calls)
-    return {station.id: heights for station, heights in zip(stations, found, strict=True)}
-
-
-def _measure(site: Site, altitude_m: float, terrain: Terrain) -> EffectiveHeights:
-    ground = Ground(terrain, site, _REACH_M)
+def effective_heights(site: Site, altitude_m: float, terrain: Terrain) -> EffectiveHeights:
+    """Of an antenna at this height above the sea; `terrain` must reach to `REACH_M`."""
+    ground = Ground(terrain, site, REACH_M)
 
     def heights_m(azimuth_deg: Floats, distance_km: Floats) -> Floats:
         azimuth = np.radians(azimuth_deg)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from radioshed.engine.losses.tracing import Surroundings, Tracer
-from radioshed.execution.store import Store, key_of, remembered
+from radioshed.engine.store import Store, key_of, remembered
 
 FIRST_PROBE_M = 4000.0
 _PROBE_RADIALS = 720

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
+from radioshed.engine.store import Store, key_of, remembered
 from radioshed.errors import InputError
-from radioshed.execution.store import Store, key_of, remembered
 from radioshed.geo.geodesy import Site
 from radioshed.geo.grid import Window
 from radioshed.geo.rays import Ray

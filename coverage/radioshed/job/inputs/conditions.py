@@ -1,10 +1,8 @@
 """The model of each transmitter, from the scenario's settings."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
@@ -33,7 +31,6 @@ class Conditions:
         self._names: set[str] = set()
         self._reference_m = rules.rx_height_m if rules else None
         self.rx_height_m = self._reference_m or scenario.receiver.height_m
-        self.is_rx_height_used = True  # not where every receiver has a height of its own
         self.hashes: dict[str, str] = {}
         self._maps = None
         if folder := scenario.propagation.refractivity_maps:
@@ -87,28 +84,21 @@ class Conditions:
         self._names.add(model.name)
         return model
 
-    def check_site(self, model: Model, origin: str, ground_m: float) -> None:
-        """Refuse a station on ground that its model does not cover."""
-        try:
-            model.check_ground(np.array([ground_m]))
-        except InputError as error:
-            raise InputError(f"{origin}: {error}") from None
-
     def prediction(
         self,
         model: Model,
         antenna: Pattern | None,
         extras: tuple[str, ...] = (),
-        rare_model: Model | None = None,
+        tropospheric_model: Model | None = None,
     ) -> Prediction:
         """What is traced for a station with this model and antenna.
 
-        An interferer, which is told by its `rare_model`, is not calibrated: median fields near a
+        An interferer, which has a `tropospheric_model`, is not calibrated: median fields near a
         station say nothing of rare ones far away, and added loss would hide interference.
         """
         pattern = antenna if model.applies_pattern else None
-        if self.calibration is None or rare_model:
-            return Prediction(model, extras, rare_model, pattern)
+        if self.calibration is None or tropospheric_model:
+            return Prediction(model, extras, tropospheric_model, pattern)
         if CALIBRATION_LOSS not in extras and any(name.endswith("_loss_db") for name in extras):
             extras = (*extras, CALIBRATION_LOSS)
         return Prediction(model, extras, None, pattern, self.calibration.correction)
@@ -132,8 +122,14 @@ class Conditions:
             return max(area.step_m, area.resolution_m / _SAMPLES_PER_PIXEL)
         return area.step_m
 
-    def describe(self, model: Model, transmitter: Transmitter, radius_km: float) -> None:
-        """Note what this station's model assumes and where it is strained."""
+    def describe(
+        self,
+        model: Model,
+        transmitter: Transmitter,
+        radius_km: float,
+        rx_heights_m: Sequence[float],
+    ) -> None:
+        """Note what this station's model assumes and where it is strained at these heights."""
         notes = self._notes
         if self._scenario.propagation.model is None:
             notes.assume(f"The model is {model.name}, the default for the frequency.")
@@ -141,7 +137,7 @@ class Conditions:
             notes.assume(
                 f"For {model.name}, a station without polarization is {model.polarization}."
             )
-        if self.is_rx_height_used and "rx_height_m" not in self._given:
+        if self.rx_height_m in rx_heights_m and "rx_height_m" not in self._given:
             reason = ", the height that the threshold is stated for" if self._reference_m else ""
             notes.assume(f"The receiver is {model.rx_height_m:g} m above the ground{reason}.")
         if self._maps:
@@ -159,17 +155,15 @@ class Conditions:
                 f"{model.name} does not read the land cover's clutter. Choose a model that does, "
                 "such as p1812, or set receiver.clutter_loss.",
             )
-        if self.is_rx_height_used:
-            self.describe_calibration(model, transmitter.name, radius_km)
-
-    def describe_calibration(self, model: Model, station_name: str, radius_km: float) -> None:
         if self.calibration is None:
             return
         self._notes.assume(self.calibration.assumption(self._calibration_name))
         if self._has_interference:
             self._notes.assume("Only wanted fields are calibrated; interfering fields are not.")
-        for caution in self.calibration.cautions(model, radius_km, self.fit_settings(model)):
-            self._notes.warn(caution.code, caution.message, station_name)
+        for height_m in {min(rx_heights_m), max(rx_heights_m)}:
+            at = model.varied({"rx_height_m": height_m})
+            for caution in self.calibration.cautions(at, radius_km, self.fit_settings(at)):
+                notes.warn(caution.code, caution.message, transmitter.name)
 
     def mark_used(self, *names: str) -> None:
         """Count settings as used by something other than a model."""
@@ -224,11 +218,3 @@ class Conditions:
             values = self._maps.at(transmitter.lat, transmitter.lon)
             settings |= zip(_FROM_THE_MAPS, values, strict=True)
         return settings
-
-
-def varied(
-    model: Model, changes: Mapping[str, Any], without: frozenset[str] = frozenset()
-) -> Model:
-    """The same model with some settings changed, and others back at their defaults."""
-    kept = {name: getattr(model, name) for name in model.model_fields_set - without}
-    return type(model).configured({**kept, **changes}, lambda _: model.name)

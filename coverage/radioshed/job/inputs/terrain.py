@@ -37,6 +37,7 @@ class TerrainInputs:
         self._table = table = scenario.terrain or TerrainTable.model_construct()
         self._notes, self._step_m = notes, scenario.area.step_m
         self.hashes: dict[str, str] = {}
+        self.voids_filled = 0
         self._fetched = {
             name: Copernicus(name.lower(), table.copernicus_url or PUBLIC_URL)
             for name in table.path
@@ -118,8 +119,8 @@ class TerrainInputs:
         surveys: Sequence[tuple[str, Survey]],
         models: Sequence[Model] = (),
         sees_clutter: bool = True,
-    ) -> int:
-        """Note what the surveys of these stations found; returns the number of voids filled.
+    ) -> None:
+        """Note what the surveys of these stations found.
 
         `models` are those of the job, which tell whether ground constants matter.
         """
@@ -159,7 +160,7 @@ class TerrainInputs:
             notes.assume(
                 f"{filled} void cells of the terrain were filled from their neighbours{others}."
             )
-        return filled
+        self.voids_filled = max(self.voids_filled, filled)
 
     def _describe_maps(
         self, surveys: Sequence[tuple[str, Survey]], models: Sequence[Model], sees_clutter: bool

@@ -10,7 +10,7 @@ from radioshed.notes import Notes
 from radioshed.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
-    from radioshed.job.job import Study
+    from radioshed.job.job import Job
 
 
 class Headcount(NamedTuple):
@@ -35,10 +35,10 @@ class Population(Protocol):
         """Those of `people_on` inside polygons in degrees, which cover this share of each pixel."""
 
 
-def open_population(study: "Study") -> Population | None:
+def open_population(job: "Job") -> Population | None:
     """The study's population, with its files hashed and its assumptions noted."""
-    population = read_population(study.scenario, study.notes)
-    study.add_inputs(*(population.files if population else ()))
+    population = read_population(job.scenario, job.notes)
+    job.add_inputs(*(population.files if population else ()))
     return population
 
 

@@ -3,11 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import rasterio
 import shapely
 
 from radioshed.arrays import Floats, Integers
@@ -16,12 +14,12 @@ from radioshed.geo.geodesy import GEOD, lonlat_box
 from radioshed.geo.grid import Grid, Window
 from radioshed.geo.overlaps import covered_shares, outline_segments, parts_near, polygons_of
 from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED, class_codes
-from radioshed.io.geotiff import raster_window
+from radioshed.io.tiles import TiledLayer
 from radioshed.job.people.population import Headcount, Population
 from radioshed.planning.obligations import Split
 
 if TYPE_CHECKING:
-    from radioshed.job.job import Study
+    from radioshed.job.job import Job
 
 TILE_PX = 512
 _CLASSES = (SERVED, NOT_SERVED, NOT_COMPUTED)
@@ -45,26 +43,17 @@ class _Part(NamedTuple):
 
 @dataclass(frozen=True)
 class ServiceMap:
-    """A finished `service_area.tif`; or a field, which says only what was computed."""
+    """The tiles of `service_area`; or of a field, which says only what was computed."""
 
-    path: Path
+    layer: TiledLayer
     grid: Grid
 
     def codes(self, window: Window) -> Integers:
         """Of any window; what lies beyond the map is not computed."""
-        values = read_window(self.path, self.grid, window)
+        (values,) = self.layer.read(window)
         if values.dtype == np.uint8:
             return values
         return class_codes(np.zeros(window.shape, bool), ~np.isnan(values))
-
-
-def read_window(path: Path, grid: Grid, window: Window) -> np.ndarray:
-    """The first band of a raster on `grid`, with nodata beyond it."""
-    with rasterio.open(path) as raster:
-        values = np.full(window.shape, raster.nodata, raster.dtypes[0])
-        if not (shared := window.overlap(grid.window)).is_empty:
-            values[shared.slices_in(window)] = raster.read(1, window=raster_window(shared, grid))
-    return values
 
 
 def tally_polygons(
@@ -110,9 +99,9 @@ def tally_polygons(
     return tallies
 
 
-def outline_of(study: "Study") -> shapely.Geometry | None:
+def outline_of(job: "Job") -> shapely.Geometry | None:
     """The scenario's boundary or bounds, in degrees."""
-    return study.outline.shape if study.outline else None
+    return job.outline.shape if job.outline else None
 
 
 def tally_outline(

@@ -9,7 +9,7 @@ from radioshed.arrays import Floats, Integers
 from radioshed.data.tables import default
 from radioshed.errors import Caution
 from radioshed.jit.compiled import kernel
-from radioshed.models.base import Losses, Model
+from radioshed.models.base import Bands, Model
 from radioshed.models.ground_wave.grounds import (
     LEAST_CONDUCTIVITY_S_PER_M,
     LEAST_PERMITTIVITY,
@@ -132,12 +132,12 @@ class GroundWave(Model):
             )
         return [Caution("model_range", message) for message in messages]
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         sea_s_per_m = self.sea_conductivity_s_per_m
         sea = GroundConstants(float(usual_permittivity(sea_s_per_m)), sea_s_per_m)
         return self.losses_over(paths, *grounds_under(paths, self.land, sea))
 
-    def losses_over(self, paths: Paths, grounds: list[GroundConstants], ground: Integers) -> Losses:
+    def losses_over(self, paths: Paths, grounds: list[GroundConstants], ground: Integers) -> Bands:
         """`losses`, where `ground` is each sample's place in `grounds`."""
         link = self._link
         ground_db = -mixed_attenuation_db(paths.samples, link, grounds, ground)

@@ -11,7 +11,7 @@ from pydantic import Field, field_validator
 from radioshed.arrays import Floats
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution, InputError, suggestion
-from radioshed.models.base import Losses, Model
+from radioshed.models.base import Bands, Model
 from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.itm import flags
 from radioshed.models.itm.diffraction import Radio, diffraction_line, ground_admittance
@@ -54,6 +54,7 @@ class Itm(Model):
     own_layers: ClassVar[Mapping[str, tuple[str, str]]] = {
         FLAGS_BAND: ("Warnings of the Irregular Terrain Model, as a sum of bits", "")
     }
+    flag_layers: ClassVar[tuple[str, ...]] = (FLAGS_BAND,)
 
     n0: float = Field(default("n0"), ge=250, le=400)
     permittivity: float = Field(default("permittivity", _DEFAULTS), gt=1, le=100)
@@ -150,13 +151,13 @@ class Itm(Model):
     def edge_samples(self, paths: Paths) -> list[int]:
         return horizon_edges(paths, self, None, least_nu=0.0)
 
-    def predict(self, paths: Paths) -> Losses:
+    def predict(self, paths: Paths) -> Bands:
         losses = super().predict(paths)
         too_near = paths.distance_km < self.distance_range_km[0]
         losses[FLAGS_BAND][too_near] = self._setting_flags | flags.SHORT_PATH
         return losses
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         ground, radio = terrain(paths, self.n0), self._radio
         line = diffraction_line(ground, radio)
         reference_db = sight_or_diffraction_db(ground, radio, *line)

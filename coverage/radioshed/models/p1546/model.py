@@ -11,7 +11,7 @@ from radioshed.arrays import Floats, Integers
 from radioshed.data.tables import default
 from radioshed.errors import Caution
 from radioshed.geo.zones import DENSE_URBAN, WATER
-from radioshed.models.base import Losses, Model
+from radioshed.models.base import Bands, Model
 from radioshed.models.effective_height import MEAN_TERRAIN_KM
 from radioshed.models.p1546.corrections import FIELD_CONSTANT_DB, Links, link_losses
 from radioshed.models.p1546.curves import Curves, deviate
@@ -162,7 +162,7 @@ class P1546(Model):
             cautions.append(Caution("ignored_setting", message))
         return cautions
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         links = self._links(paths)
         clearance_deg = links.clearance_deg
         return self.losses_of(links) | {
@@ -172,10 +172,10 @@ class P1546(Model):
             ),
         }
 
-    def losses_of(self, links: Links) -> Losses:
+    def losses_of(self, links: Links) -> Bands:
         """The losses of paths that are known by their figures alone."""
 
-        def at(time_percent: float) -> Losses:
+        def at(time_percent: float) -> Bands:
             sea: Any = f"{self.sea}_sea"
             curves = Curves(self.frequency_mhz, time_percent, sea)
             return link_losses(links, curves, self.tx_height_m, self.rx_height_m)

@@ -5,7 +5,7 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution
-from radioshed.models.base import Losses, slant_free_space_loss_db
+from radioshed.models.base import Bands, slant_free_space_loss_db
 from radioshed.models.delta_bullington import delta_bullington_loss_db
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.horizon_edges import horizon_edges
@@ -47,7 +47,7 @@ class Physical(PhysicalSettings):
     height_range_m = (0.1, 10_000.0)
     alternative_causes = ()  # scatter and ducts are given as what they change
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         """The causes add up to the basic loss, so one that helps the wave is negative."""
         slant_km = paths.slant_km
         gases = gas_attenuation(
@@ -80,7 +80,7 @@ class Physical(PhysicalSettings):
         method = "knife-edge" if self.diffraction == "rounded" else self.diffraction
         return chain_samples(paths, self.earth_radius_km, self.wavelength_m, method)
 
-    def _over_terrain(self, paths: Paths) -> Losses:
+    def _over_terrain(self, paths: Paths) -> Bands:
         """Diffraction, and each other way in which the wave can get past the terrain."""
         diffraction_db = self._diffraction_db(paths)
         causes = {"diffraction_loss_db": diffraction_db}

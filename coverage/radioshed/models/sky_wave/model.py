@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from radioshed.arrays import Floats, Records
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution
-from radioshed.models.base import Causes, Losses, Ray
+from radioshed.models.base import Bands, Causes, Ray
 from radioshed.models.ground_wave.model import TOP_OF_MF_MHZ, GroundWave
 from radioshed.models.paths import Paths
 from radioshed.models.sky_wave.ionosphere import State, iri_map, textbook_state
@@ -174,7 +174,7 @@ class SkyWave(GroundWave):
             cautions.append(Caution("model_range", message))
         return cautions
 
-    def losses(self, paths: Paths) -> Losses:
+    def losses(self, paths: Paths) -> Bands:
         """The causes of loss and the elevation are those of the strongest mode.
 
         Where none arrives they are NaN; where the ground wave is stronger, the elevation is 0.

@@ -7,28 +7,29 @@ import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.engine.fallback import Fallback
-from radioshed.engine.site.effective_heights import effective_heights_of
-from radioshed.engine.station import Station
 from radioshed.errors import InputError
-from radioshed.job.inputs.conditions import varied
+from radioshed.geo.geodesy import Site
+from radioshed.geo.receivers import Points
 from radioshed.job.interferers import Interferer
-from radioshed.job.job import Study
+from radioshed.job.job import Job
+from radioshed.job.siting import effective_heights_of
 from radioshed.models.registry import model_class
 from radioshed.planning.acceptance import Acceptance
+from radioshed.studies.compat.candidates import TunableField
 from radioshed.studies.compat.countries import Country, neighbours_of
 from radioshed.studies.compat.neighbourhood import Neighbourhood
-from radioshed.studies.compat.points import signals_of
-from radioshed.studies.compat.signals import Places, interpolated
+from radioshed.studies.compat.trial import new_fields_at
 
 
 class Neighbour(NamedTuple):
     country: Country
-    anchors_mhz: list[float]
-    anchor_fields_dbuvm: list[Floats]
+    field: TunableField
 
     def fields_dbuvm(self, mhz: float) -> Floats:
-        """At the country's places; NaN where they could not be found."""
-        return interpolated(self.anchors_mhz, self.anchor_fields_dbuvm.__getitem__, mhz)
+        """Of the stronger polarisation at the country's places; NaN where it is unknown."""
+        field = self.field.at(mhz)
+        other_db = 0.0 if field.other_gain_db is None else field.other_gain_db
+        return field.tropospheric_dbuvm + np.maximum(field.emission.other_part_db + other_db, 0.0)
 
 
 class Border(NamedTuple):
@@ -36,14 +37,14 @@ class Border(NamedTuple):
     neighbours: list[Neighbour]
 
 
-def read_countries(study: Study, new: Station) -> list[Country]:
-    settings = study.scenario.compat
+def read_countries(job: Job, new: Site) -> list[Country]:
+    settings = job.scenario.compat
     if settings is None or settings.border is None:
-        study.notes.assume("No border was examined: compat.border is not set.")
+        job.notes.assume("No border was examined: compat.border is not set.")
         return []
-    path = study.scenario.resolve(settings.border)
-    countries = neighbours_of(new.site, path, settings.border_name_field, study.notes)
-    study.add_inputs(path)
+    path = job.scenario.resolve(settings.border)
+    countries = neighbours_of(new, path, settings.border_name_field, job.notes)
+    job.add_inputs(path)
     return countries
 
 
@@ -52,62 +53,57 @@ def examine_border(
 ) -> Border:
     if not countries:
         return Border("", [])
-    settings, mhz = around.study.scenario.compat, around.anchors_mhz[0]
+    job, mhz = around.plan.job, around.new.frequency_mhz
+    settings = job.scenario.compat
     assert settings is not None
     percent = acceptance.number("border_time_percent", mhz)
     height_m = acceptance.number("border_height_m", mhz)
     heights_m = _effective_heights_m(around)
-    curves = [Fallback.of(anchor, heights_m, height_m, percent) for anchor in around.anchors]
+    curves = [Fallback.of(each.station, heights_m, height_m, percent) for each in around.anchors]
     if settings.border_model == "p1546" and not all(curves):
         raise InputError(
-            f"{around.study.scenario.origin('compat', 'border_model')}: p1546 does not cover "
+            f"{job.scenario.origin('compat', 'border_model')}: p1546 does not cover "
             f'{mhz:g} MHz. Set border_model = "scenario".'
         )
     if settings.border_model != "scenario" and all(curves):
         model = f"{model_class('p1546').edition} over land, from effective heights without terrain"
         sources = [
             replace(each, prediction=None, fallback=curve)
-            for each, curve in zip(around.new_interferers, curves, strict=True)
+            for each, curve in zip(around.anchors, curves, strict=True)
         ]
         countries = [_border_only(country) for country in countries]  # the field falls outward
     else:
-        own = around.anchors[0].configured
+        own = around.new.model
         model, percent = f"{own.name} ({own.edition})", max(percent, own.time_range_percent[0])
-        if around.new_interferers[0].fallback:
+        if around.anchors[0].fallback:
             model += ", or p1546 where a path lacks terrain"
         sources = [
             _at(replace(each, fallback=each.fallback and curve), percent, height_m)
-            for each, curve in zip(around.new_interferers, curves, strict=True)
+            for each, curve in zip(around.anchors, curves, strict=True)
         ]
     if np.isfinite(around.new.other_part_db):
         model += "; the stronger polarisation at each place"
     neighbours = [
-        Neighbour(
-            country,
-            around.anchors_mhz,
-            [
-                s.rare_dbuvm + np.maximum(around.new.other_part_db + s.other_gain_db, 0.0)
-                for s in signals_of(around, sources, Places.at(country.lon, country.lat))
-            ],
-        )
-        for country in countries
+        Neighbour(each, TunableField(new_fields_at(job, sources, Points(each.lon, each.lat))))
+        for each in countries
     ]
     return Border(f"{model}; {percent:g} % of time, 50 % of locations, {height_m:g} m", neighbours)
 
 
 def _effective_heights_m(around: Neighbourhood) -> float | tuple[float, ...]:
-    station, terrain = around.anchors[0], around.study.scenario.terrain
+    station, job = around.new, around.plan.job
+    terrain = job.scenario.terrain
     if (stated_m := station.transmitter.effective_height_m) is not None:
         return stated_m
     if terrain and terrain.path:
-        found = effective_heights_of(around.study, around.siting, [station])[station.id]
+        (found,) = effective_heights_of(job, [station])
         if np.isnan(found.by_azimuth_m).any():
-            around.study.notes.assume(
+            job.notes.assume(
                 "Toward the border, an effective height that lacks terrain is the greatest that "
                 "is known, or else the mast's."
             )
-        return found.filled_m or station.configured.tx_height_m
-    return station.configured.tx_height_m
+        return found.filled_m or station.model.tx_height_m
+    return station.model.tx_height_m
 
 
 def _border_only(country: Country) -> Country:
@@ -117,6 +113,6 @@ def _border_only(country: Country) -> Country:
 
 def _at(source: Interferer, percent: float, height_m: float) -> Interferer:
     assert source.prediction is not None
-    steady = varied(source.prediction.model, {"rx_height_m": height_m})
-    rare = varied(steady, {"time_percent": percent})
-    return replace(source, prediction=replace(source.prediction, model=steady, rare_model=rare))
+    prediction = source.prediction.varied({"rx_height_m": height_m})
+    second = prediction.model.varied({"time_percent": percent})
+    return replace(source, prediction=replace(prediction, tropospheric_model=second))

@@ -1,13 +1,17 @@
-"""The frequencies to try, and the few among them at which losses are computed."""
+"""The frequencies to try, the few at which losses are computed, and fields between those."""
 
+import bisect
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from radioshed.arrays import Floats, Integers
 from radioshed.errors import InputError
 from radioshed.notes import Notes
+from radioshed.planning.fields import Field
 from radioshed.planning.rules import ServiceRules
 from radioshed.stations.channels import (
     centres_mhz,
@@ -17,6 +21,30 @@ from radioshed.stations.channels import (
 )
 
 _WIDEST_RATIO = 1.2  # between two frequencies at which losses are computed
+
+
+class TunableField(NamedTuple):
+    """The new station's field at each anchor, on the same receivers; NaN where it is unknown."""
+
+    anchors: Sequence[Field]
+
+    def only(self, which: Integers) -> "TunableField":
+        return TunableField([field.only(which) for field in self.anchors])
+
+    def at(self, mhz: float) -> Field:
+        """Levels are linear in the logarithm of the frequency between two anchors."""
+        anchors_mhz = [field.emission.frequency_mhz for field in self.anchors]
+        above = bisect.bisect_left(anchors_mhz, mhz)
+        if anchors_mhz[above] == mhz:
+            return self.anchors[above]
+        low, high = self.anchors[above - 1 : above + 1]
+        share = math.log(mhz / anchors_mhz[above - 1], anchors_mhz[above] / anchors_mhz[above - 1])
+        levels: dict[str, Floats] = {
+            name: (1.0 - share) * getattr(low, name) + share * getattr(high, name)
+            for name in ("wanted_dbuvm", "steady_dbuvm", "tropospheric_dbuvm")
+            if getattr(low, name) is not None
+        }
+        return high._replace(emission=high.emission._replace(frequency_mhz=mhz), **levels)  # type: ignore[arg-type]
 
 
 def candidates_mhz(

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from radioshed.arrays import Booleans, Floats
+from radioshed.engine.site.reach import FARTHEST_M
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site
-from radioshed.job.interferers import FARTHEST_M
 from radioshed.notes import Notes
 from radioshed.terrain.vector_files import read_features
 

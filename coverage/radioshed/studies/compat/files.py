@@ -1,19 +1,24 @@
 """The layers and tables of `compat` and `channels`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from radioshed.geo.geodesy import project
 from radioshed.geo.grid import Grid
+from radioshed.io.folder import SUMMARY
 from radioshed.io.geopackage import write_layer
 from radioshed.io.tables.writing import write_csv
-from radioshed.job.summaries import Summary
+from radioshed.job.summaries import Summary, summary_of
+from radioshed.job.workspace import Workspace
 from radioshed.report.page import write_report
-from radioshed.studies.compat.examination import Examination, Row, rounded
+from radioshed.report.qgis import style_files, style_folder
+from radioshed.studies.compat.examination import Examination
 from radioshed.studies.compat.point_file import written_reference_dbuvm
+from radioshed.studies.compat.records import rounded
 from radioshed.studies.compat.reports import channels_report, compat_report
 
 _REPORT = "report.html"
@@ -25,14 +30,42 @@ _COMPAT_TABLES = {
     "border.csv": "border",
 }
 _CHANNELS_TABLES = {"channels.csv": "candidates", "victims.csv": "victims"}
-COMPAT_FILES = ("compat.gpkg", *_COMPAT_TABLES, _REPORT)
-CHANNELS_FILES = ("channels.gpkg", *_CHANNELS_TABLES, _REPORT)
 
 
-def write_compat(found: Examination, folder: Path, summary: Summary) -> None:
-    path, grid, mhz = folder / COMPAT_FILES[0], found.around.grid, summary["frequency_mhz"]
-    for name, key in _COMPAT_TABLES.items():
-        _write_table(folder / name, summary[key])
+class ResultFiles(NamedTuple):
+    command: str
+    tables: dict[str, str]  # the key of the summary that each file holds
+    write: Callable[[Examination, Path, Summary], None]  # the layers and the report
+
+    @property
+    def names(self) -> list[str]:
+        own = [f"{self.command}.gpkg", *self.tables, _REPORT]
+        return [*own, *style_files(own), SUMMARY]
+
+    def check_room(self, workspace: Workspace) -> None:
+        if workspace.folder:
+            workspace.folder.check_free_to_write(self.names)
+
+    def publish(self, found: Examination, findings: Summary) -> Summary:
+        """The summary; and if the job has a folder, all its files there, or none."""
+        scenario, workspace = found.job.scenario, found.job.workspace
+        files = {
+            "store": str(workspace.store_folder),
+            "files": self.names if workspace.folder else [],
+        }
+        summary = summary_of(self.command, scenario, findings | files)
+        if folder := workspace.folder:
+            for name, key in self.tables.items():
+                _write_table(folder.staging / name, summary[key])
+            self.write(found, folder.staging / self.names[0], summary)
+            style_folder(folder.staging, scenario.name)
+            workspace.scheduler.check_cancelled()
+            folder.publish(summary)
+        return summary
+
+
+def _write_compat(found: Examination, path: Path, summary: Summary) -> None:
+    grid, mhz = found.around.plan.grid, summary["frequency_mhz"]
     _write_points(path, grid, "new_station", [summary["new_as_victim"]])
     for key in ("victims", "test_points", "new_test_points"):
         _write_points(path, grid, key, summary[key])
@@ -50,7 +83,7 @@ def write_compat(found: Examination, folder: Path, summary: Summary) -> None:
     ]
     _write_points(path, grid, "border_points", border_points)
     lost = {
-        found.study.stations[id - 1].name: shapely.MultiPolygon(
+        found.job.transmitters[id - 1].name: shapely.MultiPolygon(
             list(shapely.get_parts(shapely.union_all(tally.lost_shapes)))
         )
         for (id, _), tally in sorted(found.areas.tallies.items())
@@ -63,29 +96,27 @@ def write_compat(found: Examination, folder: Path, summary: Summary) -> None:
     write_layer(
         path, grid, "lost_area", "MultiPolygon", np.array([*lost.values()], object), columns
     )
-    write_report(folder / _REPORT, compat_report(found, summary, lost))
+    write_report(path.with_name(_REPORT), compat_report(found, summary, lost))
 
 
-def write_channels(found: Examination, folder: Path, summary: Summary) -> None:
-    path, grid, site = folder / CHANNELS_FILES[0], found.around.grid, found.new.site
-    for name, key in _CHANNELS_TABLES.items():
-        _write_table(folder / name, summary[key])
+def _write_channels(found: Examination, path: Path, summary: Summary) -> None:
+    grid, site, trial = found.around.plan.grid, found.around.new.site, found.trial
     at_the_mast = [row | {"lat": site.lat, "lon": site.lon} for row in summary["candidates"]]
     _write_points(path, grid, "candidates", at_the_mast)
     _write_points(path, grid, "victims", summary["victims"])
     points = [
-        {"station": trial.station.name, "point": label, "lat": lat, "lon": lon}
+        {"station": laid.station.name, "point": label, "lat": lat, "lon": lon}
         | {"reference_dbuvm": written_reference_dbuvm(reference_dbuvm)}
-        for trial in found.trials.values()
+        for id, laid in trial.laid.items()
         for label, lon, lat, reference_dbuvm in zip(
-            *trial.points[:3], trial.reference_dbuvm, strict=True
+            *laid.points[:3], trial.reference_dbuvm[trial.at[id]], strict=True
         )
     ]
     _write_points(path, grid, "test_points", points)
-    write_report(folder / _REPORT, channels_report(found, summary))
+    write_report(path.with_name(_REPORT), channels_report(found, summary))
 
 
-def _columns(rows: Sequence[Row]) -> dict[str, list]:
+def _columns(rows: Sequence[Summary]) -> dict[str, list]:
     """Lists become text. A table without rows still has a header."""
     return {
         key: ["; ".join(row[key]) if isinstance(row[key], list) else row[key] for row in rows]
@@ -93,13 +124,17 @@ def _columns(rows: Sequence[Row]) -> dict[str, list]:
     }
 
 
-def _write_table(path: Path, rows: Sequence[Row]) -> None:
+def _write_table(path: Path, rows: Sequence[Summary]) -> None:
     columns = _columns(rows)
     write_csv(path, list(columns), zip(*columns.values(), strict=True))
 
 
-def _write_points(path: Path, grid: Grid, name: str, rows: Sequence[Row]) -> None:
+def _write_points(path: Path, grid: Grid, name: str, rows: Sequence[Summary]) -> None:
     columns = _columns(rows)
     lon, lat = np.array(columns["lon"]), np.array(columns["lat"])
     points = shapely.points(np.column_stack(project(grid.crs, lon, lat, grid.centre_lon)))
     write_layer(path, grid, name, "Point", points, columns)
+
+
+COMPAT = ResultFiles("compat", _COMPAT_TABLES, _write_compat)
+CHANNELS = ResultFiles("channels", _CHANNELS_TABLES, _write_channels)

@@ -7,20 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.engine.losses.points import Polar
+from radioshed.engine.site.reach import FARTHEST_M, TOP_OF_HF_MHZ
 from radioshed.errors import InputError, suggestion
+from radioshed.geo.polar import Polar
 from radioshed.io.layers import NO_SIGNAL_DB
 from radioshed.io.tables.numbers import read_numbers
 from radioshed.io.tables.positions import read_positions
 from radioshed.io.tables.reading import read_table
-from radioshed.job.interferers import FARTHEST_M, TOP_OF_HF_MHZ
-from radioshed.job.job import Study
+from radioshed.job.job import Job
 
 _REFERENCE = "reference_dbuvm"
 _PLAUSIBLE_DBUVM = (-100.0, 200.0)
 
 
-class Points(NamedTuple):
+class GivenPoints(NamedTuple):
     labels: list[str]
     lon: Floats
     lat: Floats
@@ -33,19 +33,19 @@ def written_reference_dbuvm(reference_dbuvm: float) -> float:
     return -NO_SIGNAL_DB if is_free else round(float(reference_dbuvm), 3)
 
 
-def read_test_points(study: Study) -> dict[str, Points]:
+def read_test_points(job: Job) -> dict[str, GivenPoints]:
     """By the name of the station that they protect; empty if the scenario names no file."""
-    settings = study.scenario.compat
+    settings = job.scenario.compat
     if settings is None or settings.test_points is None:
         return {}
-    table = read_table(study.scenario.resolve(settings.test_points))
+    table = read_table(job.scenario.resolve(settings.test_points))
     owners = table.cells(table.column("station"))
     positions = read_positions(table, crs=settings.test_points_crs)
     faults, reference_dbuvm = dict(positions.faults), np.full(len(owners), np.nan)
     if (column := table.find(_REFERENCE)) is not None:
         numbers = read_numbers(table, column)
         reference_dbuvm, faults = numbers.values, faults | numbers.faults
-        study.notes.assume(*numbers.assumptions)
+        job.notes.assume(*numbers.assumptions)
         low, high = _PLAUSIBLE_DBUVM
         is_free = reference_dbuvm == -NO_SIGNAL_DB
         reference_dbuvm[is_free] = -np.inf
@@ -54,8 +54,8 @@ def read_test_points(study: Study) -> dict[str, Points]:
             faults[row] = f"{_REFERENCE} must be from {low:g} to {high:g}. Check its unit."
     else:
         message = f"The test points have no column {_REFERENCE}: the baseline is their reference."
-        study.notes.warn("no_reference", message)
-    stations, rows_of = {station.name: station for station in study.stations}, defaultdict(list)
+        job.notes.warn("no_reference", message)
+    stations, rows_of = {station.name: station for station in job.transmitters}, defaultdict(list)
     for row, name in enumerate(owners):
         rows_of[name].append(row)
     for name, rows in rows_of.items():
@@ -68,15 +68,15 @@ def read_test_points(study: Study) -> dict[str, Points]:
             faults |= dict.fromkeys(compress(rows, polar.distance_m > FARTHEST_M), fault)
     if faults:
         raise InputError(table.explain(faults))
-    study.add_inputs(*table.files)
-    study.notes.assume(*table.assumptions, *positions.assumptions)
+    job.add_inputs(*table.files)
+    job.notes.assume(*table.assumptions, *positions.assumptions)
     column = table.find("point")
     labels = [
         (column is not None and cells[column]) or f"{table.row_word} {number}"
         for cells, number in zip(table.rows, table.row_numbers, strict=True)
     ]
     return {
-        name: Points(
+        name: GivenPoints(
             [labels[row] for row in rows],
             *(values[rows] for values in (positions.lon, positions.lat, reference_dbuvm)),
         )

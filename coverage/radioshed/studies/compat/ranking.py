@@ -1,35 +1,27 @@
 """`channels`: on which frequency would a new station do most good and least harm?"""
 
-import functools
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from threading import Event
 
 import numpy as np
 
-from radioshed.execution.clusters import scheduler_for
-from radioshed.execution.scheduling import Scheduler
-from radioshed.job.job import Study
+from radioshed.execution.scheduling import Progress
+from radioshed.geo.receivers import Points
+from radioshed.job.gaps import LEFT_OUT
+from radioshed.job.interferers import as_interferers
+from radioshed.job.job import Job
 from radioshed.job.summaries import Summary
+from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
 from radioshed.report.page import Verdict
 from radioshed.scenario.scenario import Scenario
-from radioshed.studies.compat.candidates import candidates_mhz, probes_mhz
-from radioshed.studies.compat.examination import (
-    Examination,
-    Row,
-    new_station,
-    rounded,
-    worst_verdict,
-)
-from radioshed.studies.compat.files import CHANNELS_FILES, write_channels
-from radioshed.studies.compat.points import signals_of
-from radioshed.studies.compat.session import Writer, carry_out
-from radioshed.studies.compat.signals import Places, signal_between
-from radioshed.studies.compat.tiles import AZIMUTHS_DEG, Tally
-from radioshed.studies.coverage.findings import LEFT_OUT
-from radioshed.studies.coverage.run import PathLike, as_scenario
-
-if TYPE_CHECKING:
-    from distributed import Client
+from radioshed.studies.compat import files
+from radioshed.studies.compat.areas import AZIMUTHS_DEG, Tally
+from radioshed.studies.compat.basis import describe_basis
+from radioshed.studies.compat.candidates import TunableField, candidates_mhz, probes_mhz
+from radioshed.studies.compat.examination import Examination, new_transmitter, reported
+from radioshed.studies.compat.records import Candidate, StationVerdict, rounded, worst_verdict
+from radioshed.studies.compat.trial import new_fields_at
+from radioshed.studies.compat.victims import Victim
 
 _PROBED_SHARES = np.arange(1, 9) / 8.01  # of the new station's radius
 _MOST_PROBED_POINTS = 300
@@ -39,105 +31,112 @@ def channels(
     scenario: Scenario | PathLike,
     new: str,
     out: PathLike | None = None,
-    client: "Client | None" = None,
+    client: Where = None,
     *,
     candidates: Sequence[str | float] | None = None,
     raster: str | None = None,
     workers: int | None = None,
     store: PathLike | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
 ) -> Summary:
-    """Rank frequencies for the scenario's station named `new`; otherwise like `compat`.
+    """Rank the frequencies for a new station.
 
-    `candidates` are channels ("21", "12B") or frequencies in MHz; by default all of `raster`,
-    which by default is the one that fits the system and the station's frequency.
+    Parameters
+    ----------
+    scenario, new, out, client, workers, store, progress, cancel
+        As for `compat`.
+    candidates
+        Channels ("21", "12B") or frequencies in MHz; by default all of `raster`.
+    raster
+        The channel raster; by default the one that fits the system and the station's frequency.
+
+    Returns
+    -------
+    dict
+        What `radioshed channels --json` prints.
+
+    Raises
+    ------
+    InputError
+        For a fault of the input.
     """
-    scenario = as_scenario(scenario)
-    with scheduler_for(scenario, workers, client) as scheduler:
-        return channels_with(scheduler, scenario, new, out, store, candidates, raster)
+    scenario, store = as_scenario(scenario), store or usual_store(out)
+    with open_workspace(
+        "channels", scenario, client, workers, progress, cancel, store=store, out=out
+    ) as workspace:
+        files.CHANNELS.check_room(workspace)
+        job = Job(scenario, workspace)
+        station = new_transmitter(job, new)
+        assert job.rules is not None
+        labels = candidates_mhz(job.rules, station.frequency_mhz, candidates, raster, job.notes)
+        found = Examination(job, station, list(labels), is_detailed=False)
+        return files.CHANNELS.publish(found, _rank(found, labels) | describe_basis(found))
 
 
-def channels_with(
-    scheduler: Scheduler,
-    scenario: Scenario,
-    new: str,
-    out: PathLike | None,
-    store: PathLike | None,
-    candidates: Sequence[str | float] | None,
-    raster: str | None,
-) -> Summary:
-    work = functools.partial(_rank, new, candidates, raster)
-    return carry_out("channels", work, CHANNELS_FILES, scenario, scheduler, out, store)
+def _rank(found: Examination, labels: Mapping[float, str]) -> Summary:
+    verdicts = {mhz: found.victim_verdicts(mhz) for mhz in labels}
+    rows = [_candidate(found, mhz, label, verdicts[mhz]) for mhz, label in labels.items()]
 
-
-def _rank(
-    name: str, given: Sequence[str | float] | None, raster: str | None, study: Study
-) -> tuple[Summary, Writer]:
-    new = new_station(study, name)
-    assert study.rules is not None
-    labels = candidates_mhz(study.rules, new.frequency_mhz, given, raster, study.notes)
-    found = Examination(study, new, list(labels), is_detailed=False)
-    victims = {mhz: found.victim_rows(mhz) for mhz in labels}
-    rows = [_row(found, mhz, label, victims[mhz]) for mhz, label in labels.items()]
-    measure = "population_{}" if found.has_people else "{}_area_km2"
-
-    def order(row: Row) -> tuple:
-        gain = row[measure.format("served")] - row[measure.format("lost")]
-        is_open = row["verdict"] != Verdict.PASS
-        return row["stations_failed"] > 0, bool(row["neighbours_triggered"]), is_open, -gain
+    def order(row: Candidate) -> tuple:
+        gain = (row.served_area_km2 or 0.0) - (row.lost_area_km2 or 0.0)
+        if found.has_people:
+            gain = (row.population_served or 0.0) - (row.population_lost or 0.0)
+        is_open = row.verdict != Verdict.PASS
+        return row.stations_failed > 0, bool(row.neighbours_triggered), is_open, -gain
 
     _note(found)
-    summary = {
-        "new": new.name,
+    return {
+        "new": found.around.new.name,
         "ranked_by": "Those that pass come first, then those not shown to fail, then those that "
         "trigger coordination, then those that fail a test point. Within each group: by "
         f"{'people' if found.has_people else 'area'} served less that lost by others.",
         "candidates": [
-            {"rank": n, **row} for n, row in enumerate(sorted(rows, key=order), start=1)
+            {"rank": n, **row._asdict()} for n, row in enumerate(sorted(rows, key=order), start=1)
         ],
         "victims": [
-            {"new_frequency_mhz": mhz, **row}
-            for mhz, each in victims.items()
-            for row in each
-            if row["test_points"]
+            {"new_frequency_mhz": mhz, **row._asdict()}
+            for mhz, each in verdicts.items()
+            for row in reported(each, mhz)
+            if row.test_points
         ],
         "interpolation": _interpolation(found),
     }
-    return summary | found.description(), functools.partial(write_channels, found)
 
 
-def _row(found: Examination, mhz: float, label: str, victims: list[Row]) -> Row:
-    tallies, own = found.areas.tallies, found.areas.tallies.get((found.new.id, mhz), Tally())
-    border = [found.border_row(neighbour, mhz) for neighbour in found.border.neighbours]
-    ids = [victim.station.id for victim in found.examined[mhz]]
-    lost = sum((tallies[id, mhz].lost for id in ids if (id, mhz) in tallies), np.zeros(2))
-    judged = [row for row in victims if row["excess_db"] is not None]
-    worst = max(judged, key=lambda row: row["excess_db"], default={})
-    verdicts = [*victims, *border]
+def _candidate(
+    found: Examination, mhz: float, label: str, verdicts: dict[Victim, StationVerdict]
+) -> Candidate:
+    tallies, border = found.areas.tallies, found.border_verdicts(mhz)
+    own, victims = tallies.get((found.around.new.id, mhz), Tally()), reported(verdicts, mhz)
+    lost = sum((tallies.get((v.station.id, mhz), Tally()).lost for v in verdicts), np.zeros(2))
+    judged = [(row.excess_db, row.name) for row in victims if row.excess_db is not None]
+    excess_db, worst = max(judged, key=lambda pair: pair[0], default=(None, None))
+    outcomes = [row.verdict for row in victims] + [row.verdict for row in border]
     if own.left_out:  # what it serves is then overstated
-        verdicts.append({"verdict": Verdict.INCOMPLETE})
-        found.study.notes.warn("interferers_left_out", LEFT_OUT, *sorted(own.left_out))
-    return {
-        "channel": label,
-        "frequency_mhz": mhz,
-        "verdict": worst_verdict(verdicts),
-        **found.amounts("served", np.maximum(own.served - own.lost, 0.0)),
-        **found.amounts("lost", lost),
-        "noise_limited_area_km2": rounded(own.served[0]),
-        "stations_reached": len(victims),
-        "stations_failed": sum(row["failed_points"] > 0 for row in victims),
-        "stations_incomplete": sum(row["verdict"] == Verdict.INCOMPLETE for row in victims),
-        "neighbours_triggered": sum(r["verdict"] == Verdict.FAIL for r in border)
-        if border
-        else None,
-        "worst_victim": worst.get("name"),
-        "excess_db": worst.get("excess_db"),
-    }
+        outcomes.append(Verdict.INCOMPLETE)
+        left_out = sorted(found.job.names_of(own.left_out))
+        found.job.notes.warn("interferers_left_out", LEFT_OUT, *left_out)
+    return Candidate(
+        label,
+        mhz,
+        worst_verdict(outcomes),
+        *found.amounts(np.maximum(own.served - own.lost, 0.0)),
+        *found.amounts(lost),
+        noise_limited_area_km2=rounded(own.served[0]),
+        stations_reached=len(victims),
+        stations_failed=sum(row.failed_points > 0 for row in victims),
+        stations_incomplete=sum(row.verdict == Verdict.INCOMPLETE for row in victims),
+        neighbours_triggered=sum(row.verdict == Verdict.FAIL for row in border) if border else None,
+        worst_victim=worst,
+        excess_db=excess_db,
+    )
 
 
 def _note(found: Examination) -> None:
-    notes, new = found.study.notes, found.new
+    notes, new = found.job.notes, found.around.new
     notes.assume(
-        f"The new station serves within {found.around.anchors[0].radius_m / 1000:g} km, and keeps "
+        f"The new station serves within {new.radius_m / 1000:g} km, and keeps "
         "its ERP and its pattern on every frequency."
     )
     if (side := found.stride_px) > 1:
@@ -149,28 +148,28 @@ def _note(found: Examination) -> None:
         notes.assume("The new station is a member of its SFN only on that network's frequency.")
 
 
-def _interpolation(found: Examination) -> Row:
+def _interpolation(found: Examination) -> Summary:
     """Its error, against fields that are computed outright where it should be greatest."""
-    around = found.around
-    probes = probes_mhz(around.frequencies_mhz, around.anchors_mhz)
-    errors_db = np.zeros(0)
+    around, job, tested = found.around, found.job, found.trial.points
+    anchors_mhz = [each.station.frequency_mhz for each in around.anchors]
+    probes, errors_db = probes_mhz(list(around.tunings), anchors_mhz), np.zeros(0)
     if probes:
-        distances_m = around.anchors[0].radius_m * _PROBED_SHARES
+        distances_m = around.new.radius_m * _PROBED_SHARES
         near = np.reshape(around.new.site.along(AZIMUTHS_DEG[:, None], distances_m), (2, -1))
-        far = [np.array([t.points.lon, t.points.lat]) for t in found.trials.values()]
-        points = np.concatenate([np.empty((2, 0)), *far], axis=1)
-        points = points[:, :: 1 + points.shape[1] // _MOST_PROBED_POINTS]
-        places = Places.at(*np.concatenate([near, points], axis=1))
-        anchors = signals_of(around, around.new_interferers, places)
-        probed = around.as_interferers([around.tunings[mhz] for mhz in probes])
-        for mhz, exact in zip(probes, signals_of(around, probed, places), strict=True):
-            between = signal_between(around.anchors_mhz, anchors.__getitem__, mhz)
+        far = np.array(tested.lonlat())[:, :: 1 + len(tested) // _MOST_PROBED_POINTS]
+        points = Points(*np.concatenate([near, far], axis=1))
+        tunable = TunableField(new_fields_at(job, around.anchors, points))
+        probed = as_interferers(
+            job, [(around.tunings[f], {}, around.anchors[0].victims) for f in probes]
+        )
+        for mhz, exact in zip(probes, new_fields_at(job, probed, points), strict=True):
             with np.errstate(invalid="ignore"):  # no ray may arrive in either
-                errors_db = np.append(errors_db, np.abs(np.subtract(between[:2], exact[:2])))
+                difference_db = np.subtract(tunable.at(mhz)[3:5], exact[3:5])  # type: ignore[arg-type]
+            errors_db = np.append(errors_db, np.abs(difference_db))
         errors_db = errors_db[~np.isnan(errors_db)]
     at_95_db = np.percentile(errors_db, 95, method="higher") if len(errors_db) else 0.0
     return {
-        "computed_at_mhz": around.anchors_mhz,
+        "computed_at_mhz": anchors_mhz,
         "checked_at_mhz": probes,
         "fields_compared": len(errors_db),
         "p95_db": rounded(at_95_db),

@@ -19,7 +19,7 @@ from radioshed.report.page import (
 )
 from radioshed.report.palettes import palette_of
 from radioshed.studies.compat import wording
-from radioshed.studies.compat.examination import Examination, Row
+from radioshed.studies.compat.examination import Examination
 
 _LOST, _LOST_TO_THE_NEW, _BORDER = "#b2182b", "#2171b5", "#555555"
 _MAP_MARGIN = 1.5  # the relief must fill the corners
@@ -67,7 +67,7 @@ def compat_report(
         title=f"Compatibility of {summary['new']}",
         subtitle=f"{summary['name']}, {summary['frequency_mhz']:g} MHz",
         answers=answers,
-        warnings=found.study.notes.warnings,
+        warnings=found.job.notes.warnings,
         inputs=list(summary["input_hashes"]),
         map=_map(found, [*_lost_layers(found, lost), *_point_layers(found, summary)], victims),
         sections=[_basis(summary), *sections, *_footings(summary)],
@@ -89,7 +89,7 @@ def channels_report(found: Examination, summary: Summary) -> Report:
             Answer("Best", best["channel"], served, best["verdict"]),
             Answer("Candidates that pass", f"{passed} of {len(candidates)}"),
         ],
-        warnings=found.study.notes.warnings,
+        warnings=found.job.notes.warnings,
         inputs=list(summary["input_hashes"]),
         map=_map(found, [], summary["victims"]),
         sections=[
@@ -101,14 +101,14 @@ def channels_report(found: Examination, summary: Summary) -> Report:
     )
 
 
-def _stations(rows: Sequence[Row], meaning: str) -> list[str | Table | Bullets]:
+def _stations(rows: Sequence[Summary], meaning: str) -> list[str | Table | Bullets]:
     remarks = wording.remarks(rows)
     tested = [row for row in rows if row["test_points"]]
     blocks: list[str | Table | Bullets] = [Bullets(remarks)] if remarks else []
     return [meaning, _table(wording.STATION_COLUMNS, tested), *blocks] if tested else blocks
 
 
-def _table(columns: Sequence[wording.Column], rows: Sequence[Row]) -> Table:
+def _table(columns: Sequence[wording.Column], rows: Sequence[Summary]) -> Table:
     columns = wording.filled(columns, rows)
     cells = [
         [Verdict(row[key]) if key == "verdict" else row[key] for key, _, _ in columns]
@@ -134,8 +134,11 @@ def _footings(summary: Summary) -> list[Section]:
 
 
 def _lost_layers(found: Examination, lost: Mapping[str, shapely.Geometry]) -> list[Outlines]:
-    others, crs = {n: s for n, s in lost.items() if n != found.new.name}, found.around.grid.crs
-    own = [lost[found.new.name]] if found.new.name in lost else []
+    others, crs = (
+        {n: s for n, s in lost.items() if n != found.around.new.name},
+        found.around.plan.grid.crs,
+    )
+    own = [lost[found.around.new.name]] if found.around.new.name in lost else []
     layers = [
         Outlines(
             "Lost by the new station",
@@ -173,12 +176,14 @@ def _point_layers(found: Examination, summary: Summary) -> list[Points]:
     ]
 
 
-def _map(found: Examination, layers: Sequence[Points | Outlines], victims: Sequence[Row]) -> Map:
-    around, site = found.around, found.new.site
+def _map(
+    found: Examination, layers: Sequence[Points | Outlines], victims: Sequence[Summary]
+) -> Map:
+    around, site = found.around, found.around.new.site
     sites = {row["name"]: (row["lon"], row["lat"]) for row in victims if row["test_points"]}
-    sites[found.new.name] = site.lon, site.lat
+    sites[found.around.new.name] = site.lon, site.lat
     lon, lat = np.array([*sites.values()]).T
-    rims = [site.rim(around.anchors[0].radius_m, 16), (lon, lat)]
+    rims = [site.rim(around.new.radius_m, 16), (lon, lat)]
     rims += [
         (np.array(each.lon), np.array(each.lat)) for each in layers if isinstance(each, Points)
     ]
@@ -186,7 +191,7 @@ def _map(found: Examination, layers: Sequence[Points | Outlines], victims: Seque
     view = shapely.MultiPoint(np.column_stack([shown_lon, shown_lat])).envelope
     borders = [n.country.outline.boundary.intersection(view) for n in found.border.neighbours]
     borders = [line for line in borders if not line.is_empty]
-    radius = shapely.LinearRing(np.column_stack(site.rim(around.anchors[0].radius_m)))
+    radius = shapely.LinearRing(np.column_stack(site.rim(around.new.radius_m)))
     outlines = [Outlines("The new station's radius", [shapely.LineString(radius)], is_dashed=True)]
     outlines += [Outlines("Border", borders, colour=_BORDER)] if borders else []
     farthest_m = float(np.hypot(*site.to_plane(shown_lon, shown_lat)).max())
@@ -200,6 +205,6 @@ def _map(found: Examination, layers: Sequence[Points | Outlines], victims: Seque
     ]
     return Map(
         vectors=[*outlines, *layers, *masts],
-        terrain=found.study.terrain.around(site, _MAP_MARGIN * farthest_m).all_files,
-        settings=found.study.scenario.report,
+        terrain=found.job.terrain.around(site, _MAP_MARGIN * farthest_m).all_files,
+        settings=found.job.scenario.report,
     )

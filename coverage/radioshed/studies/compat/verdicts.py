@@ -1,150 +1,150 @@
 """`compat`: may a new station go on air?"""
 
-import functools
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from threading import Event
 
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats
-from radioshed.engine.losses.points import Polar
-from radioshed.execution.clusters import scheduler_for
-from radioshed.execution.scheduling import Scheduler
-from radioshed.job.job import Study
+from radioshed.execution.scheduling import Progress
+from radioshed.geo.polar import Polar
+from radioshed.job.job import Job
 from radioshed.job.summaries import Summary
+from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
 from radioshed.report.page import Verdict
 from radioshed.scenario.scenario import Scenario
-from radioshed.studies.compat.erp_limits import (
-    Allowance,
-    Limit,
-    allowed_rise_db,
-    limits_by_azimuth,
-    whole_limit,
-)
-from radioshed.studies.compat.examination import (
-    Examination,
-    Row,
-    new_station,
+from radioshed.studies.compat import erp_limits, files
+from radioshed.studies.compat.areas import AZIMUTHS_DEG
+from radioshed.studies.compat.basis import describe_basis
+from radioshed.studies.compat.examination import Examination, new_transmitter, reported
+from radioshed.studies.compat.point_file import written_reference_dbuvm
+from radioshed.studies.compat.records import (
+    BorderVerdict,
+    StationVerdict,
+    TestPoint,
     rounded,
     worst_verdict,
 )
-from radioshed.studies.compat.files import COMPAT_FILES, write_compat
-from radioshed.studies.compat.point_file import written_reference_dbuvm
-from radioshed.studies.compat.points import Trial, new_signal
-from radioshed.studies.compat.session import Writer, carry_out
-from radioshed.studies.compat.tiles import AZIMUTHS_DEG
-from radioshed.studies.coverage.run import PathLike, as_scenario
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 
 def compat(
     scenario: Scenario | PathLike,
     new: str,
     out: PathLike | None = None,
-    client: "Client | None" = None,
+    client: Where = None,
     *,
     workers: int | None = None,
     store: PathLike | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
 ) -> Summary:
-    """Judge the scenario's station named `new` against the others, and against the border.
+    """Judge a new station against the others, and against the border.
 
-    Returns what `--json` prints. With `out`, layers, tables and a report are written there.
-    Losses are kept in `store`: by default `out/.store`, or else in the user's cache folder.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or the path of its file.
+    new
+        The name of one of its transmitters.
+    out
+        A folder for layers, tables and a report.
+    client, workers, progress, cancel
+        As for `run`.
+    store
+        Where losses are kept: by default `out/.store`, or else in the user's cache folder.
+
+    Returns
+    -------
+    dict
+        What `radioshed compat --json` prints.
+
+    Raises
+    ------
+    InputError
+        For a fault of the input.
     """
-    scenario = as_scenario(scenario)
-    with scheduler_for(scenario, workers, client) as scheduler:
-        return compat_with(scheduler, scenario, new, out, store)
+    scenario, store = as_scenario(scenario), store or usual_store(out)
+    with open_workspace(
+        "compat", scenario, client, workers, progress, cancel, store=store, out=out
+    ) as workspace:
+        files.COMPAT.check_room(workspace)
+        job = Job(scenario, workspace)
+        station = new_transmitter(job, new)
+        found = Examination(job, station, [station.frequency_mhz], is_detailed=True)
+        return files.COMPAT.publish(found, _findings(found) | describe_basis(found))
 
 
-def compat_with(
-    scheduler: Scheduler, scenario: Scenario, new: str, out: PathLike | None, store: PathLike | None
-) -> Summary:
-    work = functools.partial(_examine, new)
-    return carry_out("compat", work, COMPAT_FILES, scenario, scheduler, out, store)
-
-
-def _examine(name: str, study: Study) -> tuple[Summary, Writer]:
-    new = new_station(study, name)
-    mhz = new.frequency_mhz
-    found = Examination(study, new, [mhz], is_detailed=True)
-    victims = sorted(found.victim_rows(mhz), key=_worst_first)
-    border = [found.border_row(neighbour, mhz) for neighbour in found.border.neighbours]
-    own = found.trials[new.id]
-    own_levels = _own_levels_dbuvm(found, own)
-    listed = {row["name"] for row in victims}
-    points = [
-        row
-        for trial in found.trials.values()
-        if trial.station.name in listed
-        for row in _point_rows(found, trial, trial.reference_dbuvm, found.usable_dbuvm(trial, mhz))
-    ]
-    summary = {
+def _findings(found: Examination) -> Summary:
+    trial, new = found.trial, found.around.new
+    assert found.job.rules is not None
+    mhz, verdicts = new.frequency_mhz, found.victim_verdicts(new.frequency_mhz)
+    victims, border = sorted(reported(verdicts, mhz), key=_worst_first), found.border_verdicts(mhz)
+    reference_dbuvm, usable_dbuvm = trial.reference_dbuvm.copy(), trial.usable_dbuvm(mhz)
+    # The new station's reference is its threshold: what it would need alone.
+    after, own = trial.margins(mhz, with_noise=True), trial.at[new.id]
+    threshold_dbuvm = found.job.rules.threshold_dbuvm(mhz)
+    reference_dbuvm[own] = np.nan_to_num(
+        trial.given_dbuvm[own], nan=threshold_dbuvm, neginf=-np.inf
+    )
+    usable_dbuvm[own] = after.usable_field_dbuvm[own]
+    levels = reference_dbuvm, usable_dbuvm
+    margin_db = np.where(np.isnan(trial.field_dbuvm), np.nan, after.margin_db)
+    listed = [v.station.id for v, row in verdicts.items() if row in victims]
+    return {
         "new": new.name,
         "frequency_mhz": mhz,
-        "verdict": worst_verdict([*victims, *border]),
-        "victims": victims,
-        "new_as_victim": found.judge(own, mhz, *own_levels),
-        "border": border,
-        **_erp_limits(found, border),
-        "test_points": points,
-        "new_test_points": _point_rows(found, own, *own_levels),
+        "verdict": worst_verdict([v.verdict for v in victims] + [b.verdict for b in border]),
+        "victims": [row._asdict() for row in victims],
+        "new_as_victim": found.judge(new.id, mhz, *levels)._asdict(),
+        "border": [row._asdict() for row in border],
+        **_erp_limits(found, list(verdicts.values()), border),
+        "test_points": [row for id in listed for row in _points(found, id, *levels, margin_db)],
+        "new_test_points": _points(found, new.id, *levels, margin_db),
     }
-    return summary | found.description(), functools.partial(write_compat, found)
 
 
-def _worst_first(row: Row) -> tuple[float, str]:
-    return np.inf if row["excess_db"] is None else -row["excess_db"], row["name"]
+def _worst_first(row: StationVerdict) -> tuple[float, str]:
+    return np.inf if row.excess_db is None else -row.excess_db, row.name
 
 
-def _own_levels_dbuvm(found: Examination, own: Trial) -> tuple[Floats, Floats]:
-    """The new station's reference is its threshold: what it would need alone."""
-    given_dbuvm = own.points.reference_dbuvm
-    if not own.points.labels:
-        return given_dbuvm, given_dbuvm
-    threshold_dbuvm = found.around.rules.threshold_dbuvm(own.station.frequency_mhz)
-    usable_dbuvm = own.receivers.trial().usable_field_dbuvm
-    return np.where(np.isnan(given_dbuvm), threshold_dbuvm, given_dbuvm), usable_dbuvm
-
-
-def _point_rows(
-    found: Examination, trial: Trial, reference_dbuvm: Floats, usable_dbuvm: Floats
-) -> list[Row]:
-    points, excess_db = trial.points, found.excess_db(trial, reference_dbuvm, usable_dbuvm)
-    stations = found.study.stations  # numbered from 1
+def _points(
+    found: Examination, id: int, reference_dbuvm: Floats, usable_dbuvm: Floats, margin_db: Floats
+) -> list[Summary]:
+    trial, excess_db = found.trial, found.excess_db(id, reference_dbuvm, usable_dbuvm)
+    station, points, _ = trial.laid[id]
     return [
-        {
-            "station": trial.station.name,
-            "point": label,
-            "lat": rounded(points.lat[i], 7),
-            "lon": rounded(points.lon[i], 7),
-            "reference_dbuvm": written_reference_dbuvm(reference_dbuvm[i]),
-            "usable_dbuvm": rounded(usable_dbuvm[i]),
-            "rise_db": rounded(float(usable_dbuvm[i]) - float(reference_dbuvm[i])),
-            "excess_db": rounded(excess_db[i]),
-            "worst_existing_interferer": stations[worst - 1].name if worst else None,
-        }
-        for i, label in enumerate(points.labels)
-        for worst in [int(trial.before.worst_interferer[i])]
+        TestPoint(
+            station=station.name,
+            point=label,
+            lat=rounded(trial.points.lat[at], 7),
+            lon=rounded(trial.points.lon[at], 7),
+            reference_dbuvm=written_reference_dbuvm(reference_dbuvm[at]),
+            usable_dbuvm=rounded(usable_dbuvm[at]),
+            rise_db=rounded(float(usable_dbuvm[at]) - float(reference_dbuvm[at])),
+            excess_db=rounded(excess),
+            worst_existing_interferer=found.job.names_of([worst])[0] if worst else None,
+            field_strength_dbuvm=rounded(trial.field_dbuvm[at]),
+            margin_db=rounded(margin_db[at]),
+        )._asdict()
+        for label, at, excess in zip(points.labels, trial.at[id], excess_db, strict=True)
+        for worst in [int(trial.before.worst_interferer[at])]
     ]
 
 
-def _erp_limits(found: Examination, border: list[Row]) -> Row:
-    new, mhz = found.new, found.new.frequency_mhz
-    trials = [found.trials[victim.station.id] for victim in found.around.victims]
-    rows = [found.victim_row(victim, mhz) for victim in found.around.victims]
-    passes_now = not any(row["failed_points"] for row in rows) and all(
-        row["verdict"] != Verdict.FAIL for row in border
-    )
-    allowances = [_allowance(found, trial, passes_now) for trial in trials if trial.points.labels]
+def _erp_limits(
+    found: Examination, victims: Sequence[StationVerdict], border: Sequence[BorderVerdict]
+) -> Summary:
+    new, mhz = found.around.new, found.around.new.frequency_mhz
+    fails = any(v.failed_points for v in victims) or any(b.verdict == Verdict.FAIL for b in border)
+    allowances = _allowances(found, passes_now=not fails)
     for neighbour in found.border.neighbours:
         country, fields_dbuvm = neighbour.country, neighbour.fields_dbuvm(mhz)
         more_db = np.nan_to_num(found.acceptance.trigger_dbuvm(mhz) - fields_dbuvm, nan=np.inf)
         azimuth_deg = Polar.of(new.site, country.lon, country.lat).azimuth_deg
-        allowances.append(Allowance(country.name, azimuth_deg, more_db))
-    whole = whole_limit(new, allowances, found.headroom_db)
-    has_gaps = any(row["remarks"] for row in rows) or any(r["points_not_computed"] for r in border)
-    by_azimuth = limits_by_azimuth(new, allowances, found.headroom_db)
+        allowances.append(erp_limits.Allowance(country.name, azimuth_deg, more_db))
+    whole = erp_limits.whole_limit(new, allowances, found.headroom_db)
+    by_azimuth = erp_limits.limits_by_azimuth(new, allowances, found.headroom_db)
+    has_gaps = any(v.remarks for v in victims) or any(b.points_not_computed for b in border)
     verdict = Verdict.INCOMPLETE if has_gaps else Verdict.PASS
     peak_dbw = max(limit.highest_dbw for limit in by_azimuth)
     return {
@@ -158,25 +158,31 @@ def _erp_limits(found: Examination, border: list[Row]) -> Row:
     }
 
 
-def _allowance(found: Examination, trial: Trial, passes_now: bool) -> Allowance:
-    new, victim, mhz = found.new, trial.station, found.new.frequency_mhz
+def _allowances(found: Examination, passes_now: bool) -> list[erp_limits.Allowance]:
+    """Of each victim that has test points."""
+    trial, new, mhz = found.trial, found.around.new, found.around.new.frequency_mhz
+    victims = [each.station for each in found.victims if len(trial.at[each.station.id])]
 
     def passes(more_db: Floats) -> Booleans:
-        usable_dbuvm = found.usable_dbuvm(trial, mhz, more_db)
-        return found.excess_db(trial, trial.reference_dbuvm, usable_dbuvm) <= 0.0
+        usable_dbuvm, is_passed = trial.usable_dbuvm(mhz, more_db), np.ones(len(more_db), bool)
+        for id in (victim.id for victim in victims):
+            is_passed[trial.at[id]] = (
+                found.excess_db(id, trial.reference_dbuvm, usable_dbuvm) <= 0.0
+            )
+        return is_passed
 
-    takeover_db = None
-    if (sfn := new.transmitter.sfn) and (sfn, mhz) == (
-        victim.transmitter.sfn,
-        victim.frequency_mhz,
-    ):
-        takeover_db = trial.field_dbuvm - new_signal(found.around, trial, mhz)[1].steady_dbuvm
-    azimuth_deg = Polar.of(new.site, trial.points.lon, trial.points.lat).azimuth_deg
-    more_db = allowed_rise_db(passes, len(azimuth_deg), passes_now, takeover_db)
-    return Allowance(victim.name, azimuth_deg, more_db)
+    network, takeover_db = (new.transmitter.sfn, mhz), None
+    if network[0] and any((v.transmitter.sfn, v.frequency_mhz) == network for v in victims):
+        takeover_db = np.nan_to_num(trial.field_dbuvm) - trial.new.at(mhz).steady_dbuvm
+    more_db = erp_limits.allowed_rise_db(passes, len(trial.points), passes_now, takeover_db)
+    azimuth_deg = trial.points.seen_from(new.site).azimuth_deg
+    return [
+        erp_limits.Allowance(v.name, azimuth_deg[trial.at[v.id]], more_db[trial.at[v.id]])
+        for v in victims
+    ]
 
 
-def _limit_row(limit: Limit) -> Row:
+def _limit_row(limit: erp_limits.Limit) -> Summary:
     return {
         "erp_dbw": rounded(limit.present_dbw),
         "highest_erp_dbw": rounded(limit.highest_dbw),

@@ -12,7 +12,7 @@ from radioshed.errors import InputError
 from radioshed.execution.limits import own_limits
 from radioshed.geo.grid import PATCH_PX
 from radioshed.geo.mesh import KNOT_SPACING_M
-from radioshed.job.map_plan import Plan
+from radioshed.studies.coverage.plan import Plan
 
 
 class _Speed(NamedTuple):
@@ -49,7 +49,7 @@ _ON_DISK = 1.8  # times the layers' size: their tiles, and the files that are ma
 def estimate_cost(plan: Plan) -> dict[str, float]:
     """Of a run on an empty store, once compiled; the memory is that with the default threads."""
     pixels = cpu_s = store_bytes = samples = 0.0
-    for sector in plan.all_sectors:
+    for _, sector in plan.sectors:
         own_px, own_samples = _size_of(sector, plan)
         pixels, samples = pixels + own_px, max(samples, own_samples)
         cpu_s += _sector_s(sector, own_px, own_samples)
@@ -57,7 +57,7 @@ def estimate_cost(plan: Plan) -> dict[str, float]:
         edge_px = PATCH_PX * (around.radius_m - sector.footprint.inner_m) / plan.grid.resolution_m
         store_bytes += _ENTRY_BYTES + 4 * len(around.prediction.bands) * (own_px + 1.5 * edge_px)
 
-    rules, map_px = plan.study.rules, min(1.3 * pixels, math.prod(plan.grid.window.shape))
+    rules, map_px = plan.job.rules, min(1.3 * pixels, math.prod(plan.grid.window.shape))
     is_assessed = bool(rules and rules.has_interference)
     depth_bytes = sum(
         np.dtype(layer.dtype).itemsize * max(len(layer.bands), 1) for layer in plan.layers.values()
@@ -68,11 +68,11 @@ def estimate_cost(plan: Plan) -> dict[str, float]:
     tile_px = min(plan.scenario.compute.tile_px**2, map_px)
     tile_bytes = tile_px * (_ASSESSED_TILE_BYTES if is_assessed else _TILE_BYTES)
     thread_mb = max(samples * _SECTOR_BYTES, tile_bytes) / 1e6
-    shared_mb = _PROCESS_MB + _STATION_MB * len(plan.study.stations)
+    shared_mb = _PROCESS_MB + _STATION_MB * len(plan.job.transmitters)
     shared_mb += min(map_px * 2e-5, _WRITING_MB) + min(map_px * 5e-6, _TERRAIN_CACHE_MB)
-    threads = min(own_limits().threads, len(plan.all_sectors))
+    threads = min(own_limits().threads, len(plan.sectors))
     return {
-        "sectors": len(plan.all_sectors),
+        "sectors": len(plan.sectors),
         "pixels": round(pixels),
         "cpu_s": round(cpu_s, 1),
         "threads": threads,
@@ -96,6 +96,17 @@ def check_disk(plan: Plan, out: Path, store: Path, new_share: float) -> None:
             )
 
 
+def check_memory(plan: Plan) -> None:
+    """Refuse a run without a folder whose losses and rasters would not fit into memory."""
+    cost = estimate_cost(plan)
+    needed_mb = cost["memory_mb"] + cost["store_mb"] + cost["results_mb"]
+    if needed_mb > (limit_mb := own_limits().memory_mb):
+        raise InputError(
+            f"{plan.scenario.origin()}: in memory, the job needs about {needed_mb:,.0f} MB, and "
+            f"this machine has {limit_mb:,.0f} MB. Name a folder: run(scenario, out)."
+        )
+
+
 def _size_of(sector: Sector, plan: Plan) -> tuple[float, float]:
     """Its pixels, and the samples on its radials."""
     footprint, around = sector.footprint, sector.footprint.surroundings
@@ -116,4 +127,4 @@ def _sector_s(sector: Sector, pixels: float, samples: float) -> float:
     if any(around.terrain.files):  # the station's mesh, which counts only over vast distances
         share = (sector.last_radial - sector.first_radial) / sector.footprint.radial_count
         ns += share * _KNOT_NS * (2.0 * around.radius_m / KNOT_SPACING_M) ** 2
-    return _SECTOR_S + 1e-9 * ns * (1.6 if around.prediction.rare_model else 1.0)
+    return _SECTOR_S + 1e-9 * ns * (1.6 if around.prediction.tropospheric_model else 1.0)

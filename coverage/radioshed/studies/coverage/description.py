@@ -1,34 +1,29 @@
 """A plan in words and figures, for `check`, the summary and the files' attributes."""
 
-import platform
-import sys
 from typing import Any
 
-import pyproj
-import rasterio
-
-from radioshed.engine.station import Station
+from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.geo.geodesy import crs_of
-from radioshed.job.map_plan import Plan
 from radioshed.models.base import Model
 from radioshed.physics.exposure import exposure_distance
 from radioshed.scenario.model_settings import OF_THE_TRANSMITTER, table_of
 from radioshed.stations.transmitter import Transmitter
-from radioshed.version import __version__
+from radioshed.studies.coverage.plan import Plan
 
 
 def transmitter_rows(plan: Plan) -> list[dict[str, Any]]:
     heights = plan.effective_heights
     blank = dict.fromkeys(next(iter(heights.values())).columns if heights else ())
     return [
-        _row(station, station.id in plan.sectors)
+        _row(station, station in plan.wanted)
         | (heights[station.id].columns if station.id in heights else blank)
-        for station in plan.study.stations
+        for station in plan.transmitters
     ]
 
 
-def _row(station: Station, is_mapped: bool) -> dict[str, Any]:
-    transmitter, model = station.transmitter, station.model if is_mapped else None
+def _row(station: MountedTransmitter, is_mapped: bool) -> dict[str, Any]:
+    transmitter = station.transmitter
+    mapped = station if isinstance(station, Station) and is_mapped else None
     return {
         "id": station.id,
         "name": station.name,
@@ -37,19 +32,19 @@ def _row(station: Station, is_mapped: bool) -> dict[str, Any]:
         "lon": transmitter.lon,
         "frequency_mhz": transmitter.frequency_mhz,
         "erp_kw": transmitter.radiated_kw,
-        "polarization": (station.model or transmitter).polarization,
+        "polarization": getattr(station, "model", transmitter).polarization,
         "antenna": station.antenna.description if station.antenna else "omnidirectional",
         "azimuth_deg": transmitter.azimuth_deg,
         "tilt_deg": transmitter.tilt_deg,
         "sfn": transmitter.sfn or None,
         "delay_us": transmitter.delay_us,
         "ground_m": transmitter.ground_m,
-        "terrain_ground_m": station.ground_m if model else None,
+        "terrain_ground_m": mapped and mapped.ground_m,
         "height_m": transmitter.height_m,
-        "height_over_terrain_m": model and model.tx_height_m,
-        "height_amsl_m": station.ground_m + model.tx_height_m if model else None,
-        "radius_km": station.radius_m / 1000.0 if model else None,
-        "model": model.name if model else None,
+        "height_over_terrain_m": mapped and mapped.model.tx_height_m,
+        "height_amsl_m": mapped and mapped.ground_m + mapped.model.tx_height_m,
+        "radius_km": mapped and mapped.radius_m / 1000.0,
+        "model": mapped and mapped.model.name,
         "exposure_distance_m": _exposure_distance_m(transmitter),
     }
 
@@ -64,7 +59,7 @@ def _exposure_distance_m(transmitter: Transmitter) -> float | None:
 
 def thresholds(plan: Plan) -> dict[float, float]:
     """The threshold at each frequency that is mapped; none without a service."""
-    rules = plan.study.rules
+    rules = plan.job.rules
     frequencies_mhz = sorted({station.frequency_mhz for station in plan.mapped})
     return {mhz: rules.threshold_dbuvm(mhz) for mhz in frequencies_mhz} if rules else {}
 
@@ -80,13 +75,13 @@ def contour_levels(plan: Plan) -> tuple[float, ...]:
 
 def describe_service(plan: Plan) -> dict[str, Any] | None:
     """The rules, and the threshold with each line of its budget at each frequency."""
-    rules = plan.study.rules
+    rules = plan.job.rules
     if rules is None:
         return None
     return {
         **rules.description,
         "has_interference": rules.has_interference,
-        "interferers": len(plan.interferers),
+        "interferers": len(plan.unwanted),
         "thresholds": [
             {
                 "frequency_mhz": mhz,
@@ -100,7 +95,7 @@ def describe_service(plan: Plan) -> dict[str, Any] | None:
 
 def models_of(plan: Plan) -> list[Model]:
     """One of each kind that the job uses."""
-    by_name = {station.model.name: station.model for station in plan.mapped if station.model}
+    by_name = {station.model.name: station.model for station in plan.mapped}
     return [by_name[name] for name in sorted(by_name)]
 
 
@@ -108,12 +103,12 @@ def raster_tags(plan: Plan) -> dict[str, str]:
     models, scenario = models_of(plan), plan.scenario
     return {
         "model": ", ".join(model.name for model in models),
-        "model_edition": "; ".join(map(plan.study.conditions.edition_of, models)),
+        "model_edition": "; ".join(map(plan.job.conditions.edition_of, models)),
         "time_percent": ", ".join(dict.fromkeys(f"{m.exceeded_percent:g}" for m in models)),
         "location_percent": f"{scenario.propagation.location_percent:g}",
-        "receiver_height_m": f"{plan.study.conditions.rx_height_m:g}",
+        "receiver_height_m": f"{plan.job.conditions.rx_height_m:g}",
         "precision": scenario.propagation.precision,
-    } | ({"failed_stations": str(len(plan.study.failed))} if plan.study.failed else {})
+    } | ({"failed_stations": str(len(plan.job.failed))} if plan.job.failed else {})
 
 
 def describe_plan(plan: Plan) -> dict[str, Any]:
@@ -134,19 +129,9 @@ def describe_plan(plan: Plan) -> dict[str, Any]:
         },
         "service": describe_service(plan),
         "transmitters": transmitter_rows(plan),
-        "voids_filled": plan.voids_filled,
+        "voids_filled": plan.job.terrain.voids_filled,
         "scenario": _filled_in(plan),
-        "input_hashes": plan.study.input_hashes,
-    }
-
-
-def versions() -> dict[str, str]:
-    return {
-        "radioshed": __version__,
-        "python": platform.python_version(),
-        **{name: sys.modules[name].__version__ for name in ("numpy", "numba", "dask")},
-        "gdal": rasterio.__gdal_version__,
-        "proj": pyproj.proj_version_str,
+        "input_hashes": plan.job.input_hashes,
     }
 
 
@@ -155,12 +140,12 @@ def _filled_in(plan: Plan) -> dict[str, Any]:
     scenario, models = plan.scenario, models_of(plan)
     tables = scenario.model_dump(mode="json", exclude_none=True)
     tables["area"] |= {
-        "profile_step_m": min(map(plan.study.conditions.step_m, models)),
+        "profile_step_m": min(map(plan.job.conditions.step_m, models)),
         "crs": plan.grid.crs,
     }
     tables["area"].setdefault("radius_km", "auto")
     tables["service"]["contours_dbuvm"] = list(contour_levels(plan))
-    tables["receiver"]["height_m"] = plan.study.conditions.rx_height_m
+    tables["receiver"]["height_m"] = plan.job.conditions.rx_height_m
     if len(models) == 1:
         tables["propagation"]["model"] = models[0].name
     for model in models:

@@ -11,13 +11,13 @@ import rasterio.errors
 from pydantic import ValidationError
 
 from radioshed.errors import InputError, explain_faults
+from radioshed.io.finished_runs import FinishedRun
 from radioshed.io.folder import GEOPACKAGE, SUMMARY, ResultFolder
 from radioshed.io.gpkg_reading import stored_layers
 from radioshed.io.gpkg_tables import drop_table, writing
 from radioshed.scenario.outputs_table import OutputsTable
 from radioshed.studies.coverage.gis_files import ADDED_LAYERS, RUN_LAYERS, SETTINGS, GisExtras
 from radioshed.studies.coverage.result import Result
-from radioshed.studies.diff.finished_runs import FinishedRun
 
 
 def export(

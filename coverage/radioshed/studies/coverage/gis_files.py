@@ -10,11 +10,11 @@ from radioshed.io.folder import GEOPACKAGE
 from radioshed.io.generalising import MOST_BANDS, Generaliser, write_bands
 from radioshed.io.gpkg_reading import stored_layers
 from radioshed.io.layers import SIMPLIFIED
-from radioshed.job.map_plan import Plan
 from radioshed.report.formats import Source, format_named
 from radioshed.report.qgis import style_files, style_folder
 from radioshed.scenario.outputs_table import OutputsTable
 from radioshed.studies.coverage.description import contour_levels
+from radioshed.studies.coverage.plan import Plan
 
 SETTINGS = ("formats", "bands", "simplify_m", "smallest_patch_km2")
 ADDED_LAYERS = ("bands", f"service_area{SIMPLIFIED}", f"contours{SIMPLIFIED}")

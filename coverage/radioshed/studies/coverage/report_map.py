@@ -5,11 +5,11 @@ from pathlib import Path
 
 from radioshed.io.folder import GEOPACKAGE
 from radioshed.io.gpkg_reading import stored_layers
-from radioshed.job.map_plan import Plan
 from radioshed.report.looks import band_titles
 from radioshed.report.page import FileLayer, Map, Points, Raster
 from radioshed.report.palettes import palette_of
 from radioshed.studies.coverage.description import contour_levels, raster_tags, thresholds
+from radioshed.studies.coverage.plan import Plan
 from radioshed.studies.coverage.report_answers import Summary, threshold_text
 from radioshed.terrain.rasters import RasterFile
 
@@ -39,7 +39,7 @@ def _rasters(plan: Plan, folder: Path) -> Iterator[Raster]:
     are_asked = plan.scenario.service.contours_dbuvm is not None
     levels = contour_levels(plan)
     yield Raster("Field strength", field, of_field, contours=levels, shows_contours=are_asked)
-    names = {station.id: station.name for station in plan.study.stations}
+    names = {station.id: station.name for station in plan.transmitters}
     for name, layer in plan.layers.items():
         if name == "field_strength":
             continue
@@ -61,7 +61,7 @@ def _outlines(path: Path) -> Iterator[FileLayer]:
 
 def _stations(plan: Plan) -> Iterator[Points]:
     mapped = {station.id for station in plan.mapped}
-    others = [station for station in plan.study.stations if station.id not in mapped]
+    others = [station for station in plan.transmitters if station.id not in mapped]
     for title, stations, colour in (
         ("Not mapped", [s for s in others if s.transmitter.role == "wanted"], "#999999"),
         ("Interferers", [s for s in others if s.transmitter.role != "wanted"], "#d55e00"),

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from radioshed.job.map_plan import Plan
 from radioshed.report.page import Bullets, PolarPattern, Section, Table, Verdict
 from radioshed.report.page.blocks import PATTERN_RANGE_DB
 from radioshed.report.page.content import Cell
 from radioshed.stations.antennas.mounting import MountedAntenna
 from radioshed.studies.coverage.description import raster_tags
+from radioshed.studies.coverage.plan import Plan
 from radioshed.studies.coverage.report_answers import Summary
 
 _AZIMUTHS_DEG = np.arange(0.0, 360.0, 5.0)
@@ -49,7 +49,7 @@ def sections_of(plan: Plan, folder: Path, summary: Summary) -> list[Section]:
 def _stations(plan: Plan, summary: Summary) -> Iterator[str | Table]:
     patterns: dict[str, PolarPattern] = {"": PolarPattern([0.0] * len(_AZIMUTHS_DEG))}
     rows: list[list[Cell]] = []
-    listed = zip(plan.study.stations, summary["transmitters"], strict=True)
+    listed = zip(plan.transmitters, summary["transmitters"], strict=True)
     for station, row in sorted(listed, key=lambda pair: not pair[1]["model"]):  # the mapped first
         digest = station.antenna.digest if station.antenna else ""
         if station.antenna and digest not in patterns:
@@ -149,7 +149,7 @@ def zones_table(zones: list[Mapping[str, Any]]) -> Table:
 def _licence_contour(plan: Plan, folder: Path) -> Iterator[str | Table]:
     if "licence_contour" not in plan.scenario.outputs.layers:
         return
-    from radioshed.job.people.licence_contour import TABLE
+    from radioshed.studies.coverage.licence_contour import TABLE
 
     numbers = ("azimuth_deg", "distance_km", "lat", "lon", "farthest_distance_km")
     with (folder / TABLE).open(encoding="utf-8-sig", newline="") as file:

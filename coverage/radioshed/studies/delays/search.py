@@ -1,35 +1,28 @@
 """The delays with which a scenario's single-frequency networks serve most."""
 
 from collections import defaultdict
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
+from threading import Event
+from typing import Any
 
 import numpy as np
 
-from radioshed.caches import cache_folder
-from radioshed.engine.station import Station
+from radioshed.engine.station import MountedTransmitter
 from radioshed.errors import InputError, suggestion
-from radioshed.execution.clusters import scheduler_for
-from radioshed.execution.scheduling import Scheduler
-from radioshed.io.geotiff import TileFolder, write_geotiff
+from radioshed.execution.scheduling import Progress
 from radioshed.io.layers import RASTER_LAYERS
-from radioshed.jit.compiled import announce_compiling
-from radioshed.job.job import Study
-from radioshed.job.map_plan import Plan, plan_job
+from radioshed.io.tiles import MemoryTiles, TiledLayer
+from radioshed.job.gaps import note_gaps
+from radioshed.job.job import Job
+from radioshed.job.map_plan import plan_map
+from radioshed.job.maps import MapPlan
 from radioshed.job.people.population import Population, open_population
 from radioshed.job.people.tallies import ServiceMap, outline_of, tally_outline
 from radioshed.job.summaries import Summary, summary_of
-from radioshed.planning.arrivals import channel_of
+from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
 from radioshed.planning.delays import Sample, search_delays, timing_for_search
+from radioshed.planning.fields import channel_of
 from radioshed.scenario.scenario import Scenario
-from radioshed.studies.coverage.findings import LEFT_OUT, TRUNCATED, WITHOUT_TERRAIN
-from radioshed.studies.coverage.graph import sector_tasks, tiles_of
-from radioshed.studies.coverage.run import PathLike, as_scenario, shared_store
 from radioshed.studies.delays.tiles import Count, Network, count_tile, sample_tile
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 _MOST_SAMPLES, _LEAST_SAMPLES = 50_000, 5_000
 _SAMPLE_BUDGET = 2_000_000  # the search costs samples × stations²
@@ -38,57 +31,66 @@ _SAMPLE_BUDGET = 2_000_000  # the search costs samples × stations²
 def delays(
     scenario: Scenario | PathLike,
     sfn: str | None = None,
-    client: "Client | None" = None,
+    client: Where = None,
     *,
     workers: int | None = None,
     store: PathLike | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
 ) -> Summary:
-    """Search each SFN, or the one named, for the delays that serve most people.
+    """Search for the delays with which a single-frequency network serves most people.
 
-    Without `[population]` it is area that counts. Losses are kept in `store`, by default in the
-    user's cache folder. Raises `InputError`.
+    Without `[population]`, area counts.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or the path of its file.
+    sfn
+        The network to adjust; by default each in turn.
+    client, workers, progress, cancel
+        As for `run`.
+    store
+        Where losses are kept; by default in the user's cache folder.
+
+    Returns
+    -------
+    dict
+        What `radioshed delays --json` prints.
+
+    Raises
+    ------
+    InputError
+        For a fault of the input.
     """
-    scenario = as_scenario(scenario)
-    with scheduler_for(scenario, workers, client) as scheduler:
-        return delays_with(scheduler, scenario, sfn, store)
-
-
-def delays_with(
-    scheduler: Scheduler, scenario: Scenario, sfn: str | None, store_folder: PathLike | None
-) -> Summary:
-    with (
-        shared_store(scheduler, scenario, store_folder or cache_folder() / "store") as store,
-        TemporaryDirectory(dir=store.folder) as scratch,  # where the workers see it too
-        announce_compiling(),
-    ):
-        study = Study(scenario, scheduler, store)
-        networks, population = _networks(study, sfn), open_population(study)
-        plan = plan_job(study)
-        tasks = sector_tasks(plan, store)
-        reports = scheduler.run("Computing", list(tasks.values()))
-        if wholly := [each.station.name for each in plan.interferers if each.is_left_out]:
-            plan.notes.warn("interferers_left_out", LEFT_OUT, *wholly)
-        found = [_Search(plan, members, population, Path(scratch)).result() for members in networks]
-    plan.notes.assume(
+    scenario, store = as_scenario(scenario), store or usual_store(None)
+    with open_workspace(
+        "delays", scenario, client, workers, progress, cancel, store=store
+    ) as workspace:
+        job = Job(scenario, workspace)
+        networks, population = _networks(job, sfn), open_population(job)
+        plan = plan_map(job)
+        new_entries = plan.compute([], id).new_entries
+        found = [_Search(plan, members, population).result() for members in networks]
+    plan.job.notes.assume(
         "The search finds a local optimum on a sample of pixels, drawn in proportion to their "
         f"{'people' if population else 'area'}. Before and after are counted on every pixel."
     )
-    new_entries = {key for key, task in tasks.items() if reports[task.key].was_computed}
     findings = {
         "objective": "population" if population else "area",
         "networks": found,
         **plan.station_counts(new_entries),
-        **plan.notes.as_json(),
-        "input_hashes": study.input_hashes,
-        "store": str(store.folder),
+        **plan.job.notes.as_json(),
+        "input_hashes": job.input_hashes,
+        "store": str(workspace.store_folder),
     }
     return summary_of("delays", scenario, findings)
 
 
-def _networks(study: Study, asked: str | None) -> list[list[Station]]:
+def _networks(job: Job, asked: str | None) -> list[list[MountedTransmitter]]:
     """The members of each; networks do not affect each other's delays."""
-    origin, groups = study.scenario.origin(), defaultdict(list)
-    for station in study.stations:
+    origin, groups = job.scenario.origin(), defaultdict(list)
+    for station in job.transmitters:
         if station.transmitter.sfn is not None:
             groups[station.transmitter.sfn, station.frequency_mhz].append(station)
     names = {name for name, _ in groups}
@@ -99,41 +101,40 @@ def _networks(study: Study, asked: str | None) -> list[list[Station]]:
         for (name, _), members in sorted(groups.items())
         if asked in (None, name)
         and len(members) > 1
-        and any(member.transmitter.role == "wanted" for member in members)
+        and any(member.is_wanted for member in members)
     ]
     if not networks:
         raise InputError(
             f"{origin}: there is no network to adjust. Give two or more transmitters, one of "
             "them wanted, the same sfn and frequency."
         )
-    if study.rules is None:
+    if job.rules is None:
         raise InputError(f"{origin}: delays need a service. Set service.system.")
     for members in networks:
-        timing_for_search(study.rules, members[0].frequency_mhz)
+        timing_for_search(job.rules, members[0].frequency_mhz)
     return networks
 
 
 class _Search:
     def __init__(
-        self, plan: Plan, members: list[Station], population: Population | None, scratch: Path
+        self, plan: MapPlan, members: list[MountedTransmitter], population: Population | None
     ) -> None:
-        study, ids = plan.study, {member.id for member in members}
-        assert study.rules is not None and study.store is not None
-        self._plan, self._rules, self._members = plan, study.rules, members
-        self._scratch = TileFolder(scratch)
+        job, ids = plan.job, {member.id for member in members}
+        assert job.rules is not None
+        self._plan, self._rules, self._members = plan, job.rules, members
         self._tiles = [
             tile
-            for tile in tiles_of(plan)
-            if any(source.radiation.emission.id in ids for source in tile.wanted)
+            for tile in plan.tiles()
+            if any(source.emission.id in ids for source in tile.wanted)
         ]
         heard = {
-            source.radiation.emission.id: source.radiation.emission
+            source.emission.id: source.emission
             for tile in self._tiles
             for source in (*tile.unwanted, *tile.wanted)
         }
         self._emissions = sorted((heard[id] for id in ids & heard.keys()), key=lambda e: e.name)
         given_us = {emission.id: emission.delay_us for emission in self._emissions}
-        self._given = Network(members[0].frequency_mhz, given_us, study.store, population)
+        self._given = Network(members[0].frequency_mhz, given_us, population)
 
     def result(self) -> dict[str, Any]:
         """The given delays stand unless others serve more on the whole map."""
@@ -149,7 +150,7 @@ class _Search:
                 after, chosen = tried, found
         else:
             message = "Nobody is within reach of this network, whatever its delays."
-            self._plan.notes.warn("nothing_to_serve", message, *(m.name for m in self._members))
+            self._plan.job.notes.warn("nothing_to_serve", message, *(m.name for m in self._members))
         return {
             "sfn": self._members[0].transmitter.sfn,
             "frequency_mhz": chosen.frequency_mhz,
@@ -169,32 +170,23 @@ class _Search:
 
     def _count(self, network: Network) -> tuple[dict[str, Any], list[Count]]:
         """What is served, as the summary of a run has it; and the count of each tile."""
-        study, grid, population = self._plan.study, self._plan.grid, network.population
-        calls = [(tile, network, self._scratch) for tile in self._tiles]
-        counts = study.scheduler.map("Counting", count_tile, calls)
-        self._note(counts)
+        job, grid, population = self._plan.job, self._plan.grid, network.population
+        outline = outline_of(job) if population else None
+        calls = [(network, outline is not None, tile) for tile in self._tiles]
+        counts = job.scheduler.map("Counting", count_tile, calls)
+        note_gaps(job, (count.gaps for count in counts), self._plan.unwanted)
         people = sum(count.served_people for count in counts)
-        if population and (outline := outline_of(study)):
-            path = self._scratch.folder / "map" / "service_area.tif"
-            windows = [tile.grid.window for tile in self._tiles]
-            path.parent.mkdir(exist_ok=True)
-            write_geotiff(path, RASTER_LAYERS[path.stem], grid, self._scratch, windows, {})
-            people = tally_outline(ServiceMap(path, grid), outline, population, study.scheduler)[0]
+        if population and outline is not None:
+            name, windows = "service_area", [tile.grid.window for tile in self._tiles]
+            layer = TiledLayer(MemoryTiles(), windows, name, RASTER_LAYERS[name])
+            for window, count in zip(windows, counts, strict=True):
+                layer.tiles.save(name, window, count.codes)
+            service = ServiceMap(layer, grid)
+            people = tally_outline(service, outline, population, job.scheduler.local()).served
         return {
             "served_area_km2": round(sum(count.served_km2 for count in counts), 6),
             "population_served": round(people, 2) if population else None,
         }, counts
-
-    def _note(self, counts: list[Count]) -> None:
-        notes, stations = self._plan.notes, self._plan.study.stations
-        for code, message, ids in (
-            ("truncated_by_radius", TRUNCATED, {id for c in counts for id in c.truncated}),
-            ("interferers_left_out", LEFT_OUT, {id for c in counts for id in c.left_out}),
-        ):
-            if ids:
-                notes.warn(code, message, *(s.name for s in stations if s.id in ids))
-        if any(count.without_terrain for count in counts):
-            notes.assume(WITHOUT_TERRAIN)
 
     def _sample(self, counts: list[Count]) -> Sample:
         size = np.clip(_SAMPLE_BUDGET // len(self._emissions) ** 2, _LEAST_SAMPLES, _MOST_SAMPLES)
@@ -202,7 +194,7 @@ class _Search:
         spacing = total / size if sum(count.weighted_pixels for count in counts) > size else 0.0
         pairs = zip(self._tiles, starts, strict=True)
         calls = [(tile, self._given, spacing, start) for tile, start in pairs]
-        parts = self._plan.study.scheduler.map("Sampling", sample_tile, calls)
+        parts = self._plan.job.scheduler.map("Sampling", sample_tile, calls)
         return Sample._make(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
 
     def _best_for(self, sample: Sample) -> Network:

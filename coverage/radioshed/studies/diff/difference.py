@@ -3,14 +3,16 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 import numpy as np
 
-from radioshed.execution.scheduling import Scheduler
+from radioshed.execution.scheduling import Progress, Scheduler
 from radioshed.geo.grid import Window
 from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED
-from radioshed.io.folder import SUMMARY, ResultFolder, summary_head
+from radioshed.io.finished_runs import FinishedRun
+from radioshed.io.folder import SUMMARY, summary_head
 from radioshed.io.geopackage import write_traced
 from radioshed.io.geotiff import TileFolder, write_geotiff
 from radioshed.io.layers import NO_SIGNAL_DB, RasterLayer
@@ -18,10 +20,10 @@ from radioshed.io.mosaics import mosaic_of_tiles
 from radioshed.io.pixel_polygons import trace_class
 from radioshed.job.people.population import Population
 from radioshed.job.people.tallies import TILE_PX
+from radioshed.job.workspace import open_workspace
 from radioshed.notes import Notes
 from radioshed.report.qgis import style_files, style_folder
 from radioshed.studies.diff.finished_runs import (
-    FinishedRun,
     changed_settings,
     common_grid,
     people_of,
@@ -55,29 +57,48 @@ def diff(
     out: str | os.PathLike[str] | None = None,
     *,
     population: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
 ) -> dict[str, Any]:
-    """What changed from run A to run B: the field in dB, and area and people gained and lost.
+    """What changed from run A to run B: the field, and the area and people gained and lost.
 
-    With `out`, layers and a report are written there. `population` has the keys of a scenario's
-    `[population]`; by default it is that of the runs. Raises `InputError`.
+    Parameters
+    ----------
+    folder_a, folder_b
+        The results before and after the change, on the same grid.
+    out
+        A folder for layers and a report.
+    population
+        The keys of a scenario's `[population]`; by default those of the runs.
+    progress, cancel
+        As for `run`.
+
+    Returns
+    -------
+    dict
+        What `radioshed diff --json` prints.
+
+    Raises
+    ------
+    InputError
+        If a folder holds no run, or the two cannot be compared.
     """
     a, b, notes = FinishedRun.open(Path(folder_a)), FinishedRun.open(Path(folder_b)), Notes()
     grid = common_grid(a, b)
     people = people_of(a, b, population, notes)
     _warn_of_stations_left_out(a, b, notes)
-    if out is None:
-        return _compare(a, b, people, notes, None)
-    folder = ResultFolder(Path(out).absolute(), "diff")
     has_service = a.has_service and b.has_service
     layers = {"field_change": _FIELD_CHANGE} | (
         {"service_change": _SERVICE_CHANGE} if has_service else {}
     )
     names = [*(f"{name}.tif" for name in layers), *[POLYGONS] * has_service, REPORT, SUMMARY]
     names += style_files(names)
-    with folder.opened():
+    with open_workspace("diff", None, progress=progress, cancel=cancel, out=out) as workspace:
+        if (folder := workspace.folder) is None:
+            return _compare(a, b, people, notes, None, workspace.scheduler)
         folder.check_free_to_write(names)
         tiles, windows = TileFolder(folder.scratch), _windows(a, b)
-        summary = _compare(a, b, people, notes, tiles) | {"files": names}
+        summary = _compare(a, b, people, notes, tiles, workspace.scheduler) | {"files": names}
         tags = {"a": a.summary["name"], "b": b.summary["name"]}
         for name, layer in layers.items():
             write_geotiff(folder.staging / f"{name}.tif", layer, grid, tiles, windows, tags)
@@ -113,9 +134,10 @@ def _compare(
     people: Population | None,
     notes: Notes,
     tiles: TileFolder | None,
+    scheduler: Scheduler,
 ) -> dict[str, Any]:
     calls = [(a, b, window, people, tiles) for window in _windows(a, b)]
-    found = Scheduler().map("Comparing", _compare_tile, calls)
+    found = scheduler.map("Comparing", _compare_tile, calls)
     area_km2, persons = np.sum([amounts for amounts, _ in found], axis=0).tolist()
     compared_km2, weighted_db, least_db, greatest_db = np.transpose([f for _, f in found])
     if not compared_km2.sum():

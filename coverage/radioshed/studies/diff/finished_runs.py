@@ -1,67 +1,18 @@
-"""Result folders, opened to be compared."""
+"""What two runs have in common: their grid and their people; and the settings that differ."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
-
-import numpy as np
-import rasterio
 
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import crs_of
-from radioshed.geo.grid import Grid, Window
+from radioshed.geo.grid import Grid
+from radioshed.io.finished_runs import FinishedRun
 from radioshed.job.people.population import Population, read_population
-from radioshed.job.people.tallies import read_window
 from radioshed.notes import Notes
 from radioshed.scenario.scenario import Scenario
-from radioshed.studies.coverage.result import Result
 
 _WITHOUT_EFFECT = ("name", "outputs", "report", "cluster", "compute", "zones")
-
-
-@dataclass(frozen=True)
-class FinishedRun:
-    folder: Path
-    summary: Mapping[str, Any]
-    grid: Grid
-    has_service: bool
-
-    @classmethod
-    def open(cls, folder: Path) -> "FinishedRun":
-        summary = Result.open(folder).summary
-        try:
-            described, files = summary["grid"], summary["files"]
-            grid = Grid(described["crs"], described["resolution_m"])
-            left, top = (round(described["transform"][at] / grid.pixel_size) for at in (2, 5))
-            window = Window(-top, left, described["height_px"] - top, described["width_px"] + left)
-            row, column = np.reshape(window, (2, 2, 1)).mean(axis=0)
-            centre_lon = float(grid.lonlat_at(column, row)[0][0])
-            is_run = "field_strength.tif" in files
-            is_run &= summary.keys() >= {"name", "scenario", "transmitters", "input_hashes"}
-        except (ValueError, KeyError, TypeError, RuntimeError):
-            is_run = False
-        if not is_run:
-            raise InputError(
-                f"{folder}: holds no results of a run. Name the --out folder of `radioshed run`."
-            )
-        grid = Grid(grid.crs, grid.resolution_m, window, centre_lon)
-        return cls(folder, summary, grid, "service_area.tif" in files)
-
-    def read(self, layer: str, window: Window) -> np.ndarray:
-        path = self.folder / f"{layer}.tif"
-        try:
-            with rasterio.open(path) as raster:
-                is_as_written = raster.shape == self.grid.window.shape and (
-                    raster.transform.almost_equals(self.grid.transform)
-                    and raster.nodata is not None
-                )
-            if is_as_written:
-                return read_window(path, self.grid, window)
-        except rasterio.errors.RasterioError:
-            pass
-        raise InputError(f"{path}: is missing, damaged or altered. Run its scenario again.")
 
 
 def common_grid(a: FinishedRun, b: FinishedRun) -> Grid:

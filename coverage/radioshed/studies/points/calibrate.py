@@ -1,25 +1,24 @@
 """`radioshed calibrate`: a correction from measurements, written only if it helps elsewhere."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from threading import Event
+from typing import Any
 
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
 from radioshed.caches import atomic_file, file_hash
 from radioshed.errors import InputError
-from radioshed.execution.clusters import scheduler_for
-from radioshed.execution.scheduling import Scheduler
-from radioshed.jit.compiled import announce_compiling
-from radioshed.job.job import Study
+from radioshed.execution.scheduling import Progress
+from radioshed.job.job import Job
 from radioshed.job.summaries import Summary, summary_of
+from radioshed.job.workspace import PathLike, Where, Workspace, as_scenario, open_workspace
 from radioshed.models.calibration import GREATEST_GAIN_DB, Correction, PathTerms
 from radioshed.models.calibration_file import Calibration, FittedOn, LeftOut
 from radioshed.models.prediction import CALIBRATION_TERMS, RX_COVER
 from radioshed.notes import Notes
 from radioshed.report.palettes import round_down
 from radioshed.scenario.scenario import Scenario
-from radioshed.studies.coverage.run import PathLike, as_scenario
 from radioshed.studies.points.comparison import (
     Comparison,
     check_writable,
@@ -44,9 +43,6 @@ from radioshed.studies.points.samples import (
     squares,
 )
 
-if TYPE_CHECKING:
-    from distributed import Client
-
 _LEAST_SAMPLES, _LEAST_GROUPS = 20, 3
 _LEAST_GAIN_DB = 0.3
 _BLOCKS_ACROSS = 5
@@ -65,7 +61,7 @@ def calibrate(
     scenario: Scenario | PathLike,
     table: PathLike,
     out: PathLike,
-    client: "Client | None" = None,
+    client: Where = None,
     *,
     station: str | None = None,
     group: str | None = None,
@@ -73,22 +69,41 @@ def calibrate(
     noise_floor: float | None = None,
     average_m: float | None = None,
     workers: int | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
     **reading: Any,
 ) -> Summary:
-    """Fit a correction of the scenario's model to measurements, and write it as the file `out`.
+    """Fit a correction of the scenario's model to measurements.
 
-    It is judged on left-out squares of `block_km`, or on the groups that the column `group`
-    names. If it does not help there, `is_accepted` is false in the summary that is returned,
-    and nothing is written. The other arguments are those of `points`. Raises `InputError`.
+    Parameters
+    ----------
+    scenario, table, client, station, noise_floor, average_m, workers, progress, cancel, **reading
+        As for `points`.
+    out
+        The TOML file to write, if the correction helps on places that were left out of the fit.
+    group
+        Leave out in turn the groups that this column names.
+    block_km
+        Or squares this wide; by default five or more across.
+
+    Returns
+    -------
+    dict
+        What `radioshed calibrate --json` prints. If `is_accepted` is false, nothing was written.
+
+    Raises
+    ------
+    InputError
+        For a fault of the input.
     """
     scenario = as_scenario(scenario)
     options = Options(station=station, noise_floor=noise_floor, average_m=average_m, **reading)
-    with scheduler_for(scenario, workers, client) as scheduler:
-        return calibrate_with(scheduler, scenario, table, Path(out), options, group, block_km)
+    with open_workspace("calibrate", scenario, client, workers, progress, cancel) as workspace:
+        return _calibrate(workspace, scenario, table, Path(out), options, group, block_km)
 
 
-def calibrate_with(
-    scheduler: Scheduler,
+def _calibrate(
+    workspace: Workspace,
     scenario: Scenario,
     table: PathLike,
     out: Path,
@@ -100,7 +115,7 @@ def calibrate_with(
     _check_options(scenario, group, block_km)
     if scenario.propagation.calibration:
         notes.assume("The scenario's own calibration is set aside: the bare model is fitted.")
-    study = Study(with_propagation(scenario, calibration=None), scheduler)
+    job = Job(with_propagation(scenario, calibration=None), workspace)
     places = read_points(table, options, notes)
     if places.measured is None:
         raise InputError(
@@ -109,10 +124,10 @@ def calibrate_with(
         )
     groups = places.groups(group) if group else None
     check_treatment(places, options, notes)
-    _check_out(out, [*places.table.files, *study.input_hashes])
+    _check_out(out, [*places.table.files, *job.input_hashes])
 
-    with announce_compiling():
-        found = compare([study], places, notes, options.station, (RX_COVER, *CALIBRATION_TERMS))
+    bands = RX_COVER, *CALIBRATION_TERMS
+    found = compare([job], places, notes, options.station, bands, with_service=False)
     samples = _samples(found, options)
     if groups is None:
         block_m = 1000.0 * block_km if block_km else round_down(_extent_m(samples) / _BLOCKS_ACROSS)
@@ -179,13 +194,13 @@ def _check_out(out: Path, inputs: list[str]) -> None:
 
 def _samples(found: Comparison, options: Options) -> Samples:
     fields, rows = found.fields[0], found.compared_rows()
-    if len({station.configured.name for station in fields.stations}) > 1:
+    if len({station.model.name for station in fields.stations}) > 1:
         raise InputError(
-            f"{fields.study.scenario.origin()}: the stations use {fields.model_name}, but a "
+            f"{fields.job.scenario.origin()}: the stations use {fields.model_name}, but a "
             "calibration is for one model. Name a station with --from."
         )
-    least_km = fields.stations[0].configured.distance_range_km[0]
-    is_near = fields.bands["distance_km"][rows] < least_km
+    least_km = fields.stations[0].model.distance_range_km[0]
+    is_near = fields.found.bands["distance_km"][rows] < least_km
     if is_near.any():
         found.notes.assume(
             f"{is_near.sum():,} measurements within {least_km:g} km, where the field is that of "
@@ -262,7 +277,7 @@ def _calibration(
     found: Comparison, samples: Samples, correction: Correction, left_out: dict[str, Any]
 ) -> Calibration:
     fields, rows, table = found.fields[0], samples.rows[~samples.is_noise], found.points.table
-    models = [station.configured for station in fields.stations]
+    models, of_server = {s.id: s.model for s in fields.stations}, fields.found.of_server
     before, after = left_out["before"], left_out["after"]
     return Calibration(
         format_version=1,
@@ -274,10 +289,12 @@ def _calibration(
             samples=len(rows),
             samples_at_noise_floor=len(samples) - len(rows),
             model_edition=fields.edition,
-            frequency_mhz=span_of(fields.of_server([m.frequency_mhz for m in models])[rows]),
-            tx_height_m=span_of(fields.of_server([m.tx_height_m for m in models])[rows]),
+            frequency_mhz=span_of(
+                of_server({id: m.frequency_mhz for id, m in models.items()})[rows]
+            ),
+            tx_height_m=span_of(of_server({id: m.tx_height_m for id, m in models.items()})[rows]),
             rx_height_m=span_of(fields.height_m[rows]),
-            settings=fields.study.conditions.fit_settings(models[0]),
+            settings=fields.job.conditions.fit_settings(fields.stations[0].model),
         ),
         left_out=LeftOut(
             method=left_out["method"],

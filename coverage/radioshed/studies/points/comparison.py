@@ -10,8 +10,8 @@ import numpy as np
 
 from radioshed.arrays import Integers
 from radioshed.errors import InputError
-from radioshed.execution.scheduling import Scheduler
-from radioshed.job.job import Study
+from radioshed.job.job import Job
+from radioshed.job.workspace import Workspace
 from radioshed.models.calibration_file import Calibration
 from radioshed.models.registry import model_class
 from radioshed.notes import Notes
@@ -20,7 +20,7 @@ from radioshed.studies.points.fields import PointFields, fields_at
 from radioshed.studies.points.point_table import PointTable, some_faults
 
 
-@dataclass
+@dataclass(frozen=True)
 class Comparison:
     points: PointTable
     notes: Notes
@@ -28,13 +28,13 @@ class Comparison:
 
     @property
     def input_hashes(self) -> dict[str, str]:
-        return {k: v for fields in self.fields for k, v in fields.study.input_hashes.items()}
+        return {k: v for fields in self.fields for k, v in fields.job.input_hashes.items()}
 
     def compared_rows(self) -> Integers:
         """Those with a measurement and with a field by every model."""
         assert self.points.measured is not None
         is_measured = ~np.isnan(self.points.measured.values)
-        is_known = np.all([np.isfinite(f.bands["field_dbuvm"]) for f in self.fields], axis=0)
+        is_known = np.all([np.isfinite(f.found.field_dbuvm) for f in self.fields], axis=0)
         rows = np.flatnonzero(is_measured & is_known)
         if 0 < len(rows) < is_measured.sum():
             self.notes.warn(
@@ -45,26 +45,27 @@ class Comparison:
         return rows
 
     def gather_notes(self) -> None:
-        """Take over the notes of each model's study, once all of its settings have been used."""
+        """Take over the notes of each model's job, once all of its settings have been used."""
         for fields in self.fields:
-            study = fields.study
-            study.conditions.warn_of_ignored_settings()
-            self.notes.assume(*study.notes.assumptions)
-            self.notes.add(*study.notes.warnings)
+            job = fields.job
+            job.conditions.warn_of_ignored_settings()
+            self.notes.assume(*job.notes.assumptions)
+            self.notes.add(*job.notes.warnings)
 
 
 def compare(
-    studies: Sequence[Study],
+    jobs: Sequence[Job],
     points: PointTable,
     notes: Notes,
     station_name: str | None,
-    extras: tuple[str, ...],
+    bands: tuple[str, ...],
+    with_service: bool = True,
 ) -> Comparison:
     """Raises `InputError` if a model covers none of the points."""
     found = []
-    for study in studies:
-        study.add_inputs(*points.table.files)
-        fields = fields_at(study, points, station_name, extras)
+    for job in jobs:
+        job.add_inputs(*points.table.files)
+        fields = fields_at(job, points, station_name, bands, with_service)
         faults = some_faults(points.table, fields.reasons)
         if len(fields.reasons) == len(points):
             raise InputError(f"No point can be computed. {faults}")
@@ -75,18 +76,16 @@ def compare(
     return Comparison(points, notes, found)
 
 
-def studies_of(scenario: Scenario, models: Sequence[str], scheduler: Scheduler) -> list[Study]:
+def jobs_of(scenario: Scenario, models: Sequence[str], workspace: Workspace) -> list[Job]:
     """One for each model. Among several, a calibration goes to its own model alone."""
     names, file = list(dict.fromkeys(models)), scenario.propagation.calibration
     calibrated = file and Calibration.from_file(Path(scenario.resolve(file))).model
-    studies = []
+    jobs = []
     for name in names:
         model_class(name)
         own_file = None if calibrated in names and calibrated != name else file
-        studies.append(
-            Study(with_propagation(scenario, model=name, calibration=own_file), scheduler)
-        )
-    return studies or [Study(scenario, scheduler)]
+        jobs.append(Job(with_propagation(scenario, model=name, calibration=own_file), workspace))
+    return jobs or [Job(scenario, workspace)]
 
 
 def with_propagation(scenario: Scenario, **keys: Any) -> Scenario:

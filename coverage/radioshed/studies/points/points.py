@@ -2,26 +2,26 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from threading import Event
+from typing import Any
 
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.execution.clusters import scheduler_for
-from radioshed.execution.scheduling import Scheduler
+from radioshed.execution.scheduling import Progress
 from radioshed.io.layers import NO_SIGNAL_DB
 from radioshed.io.tables.writing import write_csv
-from radioshed.jit.compiled import announce_compiling
+from radioshed.job.job import Job
 from radioshed.job.summaries import Summary, summary_of
+from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace
 from radioshed.models.prediction import CLEARANCE, RX_COVER
 from radioshed.notes import Notes
 from radioshed.scenario.scenario import Scenario
-from radioshed.studies.coverage.run import PathLike, as_scenario
 from radioshed.studies.points.comparison import (
     Comparison,
     check_writable,
     compare,
-    studies_of,
+    jobs_of,
 )
 from radioshed.studies.points.fields import PointFields
 from radioshed.studies.points.point_table import UNITS, Options, PointTable, read_points
@@ -33,58 +33,79 @@ from radioshed.studies.points.samples import (
     samples_of,
 )
 
-if TYPE_CHECKING:
-    from distributed import Client
-
 
 def points(
     scenario: Scenario | PathLike,
     table: PathLike,
     out: PathLike,
-    client: "Client | None" = None,
+    client: Where = None,
     *,
     station: str | None = None,
     models: Sequence[str] | str = (),
     noise_floor: float | None = None,
     average_m: float | None = None,
     workers: int | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
     **reading: Any,
 ) -> Summary:
-    """Write a table of points as the CSV file `out`, with their fields, and a report beside it.
+    """Add the field, the best server and the margin to a table of points.
 
-    The field is that of `station`, or else of the best server. `models` are computed side by
-    side. Measurements at `noise_floor` or weaker are set apart, and `average_m` takes local
-    means first. `reading` takes `measured`, `unit`, `columns`, `crs`, `encoding`, `sheet` and
-    `decimal`. Returns the summary, with the statistics of errors; raises `InputError`.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or the path of its file.
+    table
+        The points, and optionally their heights and measurements.
+    out
+        The CSV file to write; a report is written beside it.
+    client, workers, progress, cancel
+        As for `run`.
+    station
+        The only wanted station; by default all whose role is wanted.
+    models
+        Models to compute side by side, in place of the scenario's.
+    noise_floor
+        Measurements this weak or weaker, in their own unit, are set apart.
+    average_m
+        Compare local means in squares this wide.
+    **reading
+        `measured`, `unit`, `columns`, `crs`, `encoding`, `sheet` and `decimal`.
+
+    Returns
+    -------
+    dict
+        What `radioshed points --json` prints: counts, and the statistics of errors.
+
+    Raises
+    ------
+    InputError
+        For a fault of the input.
     """
     scenario = as_scenario(scenario)
     options = Options(station=station, noise_floor=noise_floor, average_m=average_m, **reading)
     names = [name.strip() for name in models.split(",")] if isinstance(models, str) else models
-    with scheduler_for(scenario, workers, client) as scheduler:
-        return points_with(scheduler, scenario, table, Path(out), options, names)
+    with open_workspace("points", scenario, client, workers, progress, cancel) as workspace:
+        return _write_points(
+            scenario, jobs_of(scenario, names, workspace), table, Path(out), options
+        )
 
 
-def points_with(
-    scheduler: Scheduler,
-    scenario: Scenario,
-    table: PathLike,
-    out: Path,
-    options: Options,
-    models: Sequence[str],
+def _write_points(
+    scenario: Scenario, jobs: Sequence[Job], table: PathLike, out: Path, options: Options
 ) -> Summary:
-    notes, studies = Notes(), studies_of(scenario, models, scheduler)
+    notes = Notes()
     places = read_points(table, options, notes)
     check_treatment(places, options, notes)
-    inputs = [*places.table.files, *studies[0].input_hashes]
+    inputs = [*places.table.files, *jobs[0].input_hashes]
     check_writable(out, ".csv", inputs)
     report = out.with_suffix(".html") if scenario.report.write else None
     if report:
         check_writable(report, ".html", inputs)
 
-    with announce_compiling():
-        extras = (CLEARANCE, RX_COVER) if places.measured else ()
-        found = compare(studies, places, notes, options.station, extras)
-    _limit_margins(found)
+    bands = (CLEARANCE, RX_COVER) if places.measured else ()
+    found = compare(jobs, places, notes, options.station, bands)
+    _note_service(found)
     columns = _added_columns(found)
     samples = []
     if places.measured and len(rows := found.compared_rows()):
@@ -104,26 +125,14 @@ def points_with(
     return summary
 
 
-def _limit_margins(found: Comparison) -> None:
-    """A tabulated threshold holds for its own height alone."""
-    study = found.fields[0].study
-    if study.rules is None:
+def _note_service(found: Comparison) -> None:
+    main = found.fields[0]
+    if main.job.rules is None:
         return
-    if study.rules.has_interference:
-        found.notes.warn(
-            "noise_limited",
-            "Margins and service here are noise-limited: interference is left out, so a point may "
-            "be served here and not on the map.",
-        )
-        if any(station.transmitter.sfn for station in found.fields[0].stations):
-            found.notes.assume("The members of an SFN do not add here, as they do on the map.")
-    study.describe_service(has_interferers=False)
-    if height_m := study.rules.rx_height_m:
-        for fields in found.fields:
-            if (is_other := fields.height_m != height_m).any():
-                fields.margin_db[is_other] = np.nan
-                message = f"The threshold is for {height_m:g} m: other heights get no margin."
-                found.notes.warn("threshold_height", message)
+    main.job.describe_service(main.has_interferers)
+    if (height_m := main.job.rules.rx_height_m) and (main.height_m != height_m).any():
+        message = f"The threshold is for {height_m:g} m: other heights get no margin."
+        found.notes.warn("threshold_height", message)
 
 
 def _cells(values: Floats) -> list[str]:
@@ -135,24 +144,29 @@ def _cells(values: Floats) -> list[str]:
 def _added_columns(found: Comparison) -> dict[str, list[str]]:
     """The first model's under their plain names, and each other's after the model's name."""
     columns: dict[str, list[str]] = {}
+    last: dict[str, list[str]] = {}
     for number, fields in enumerate(found.fields):
         prefix = f"{fields.model_name.replace('-', '_')}_" if number else ""
         columns |= {prefix + name: cells for name, cells in _columns(found.points, fields).items()}
-    return columns
+        if fields.found.margins:
+            last |= _service_columns(prefix, fields.stated_db(fields.found.margin_db))
+    return columns | last
+
+
+def _service_columns(prefix: str, margin_db: Floats) -> dict[str, list[str]]:
+    is_served = np.where(np.isnan(margin_db), "", np.where(margin_db >= 0.0, "1", "0"))
+    return {f"{prefix}margin_db": _cells(margin_db), f"{prefix}served": is_served.tolist()}
 
 
 def _columns(places: PointTable, fields: PointFields) -> dict[str, list[str]]:
-    names = [*(station.name for station in fields.stations), ""]
+    names = {station.id: station.name for station in fields.stations}
     columns = {
-        "field_strength_dbuvm": _cells(fields.bands["field_dbuvm"]),
-        "best_server": [names[number] for number in fields.server.tolist()],
+        "field_strength_dbuvm": _cells(fields.found.field_dbuvm),
+        "best_server": [names.get(id, "") for id in fields.found.best_server.tolist()],
     }
-    if fields.study.rules:
-        is_served = np.where(fields.margin_db >= 0.0, "1", "0")
-        columns["noise_limited_margin_db"] = _cells(fields.margin_db)
-        columns["noise_limited_served"] = np.where(
-            np.isnan(fields.margin_db), "", is_served
-        ).tolist()
+    if fields.job.rules:
+        margin_db = fields.stated_db(fields.found.noise_margin_db)
+        columns |= _service_columns("noise_limited_", margin_db)
     if places.measured:
         unit, predicted = UNITS[places.measured.unit], predicted_values(fields, places.measured)
         columns[unit.predicted_column] = _cells(predicted)
@@ -173,15 +187,18 @@ def _kept_headers(places: PointTable, added: dict[str, list[str]], notes: Notes)
 
 def _findings(found: Comparison, samples: list[Samples], options: Options) -> Summary:
     main, measured = found.fields[0], found.points.measured
-    scenario = main.study.scenario
+    scenario = main.job.scenario
     summary: Summary = {
         "model": main.model_name,
         "model_edition": main.edition,
         "points": len(found.points),
         "points_computed": len(found.points) - len(main.reasons),
     }
-    if main.study.rules:
-        summary["points_served_noise_limited"] = int(np.count_nonzero(main.margin_db >= 0.0))
+    if main.job.rules:
+        margin_db = main.stated_db(main.found.noise_margin_db)
+        summary["points_served_noise_limited"] = int(np.count_nonzero(margin_db >= 0.0))
+    if main.found.margins:
+        summary["points_served"] = int(np.count_nonzero(main.stated_db(main.found.margin_db) >= 0))
     if measured and samples:
         summary["measured"] = {"column": measured.header, "unit": measured.unit}
         summary["errors"] = {

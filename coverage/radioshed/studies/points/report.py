@@ -4,6 +4,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from radioshed.caches import atomic_file
 from radioshed.errors import InputError
 from radioshed.report.page import (
@@ -57,7 +59,10 @@ def _answers(summary: dict[str, Any]) -> list[Answer]:
     answers = [
         Answer("Points computed", f"{summary['points_computed']:,}", f"of {summary['points']:,}")
     ]
-    if (served := summary.get("points_served_noise_limited")) is not None:
+    if (served := summary.get("points_served")) is not None:
+        alone = f"{summary['points_served_noise_limited']:,} against noise alone"
+        answers.append(Answer("Points served", f"{served:,}", f"with interference; {alone}"))
+    elif (served := summary.get("points_served_noise_limited")) is not None:
         answers.append(Answer("Points served", f"{served:,}", "against noise alone"))
     for model, errors in summary.get("errors", {}).items():
         is_split = errors.get("above_noise_floor", {}).get("count")
@@ -86,14 +91,14 @@ def _error_sections(samples: list[Samples], errors: dict[str, Any], unit: Unit) 
 
 def _map(found: Comparison, samples: list[Samples]) -> Map:
     main, places = found.fields[0], found.points
-    study, stations, is_known = main.study, main.stations, main.server >= 0
-    threshold = study.rules.threshold_dbuvm(stations[0].frequency_mhz) if study.rules else None
+    job, stations, is_known = main.job, main.stations, ~np.isnan(main.found.field_dbuvm)
+    threshold = job.rules.threshold_dbuvm(stations[0].frequency_mhz) if job.rules else None
     layers = [
         Points(
             "Predicted field",
             places.lon[is_known],
             places.lat[is_known],
-            values=main.bands["field_dbuvm"][is_known],
+            values=main.found.field_dbuvm[is_known],
             palette=palette_of("field_strength", threshold_dbuvm=threshold),
             is_shown=not samples,
         )
@@ -117,4 +122,4 @@ def _map(found: Comparison, samples: list[Samples]) -> Map:
     layers.append(Points("Stations", lons, lats, names, are_stations=True))
     arounds = [station.surroundings for station in stations if station.surroundings]
     files = {file.path: file for around in arounds for file in around.terrain.all_files}
-    return Map(vectors=layers, terrain=list(files.values()), settings=study.scenario.report)
+    return Map(vectors=layers, terrain=list(files.values()), settings=job.scenario.report)

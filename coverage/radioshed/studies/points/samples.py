@@ -79,16 +79,17 @@ class Samples:
 def predicted_values(fields: PointFields, measured: Measured) -> Floats:
     """For each row, in the unit of the measurements."""
     if measured.unit == "loss-db":
-        return fields.bands["basic_loss_db"]
+        return fields.found.bands["basic_loss_db"].astype(float)
     if measured.unit == "dbuvm":
-        return fields.bands["field_dbuvm"]
-    study, gain_dbi = fields.study, fields.study.scenario.receiver.gain_dbi
-    study.conditions.mark_used("rx_gain_dbi")
-    study.notes.assume(f"The receiving antenna's gain, less its cable's loss, is {gain_dbi:g} dBi.")
-    at_0_dbuvm = [
-        power_from_field_dbm(s.frequency_mhz, 0.0, rx_gain_dbi=gain_dbi) for s in fields.stations
-    ]
-    return fields.bands["field_dbuvm"] + fields.of_server(at_0_dbuvm)
+        return fields.found.field_dbuvm.astype(float)
+    job, gain_dbi = fields.job, fields.job.scenario.receiver.gain_dbi
+    job.conditions.mark_used("rx_gain_dbi")
+    job.notes.assume(f"The receiving antenna's gain, less its cable's loss, is {gain_dbi:g} dBi.")
+    at_0_dbuvm = {
+        s.id: power_from_field_dbm(s.frequency_mhz, 0.0, rx_gain_dbi=gain_dbi)
+        for s in fields.stations
+    }
+    return fields.found.field_dbuvm + fields.found.of_server(at_0_dbuvm)
 
 
 def samples_of(
@@ -99,10 +100,10 @@ def samples_of(
     sign = UNITS[points.measured.unit].sign
     measured_db = sign * points.measured.values[rows]
     predicted_db = sign * predicted_values(fields, points.measured)[rows]
-    bands = {name: values[rows] for name, values in fields.bands.items()}
+    bands = {name: values[rows].astype(float) for name, values in fields.found.bands.items()}
     if options.average_m:
         square = squares(points.lon[rows], points.lat[rows], options.average_m)
-        cell = numbered(square, fields.server[rows], np.round(fields.height_m[rows]))
+        cell = numbered(square, fields.found.best_server[rows], np.round(fields.height_m[rows]))
         _, first, count = np.unique(cell, return_index=True, return_counts=True)
         measured_db, predicted_db = (
             10.0 * np.log10(np.bincount(cell, 10.0 ** (np.maximum(db, -3000.0) / 10.0)) / count)

@@ -2,20 +2,20 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
+from radioshed.engine.site.reach import service_bound_m
 from radioshed.engine.station import Station
 from radioshed.errors import InputError
 from radioshed.geo.overlaps import polygons_of
 from radioshed.io.folder import GEOPACKAGE
 from radioshed.io.polygon_layers import write_polygons
 from radioshed.io.tables.writing import write_csv
-from radioshed.job.interferers import service_bound_m
-from radioshed.job.map_plan import Plan
 from radioshed.job.people.population import Population, open_population
 from radioshed.job.people.tallies import (
     ServiceMap,
@@ -25,9 +25,10 @@ from radioshed.job.people.tallies import (
     tally_outline,
     tally_polygons,
 )
-from radioshed.job.people.zone_files import Zone, read_zones
 from radioshed.notes import some_names
 from radioshed.planning.obligations import Outcome, Split, judge_share, worst_of
+from radioshed.studies.coverage.plan import Plan
+from radioshed.studies.coverage.zone_files import Zone, read_zones
 from radioshed.terrain.vector_files import file_parts, in_the_world
 
 ZONES_TABLE = "zones.csv"
@@ -36,8 +37,8 @@ _LEAST_KNOWN_SHARE = 0.5  # of a zone; below it, the population files may be ano
 
 class Census:
     def __init__(self, plan: Plan) -> None:
-        self._plan, study, table = plan, plan.study, plan.scenario.zones
-        self._population = open_population(study)
+        self._plan, job, table = plan, plan.job, plan.scenario.zones
+        self._population = open_population(job)
         self._zones: list[Zone] = []
         self._people_percent = table.obligation_population_percent if table else None
         self._area_percent = table.obligation_area_percent if table else None
@@ -46,44 +47,50 @@ class Census:
         origin = plan.scenario.origin("zones")
         if self._people_percent and not self._population:
             raise InputError(f"{origin}: an obligation on people needs [population]. Add it.")
-        if (self._people_percent or self._area_percent) and not study.rules:
+        if (self._people_percent or self._area_percent) and not job.rules:
             raise InputError(
                 f"{origin}: an obligation needs a service. Set service.threshold_dbuvm or system."
             )
         path = plan.scenario.resolve(table.path)
-        study.add_inputs(*file_parts(path))
+        job.add_inputs(*file_parts(path))
         self._zones = read_zones(path, table.name_field, table.layer, plan.notes, table.filter)
 
     @property
     def files(self) -> list[str]:
         return [ZONES_TABLE] if self._zones else []
 
-    def finish(self, folder: Path, summary: dict[str, Any]) -> None:
-        study, population = self._plan.study, self._population
-        raster = "service_area.tif" if study.rules else "field_strength.tif"
-        service = ServiceMap(folder / raster, self._plan.grid)
-        outline = outline_of(study)
+    def count(self, service: ServiceMap, found: Mapping[str, Any]) -> dict[str, Any]:
+        """What the summary gains; `found` has the findings of the map."""
+        job, population, summary = self._plan.job, self._population, dict[str, Any]()
+        scheduler = job.workspace.near_the_tiles
+        outline = outline_of(job)
         if population:
             summary |= self._count_people(service, outline, population)
         if not self._zones:
-            return
+            return summary
         shapes = [zone.shape for zone in self._zones]
-        tallies = tally_polygons(shapes, service, outline, population, study.scheduler)
+        tallies = tally_polygons(shapes, service, outline, population, scheduler)
         self._warn_of_gaps(tallies)
         rows = summary["zones"] = list(map(self._row, self._zones, tallies))
         if self._people_percent or self._area_percent:
             verdicts = list(map(self._verdict, tallies))
             failed = [at for at, verdict in enumerate(verdicts) if verdict == "fail"]
-            if failed and (cut_off := summary.get("truncated_by_radius")):
+            if failed and (cut_off := found["truncated_by_radius"]):
                 beyond = self._beyond_the_radius(set(cut_off))
                 parts = [shapely.multipolygons(polygons_of(shapes[at] & beyond)) for at in failed]
-                open_parts = tally_polygons(parts, service, outline, population, study.scheduler)
+                open_parts = tally_polygons(parts, service, outline, population, scheduler)
                 for at, part in zip(failed, open_parts, strict=True):
                     verdicts[at] = self._verdict(_in_doubt(tallies[at], part))
-            unsafe = self._unsafe_verdicts(summary)
+            unsafe = self._unsafe_verdicts(found)
             for row, verdict in zip(rows, verdicts, strict=True):
                 row["verdict"] = "incomplete" if verdict in unsafe else verdict
             summary["obligation"] = self._obligation([row["verdict"] for row in rows])
+        return summary
+
+    def write(self, folder: Path, summary: Mapping[str, Any]) -> None:
+        if not self._zones:
+            return
+        rows, shapes = summary["zones"], [zone.shape for zone in self._zones]
         write_csv(folder / ZONES_TABLE, list(rows[0]), (row.values() for row in rows))
         columns = {key: [row[key] for row in rows] for key in rows[0]}
         write_polygons(folder / GEOPACKAGE, self._plan.grid, "zones", shapes, columns)
@@ -92,7 +99,7 @@ class Census:
         self, service: ServiceMap, outline: shapely.Geometry | None, population: Population
     ) -> dict[str, Any]:
         plan = self._plan
-        scheduler, table = plan.study.scheduler, plan.scenario.population
+        scheduler, table = plan.job.workspace.near_the_tiles, plan.scenario.population
         if outline is None:
             scope = "within the radius of a mapped station"
             people = tally_map(service, self._reach(), population, scheduler)
@@ -107,7 +114,7 @@ class Census:
         source = table.model_dump(mode="json", exclude_none=True)
         return {
             "population_total": round(people.total, 2),
-            "population_served": round(people.served, 2) if plan.study.rules else None,
+            "population_served": round(people.served, 2) if plan.job.rules else None,
             "population_not_computed": round(people.not_computed, 2),
             "population_scope": scope,
             "population_source": source | {"path": list(map(plan.scenario.resolve, table.path))},
@@ -122,13 +129,14 @@ class Census:
 
     def _beyond_the_radius(self, names: set[str]) -> shapely.Geometry:
         """Where these stations were not computed, but may serve."""
-        stations, study = [s for s in self._plan.mapped if s.name in names], self._plan.study
+        stations, rules = [s for s in self._plan.mapped if s.name in names], self._plan.job.rules
+        assert rules is not None
         return shapely.union_all(
-            [_disc(s, service_bound_m(study, s)) - _disc(s, s.radius_m) for s in stations]
+            [_disc(s, service_bound_m(s, rules)) - _disc(s, s.radius_m) for s in stations]
         )
 
     def _row(self, zone: Zone, tally: Tally) -> dict[str, Any]:
-        area, people, has_service = tally.area_km2, tally.people, bool(self._plan.study.rules)
+        area, people, has_service = tally.area_km2, tally.people, bool(self._plan.job.rules)
         figures = {
             "area_km2": area.total,
             "served_area_km2": area.served if has_service else None,
@@ -144,11 +152,11 @@ class Census:
             for key, value in figures.items()
         }
 
-    def _unsafe_verdicts(self, summary: dict[str, Any]) -> list[Outcome]:
+    def _unsafe_verdicts(self, found: Mapping[str, Any]) -> list[Outcome]:
         """Those that a station which was left out could overturn."""
-        study = self._plan.study
-        unsafe: list[Outcome] = ["pass"] if summary.get("interferers_left_out") else []
-        if any(s.origin in study.failed and s.transmitter.role == "wanted" for s in study.stations):
+        job = self._plan.job
+        unsafe: list[Outcome] = ["pass"] if found.get("interferers_left_out") else []
+        if any(s.origin in job.failed and s.is_wanted for s in job.transmitters):
             unsafe.append("fail")
         return unsafe
 

@@ -26,25 +26,25 @@ class Emission(NamedTuple):
     other_part_db: float = -math.inf  # of mixed polarisation: the orthogonal ERP over this one
 
 
-class Arrival(NamedTuple):
-    """Fields hold no NaN. A wanted arrival has the first, an unwanted one the other two."""
+class Field(NamedTuple):
+    """One station's field at some receivers: wanted, or unwanted (steady and tropospheric)."""
 
     emission: Emission
     at: Integers  # the receivers, each at most once
     wanted_dbuvm: Floats | None
     steady_dbuvm: Floats | None
-    rare_dbuvm: Floats | None
+    tropospheric_dbuvm: Floats | None
     bearing_deg: Floats  # from the receiver to the station
     distance_m: Floats
     other_gain_db: Floats | None = None  # of mixed polarisation: the other pattern over this one
 
-    def only(self, is_kept: Booleans) -> "Arrival":
+    def only(self, is_kept: Booleans | Integers) -> "Field":
         kept = (None if values is None else values[is_kept] for values in self[1:])
-        return Arrival._make([self.emission, *kept])
+        return Field._make([self.emission, *kept])
 
 
-# By frequency in MHz. All yield their stations in one order, a station's arrivals together.
-Arrivals = Mapping[float, Callable[[], Iterable[Arrival]]]
+# By frequency in MHz. All yield their stations in one order, a station's fields together.
+FieldsByChannel = Mapping[float, Callable[[], Iterable[Field]]]
 
 
 def polarization_code(polarization: str) -> int:
@@ -52,29 +52,31 @@ def polarization_code(polarization: str) -> int:
     return _POLARIZATIONS.get(polarization, 0)
 
 
-def wanted_columns(arrival: Arrival) -> tuple[Integers, Floats, Floats, Floats]:
-    """Receivers, fields, bearings and distances, in the one layout that is compiled."""
-    return _columns(arrival, arrival.wanted_dbuvm)
+def wanted_columns(field: Field) -> tuple[Integers, Floats, Floats, Floats]:
+    """Receivers, levels, bearings and distances, in the one layout that is compiled."""
+    return _columns(field, field.wanted_dbuvm)
 
 
-def unwanted_columns(arrival: Arrival) -> tuple[Integers, Floats, Floats, Floats, Floats]:
-    """With two fields. A model that knows no time gives only the steady one."""
-    rare_dbuvm = arrival.steady_dbuvm if arrival.rare_dbuvm is None else arrival.rare_dbuvm
-    return _columns(arrival, arrival.steady_dbuvm, rare_dbuvm)
+def unwanted_columns(field: Field) -> tuple[Integers, Floats, Floats, Floats, Floats]:
+    """With two levels. A model that knows no time gives only the steady one."""
+    tropospheric_dbuvm = (
+        field.steady_dbuvm if field.tropospheric_dbuvm is None else field.tropospheric_dbuvm
+    )
+    return _columns(field, field.steady_dbuvm, tropospheric_dbuvm)
 
 
-def other_gains_db(arrival: Arrival) -> Floats:
+def other_gains_db(field: Field) -> Floats:
     """Empty where there is only one pattern."""
-    if arrival.other_gain_db is None:
+    if field.other_gain_db is None:
         return np.empty(0, np.float32)
-    return _columns(arrival, arrival.other_gain_db)[1]
+    return _columns(field, field.other_gain_db)[1]
 
 
-def _columns(arrival: Arrival, *fields: Any) -> Any:
-    values = (*fields, arrival.bearing_deg, arrival.distance_m)
-    if any(np.shape(each) != np.shape(arrival.at) for each in values):
-        raise ValueError(f"An arrival of {arrival.emission.name!r} lacks values for its receivers.")
-    at = np.require(arrival.at, np.int64, ("C", "W"))
+def _columns(field: Field, *levels: Any) -> Any:
+    values = (*levels, field.bearing_deg, field.distance_m)
+    if any(np.shape(each) != np.shape(field.at) for each in values):
+        raise ValueError(f"A field of {field.emission.name!r} lacks values for its receivers.")
+    at = np.require(field.at, np.int64, ("C", "W"))
     return at, *(np.require(each, np.float32, ("C", "W")) for each in values)
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from radioshed.planning.arrivals import Arrival, Emission
-from radioshed.planning.interference import assess
+from radioshed.planning.fields import Emission, Field
+from radioshed.planning.interference import Tuner
+from radioshed.planning.margins import Margins
 from radioshed.planning.service import service_rules
 from radioshed.scenario.scenario import Scenario
 
@@ -23,7 +24,7 @@ def signal(id, field, *, rare=None, mhz=650.0, bearing=0.0, us=0.0, at=None, **e
     )
     emission = {"polarization": "horizontal", "sfn": None, "delay_us": 0.0} | emission
     at = np.arange(len(field)) if at is None else np.asarray(at)
-    return Arrival(Emission(id, f"S{id}", mhz, **emission), at, field, field, rare, bearing, metres)
+    return Field(Emission(id, f"S{id}", mhz, **emission), at, field, field, rare, bearing, metres)
 
 
 def by_channel(arrivals):
@@ -37,4 +38,13 @@ def assessed(rules, wanted, unwanted=None, count=None):
     """By default every wanted station also arrives as an unwanted one, as in a run."""
     unwanted = wanted if unwanted is None else unwanted
     count = count or 1 + max(arrival.at.max(initial=0) for arrival in [*wanted, *unwanted])
-    return assess(rules, count, by_channel(wanted), by_channel(unwanted))
+    return margins_of(rules, count, by_channel(wanted), by_channel(unwanted))
+
+
+def margins_of(rules, count, wanted, unwanted):
+    best, tuner = Margins.empty(count), Tuner(rules, count)
+    for mhz in sorted(wanted):
+        if tuner.tune(mhz, wanted[mhz]):
+            tuner.listen(wanted[mhz], unwanted)
+            tuner.finish(best)
+    return best

@@ -1,7 +1,7 @@
 """Each wanted station's distance to the edge of its own service, by azimuth."""
 
-import math
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,20 +9,20 @@ import numpy as np
 import shapely
 
 from radioshed.arrays import Floats, Integers
-from radioshed.engine.assess import Source, TileArrivals
+from radioshed.engine.assess import assess
+from radioshed.engine.field import Signal, field_dbuvm
+from radioshed.engine.reception import by_channel
 from radioshed.engine.station import Station
 from radioshed.errors import InputError
-from radioshed.execution.store import Store
 from radioshed.geo.grid import Grid
+from radioshed.geo.receivers import Pixels
 from radioshed.io.codes import NOT_COMPUTED, class_codes
 from radioshed.io.folder import GEOPACKAGE
 from radioshed.io.polygon_layers import write_polygons
 from radioshed.io.tables.writing import write_csv
-from radioshed.job.map_plan import Plan
-from radioshed.planning.interference import assess
+from radioshed.job.maps import Tile
 from radioshed.planning.service_edge import EDGE_RULE, ServiceEdge, radial_steps_m, service_edge
-from radioshed.studies.coverage.graph import tiles_of
-from radioshed.studies.coverage.tiles import Tile
+from radioshed.studies.coverage.plan import Plan
 
 TABLE = "licence_contour.csv"
 _USUAL_STEP_DEG = 10.0
@@ -38,14 +38,24 @@ class _OnTile(NamedTuple):
     codes: Integers  # [2, step]: of its service, and of its noise-limited service
 
 
+class Contours(NamedTuple):
+    rows: list[tuple]  # of the table
+    shapes: list[shapely.Geometry]  # in degrees
+    columns: dict[str, Any]  # of the layer
+
+    def write(self, folder: Path, grid: Grid) -> None:
+        write_csv(folder / TABLE, [*_COLUMNS, *_OTHER_EDGES], self.rows)
+        write_polygons(folder / GEOPACKAGE, grid, "licence_contour", self.shapes, self.columns)
+
+
 class LicenceContour:
     def __init__(self, plan: Plan) -> None:
-        if plan.study.rules is None:
+        if plan.job.rules is None:
             raise InputError(
                 f"{plan.scenario.origin('outputs', 'layers')}: a licence contour needs a service. "
                 "Set service.threshold_dbuvm or system."
             )
-        self._plan, self._rules = plan, plan.study.rules
+        self._plan, self._rules = plan, plan.job.rules
         step_deg = plan.scenario.outputs.licence_contour_step_deg or _USUAL_STEP_DEG
         self._azimuths_deg = np.linspace(0.0, 360.0, round(360.0 / step_deg), endpoint=False)
         plan.notes.assume(
@@ -56,14 +66,11 @@ class LicenceContour:
             EDGE_RULE,
         )
 
-    @property
-    def files(self) -> list[str]:
-        return [TABLE]
-
-    def finish(self, folder: Path, summary: dict[str, Any]) -> None:
+    def trace(self, tiles: Sequence[Tile]) -> Contours:
         plan, parts = self._plan, defaultdict(list)
-        calls = [(tile, plan.study.store, self._azimuths_deg) for tile in tiles_of(plan)]
-        for found in plan.study.scheduler.map("Tracing contours", _codes_on_radials, calls):
+        calls = [(tile, self._azimuths_deg) for tile in tiles]
+        scheduler = plan.job.workspace.near_the_store
+        for found in scheduler.map("Tracing contours", _codes_on_radials, calls):
             for station_id, part in found.items():
                 parts[station_id].append(part)
         stations, edges, rows = [s for s in plan.mapped if s.id in parts], [], []
@@ -75,21 +82,19 @@ class LicenceContour:
             edge, noise_limited = (service_edge(codes, step_m) for codes in joined)
             edges.append(edge)
             rows += self._rows(station, edge, noise_limited)
-        write_csv(folder / TABLE, [*_COLUMNS, *_OTHER_EDGES], rows)
         columns = {
             "id": [station.id for station in stations],
             "name": np.array([station.name for station in stations], object),
             "threshold_dbuvm": [self._rules.threshold_dbuvm(s.frequency_mhz) for s in stations],
             "truncated": [bool(edge.is_cut.any()) for edge in edges],
         }
-        shapes = list(map(self._polygon, stations, edges))
-        write_polygons(folder / GEOPACKAGE, plan.grid, "licence_contour", shapes, columns)
         if cut := [s.name for s, edge in zip(stations, edges, strict=True) if edge.is_cut.any()]:
             message = (
                 "On the azimuths marked truncated, the licence contour ends with the radius or "
                 "the computed area, and is a lower bound."
             )
             plan.notes.warn("licence_contour_truncated", message, *cut)
+        return Contours(rows, list(map(self._polygon, stations, edges)), columns)
 
     def _rows(self, station: Station, edge: ServiceEdge, noise_limited: ServiceEdge) -> list[tuple]:
         lon, lat = station.site.along(self._azimuths_deg, edge.distance_m)
@@ -113,42 +118,31 @@ class LicenceContour:
         return shapely.make_valid(ring, method="structure", keep_collapsed=False)
 
 
-def _codes_on_radials(tile: Tile, store: Store, azimuths_deg: Floats) -> dict[int, _OnTile]:
-    rules, found = tile.rules, {}
+def _codes_on_radials(tile: Tile, azimuths_deg: Floats) -> dict[int, _OnTile]:
+    rules, found = tile.service, {}
     assert rules is not None
-    arrivals = TileArrivals(tile.grid, store, rules, tile.wanted, tile.unwanted)
-    emissions = [source.radiation.emission for source in tile.wanted]
-    places = arrivals.layout.image(np.arange(math.prod(arrivals.layout.shape), dtype=np.int32))
-    for mhz, read in arrivals.wanted.items():
-        sources = [s for s in tile.wanted if s.radiation.emission.frequency_mhz == mhz]
-        channel = None
-        if rules.has_interference:
-            channel = assess(
-                rules, math.prod(arrivals.layout.shape), {mhz: read}, arrivals.unwanted
-            )
-        for source in sources:
-            own = source.radiation.emission
-            steps, pixels = _steps_on(tile.grid, source, azimuths_deg)
-            at = places[pixels]
-            field_dbuvm = np.full(arrivals.layout.shape, np.nan, np.float32)
-            for piece in arrivals.pieces(source):
-                field_dbuvm[piece.at] = np.fmax(field_dbuvm[piece.at], piece.field_dbuvm)
-            field_dbuvm = field_dbuvm.ravel()[at].astype(float)
-            is_served = reaches = field_dbuvm >= rules.threshold_dbuvm(mhz)
+    for mhz, signals in by_channel(s for s in tile.wanted if s.losses is not None).items():
+        on_tile = [_steps_on(tile.grid, signal, azimuths_deg) for signal in signals]
+        pixels = Pixels(tile.grid, np.unique(np.concatenate([numbers for _, numbers in on_tile])))
+        channel = assess(pixels, signals, tile.unwanted, rules).margins
+        for signal, (steps, numbers) in zip(signals, on_tile, strict=True):
+            own, at = signal.emission, pixels.receiver_of_pixel[numbers]
+            level_dbuvm = np.full(len(pixels), np.nan)
+            for losses in signal.losses_at(pixels):
+                level_dbuvm[losses.at] = field_dbuvm(signal.radiation, losses)
+            is_served = reaches = level_dbuvm[at] >= rules.threshold_dbuvm(mhz)
             if channel:
-                allies = [e.id for e in emissions if e == own or (own.sfn and e.sfn == own.sfn)]
-                is_tuned = np.isin(channel.server[at], allies)
+                network = [s.emission.id for s in signals if own.sfn and s.emission.sfn == own.sfn]
+                is_tuned = np.isin(channel.server[at], [own.id, *network])
                 is_served = reaches & is_tuned & (channel.margin_db[at] >= 0.0)
-            codes = class_codes(np.stack([is_served, reaches]), ~np.isnan(field_dbuvm))
+            codes = class_codes(np.stack([is_served, reaches]), ~np.isnan(level_dbuvm[at]))
             found[own.id] = _OnTile(steps, codes)
     return found
 
 
-def _steps_on(
-    grid: Grid, source: Source, azimuths_deg: Floats
-) -> tuple[Integers, tuple[Integers, Integers]]:
-    """The steps on a tile, as in `_OnTile`, and the rows and columns of their pixels there."""
-    distance_m, step_m = radial_steps_m(source.radius_m, grid.resolution_m)
+def _steps_on(grid: Grid, source: Signal, azimuths_deg: Floats) -> tuple[Integers, Integers]:
+    """The steps on a tile, as in `_OnTile`, and the numbers of their pixels there."""
+    distance_m, step_m = radial_steps_m(source.reach_m, grid.resolution_m)
     site, (top, left, bottom, right) = source.radiation.site, grid.window
     low, high = np.array([[left], [top]]), np.array([[right], [bottom]])
 
@@ -165,4 +159,6 @@ def _steps_on(
     pixels = np.array(grid.pixel_at(*site.along(azimuths_deg[radial], distance_m[step])))
     is_here = ((low <= pixels) & (pixels < high)).all(axis=0)
     column, row = np.floor(pixels[:, is_here]).astype(np.int64) - low
-    return (radial * len(distance_m) + step)[is_here].astype(np.int32), (row, column)
+    return (radial * len(distance_m) + step)[is_here].astype(np.int32), row * (
+        right - left
+    ) + column
