@@ -2,7 +2,6 @@
 
 import functools
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -21,6 +20,7 @@ from radioshed.caches import file_hash
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import LONLAT, Box, check_crs, crs_of, lonlat_box
 from radioshed.geo.grid import Window
+from radioshed.io.library_warnings import ignoring
 from radioshed.terrain.srtm import SRTM_VOID, srtm_box, srtm_heights, srtm_side
 
 _TITLES = ("title", "TIFFTAG_DOCUMENTNAME", "TIFFTAG_IMAGEDESCRIPTION")
@@ -264,8 +264,7 @@ def _opened(path: str) -> Iterator[Any]:
     name = f"/vsizip/{path}" if path.lower().endswith(".zip") and "://" not in path else path
     try:
         with rasterio.Env(**(_WEB_OPTIONS if _is_on_web(path) else {})):
-            with _open_lock, warnings.catch_warnings():
-                warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            with ignoring(rasterio.errors.NotGeoreferencedWarning):
                 raster = rasterio.open(name)
             with raster:
                 yield raster
@@ -279,6 +278,3 @@ def _opened(path: str) -> Iterator[Any]:
                 "rasterise them."
             )
         ) from None
-
-
-_open_lock = threading.Lock()  # the warning filters belong to the whole process

@@ -1,6 +1,5 @@
 """The one reader of users' polygon files: outlines, sea, ground constants and zones."""
 
-import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import shapely.affinity
 from radioshed.arrays import Floats
 from radioshed.errors import InputError, suggestion
 from radioshed.geo.geodesy import LONLAT, check_crs, crs_of, unproject
+from radioshed.io.library_warnings import ignoring
 
 EDGE_DEG, _EDGE_M = 0.01, 1000.0  # long edges are cut up, to keep their course in another CRS
 _FARTHEST_M = 1e8
@@ -93,7 +93,7 @@ def _read_layer(
                 if layer_key
                 else f"{path}: has several layers ({names}). Export the one that you mean."
             )
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # GDAL's remarks
+        with ignoring(RuntimeWarning):  # GDAL's remarks
             meta, _, wkb, columns = pyogrio.raw.read(path, layer=layer or layers[0], force_2d=True)
     except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: cannot be read as polygons ({error}). Check the file.") from None

@@ -1,11 +1,11 @@
 """A layer of points, as a table whose last two columns hold their coordinates."""
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from radioshed.errors import InputError
+from radioshed.io.library_warnings import ignoring
 from radioshed.io.tables.limits import (
     MOST_ROWS,
     check_no_entities,
@@ -32,7 +32,7 @@ def read_layer(path: Path, layer: str | int | None, encoding: str | None) -> Tex
     files = _checked_files(path)
     source, is_gml = str(path.absolute()), path.suffix.lower() == ".gml"
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with ignoring(Warning):
             layers: Sequence[str | int]
             if is_gml:  # listing its layers would take no options
                 layers = [layer - 1 if isinstance(layer, int) else layer or 0]
