@@ -1,12 +1,15 @@
 """Jobs for the tests of clusters and kills, and real processes to run them in."""
 
+import asyncio
 import json
+import ssl
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
 
 import psutil
+import pytest
 
 from made_jobs import SAMPLE_TERRAIN, station
 
@@ -72,3 +75,24 @@ def listening_addresses(process):
         for connection in each.net_connections()
         if connection.status == psutil.CONN_LISTEN
     }
+
+
+def assert_only_its_own_key_connects(address, own):
+    """`address` is of a scheduler or worker that the test started, on loopback."""
+    from distributed import Security, rpc
+
+    async def identity(address, **connection):
+        async with rpc(address, timeout=1, connection_args=connection) as server:
+            return await asyncio.wait_for(server.identity(), 20)
+
+    assert address.startswith("tls://127.0.0.1:")
+    assert "type" in asyncio.run(identity(address, **own.get_connection_args("client")))
+    # Strangers do not check the server, so that a refusal can only be the server's.
+    without_key = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    of_another_run = Security.temporary().get_connection_args("client")["ssl_context"]
+    for context in (without_key, of_another_run):
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+        with pytest.raises(OSError):
+            asyncio.run(identity(address, ssl_context=context))
+    with pytest.raises(OSError):
+        asyncio.run(identity(address.replace("tls:", "tcp:")))

@@ -7,11 +7,13 @@ import sys
 
 import dask.config
 import pytest
+from distributed import Security
 
 import radioshed
 from command_line import radioshed_cli
-from made_clusters import rasters
+from made_clusters import assert_only_its_own_key_connects, rasters
 from made_jobs import CHECKOUT, scenario, station
+from radioshed.execution.clusters import scheduler_for
 from radioshed.execution.remote import RunFailure
 
 pytest.importorskip("dask_jobqueue")
@@ -59,7 +61,7 @@ def test_a_run_through_a_real_slurm(network, on_one_thread, tmp_path):
     assert rasters(tmp_path / "out") == rasters(on_one_thread.folder)
 
 
-def test_a_run_through_pbs_whose_python_has_an_awkward_path(
+def test_a_run_through_pbs_whose_python_and_key_have_awkward_paths(
     network, on_one_thread, tmp_path, stand_in, monkeypatch
 ):
     monkeypatch.chdir(tmp_path)
@@ -68,7 +70,9 @@ def test_a_run_through_pbs_whose_python_has_an_awkward_path(
     python.write_text(f'#!/bin/bash\nexec "{sys.executable}" "$@"\n')
     python.chmod(0o755)
     table = {"cluster.kind": "pbs", "cluster.interface": "lo", "cluster.wait_minutes": 3}
-    with dask.config.set({"jobqueue.pbs.python": str(python)}):
+    keys = tmp_path / "it's $(touch acted) keys"
+    site = {"jobqueue.pbs.python": str(python), "jobqueue.pbs.shared-temp-directory": str(keys)}
+    with dask.config.set(site):
         radioshed.run(radioshed.Scenario.from_file(network, table), tmp_path / "out")
     assert rasters(tmp_path / "out") == rasters(on_one_thread.folder)
     assert (folder / "cancelled").read_text() == (folder / "id").read_text()
@@ -101,7 +105,28 @@ def test_the_job_script_asks_for_what_the_table_says_and_a_refusal_is_told(
     script = (folder / "job.sh").read_text()
     mark = {"slurm": "#SBATCH", "pbs": "#PBS", "sge": "#$"}[kind]
     assert {f"{mark} {line}" for line in lines} <= set(script.splitlines())
-    assert re.search(r"tcp://127\.0\.0\.1:\d+ .*--nthreads 1 .*--nworkers 4", script)
+    assert re.search(r"tls://127\.0\.0\.1:\d+ .*--nthreads 1 .*--nworkers 4", script)
+
+
+def test_the_key_is_private_stays_out_of_the_script_and_is_removed(tmp_path, stand_in):
+    folder, keys = stand_in(ACCEPT), tmp_path / "keys"
+    site = {"jobqueue.slurm.shared-temp-directory": str(keys)}
+    with dask.config.set(site), scheduler_for(on("slurm")) as scheduler:
+        client = scheduler.start_cluster()
+        assert_only_its_own_key_connects(client.scheduler.address, client.security)
+        (private,) = keys.iterdir()
+        assert private.stat().st_mode & 0o777 == 0o700
+        assert {file.stat().st_mode & 0o777 for file in private.iterdir()} == {0o600}
+        script = (folder / "job.sh").read_text()
+        assert not any(line in script for line in (private / "key.pem").read_text().splitlines())
+    assert not list(keys.iterdir())
+
+
+def test_batch_jobs_use_the_sites_own_certificates(tmp_path, stand_in, site_tls):
+    folder = stand_in(ACCEPT)
+    with scheduler_for(on("slurm")) as scheduler:
+        assert_only_its_own_key_connects(scheduler.start_cluster().scheduler.address, Security())
+    assert "--tls-" not in (folder / "job.sh").read_text()
 
 
 def test_jobs_that_never_start_are_given_up_and_cancelled(tmp_path, stand_in):

@@ -1,21 +1,22 @@
-"""Clusters that the user has started."""
+"""Clusters that the user has started, and who may connect to local processes."""
 
 import json
 import os
 import shutil
-import subprocess
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import dask.config
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Security
 
 import radioshed
 from command_line import radioshed_cli
-from made_clusters import rasters, started
+from made_clusters import assert_only_its_own_key_connects, rasters, started
+from made_jobs import scenario
 from radioshed.execution.batch_jobs import NO_DASHBOARD
+from radioshed.execution.clusters import scheduler_for
 from radioshed.execution.remote import RunFailure
 from radioshed.execution.scheduling import Scheduler
 
@@ -50,16 +51,29 @@ def test_a_cluster_gives_the_bytes_of_one_thread(network, on_one_thread, client,
     assert executed() - before > 54
 
 
-@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
-def test_dasks_tls_settings_are_followed(network, on_one_thread, tmp_path):
-    key, certificate = str(tmp_path / "key.pem"), str(tmp_path / "cert.pem")
-    command = "openssl req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=radioshed"
-    subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True)
-    roles = {role: {"key": key, "cert": certificate} for role in ("scheduler", "worker", "client")}
-    settings = {f"distributed.comm.tls.{role}": files for role, files in roles.items()}
-    settings["distributed.comm.tls.ca-file"] = certificate
-    settings["distributed.comm.require-encryption"] = True
-    with dask.config.set(settings), cluster_of(1, "tls://") as cluster:
+def test_local_processes_refuse_a_client_without_the_key():
+    with scheduler_for(scenario(), 1, "processes") as scheduler:
+        client = scheduler.start_cluster()
+        (worker,) = client.cluster.workers.values()
+        for address in (client.scheduler.address, worker.address, worker.worker_address):
+            assert_only_its_own_key_connects(address, client.security)
+
+
+def test_local_processes_use_the_sites_own_certificates(site_tls):
+    with scheduler_for(scenario(), 1, "processes") as scheduler:
+        assert_only_its_own_key_connects(scheduler.start_cluster().scheduler.address, Security())
+
+
+def test_a_large_graph_gives_no_warning_and_leaves_the_settings(client, recwarn):
+    key = "distributed.admin.large-graph-warning-threshold"
+    with dask.config.set({key: "1 kB"}):
+        assert Scheduler(client=client).map("Working", len, [(bytes(5000),)]) == [5000]
+        assert dask.config.get(key) == "1 kB"
+    assert not [each for each in recwarn if "large graph" in str(each.message)]
+
+
+def test_dasks_tls_settings_are_followed(network, on_one_thread, tmp_path, site_tls):
+    with cluster_of(1, "tls://") as cluster:
         assert cluster.scheduler_address.startswith("tls://")
         radioshed_cli("run", network, "--out", tmp_path, "--scheduler", cluster.scheduler_address)
     assert rasters(tmp_path) == rasters(on_one_thread.folder)

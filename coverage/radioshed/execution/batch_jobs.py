@@ -1,17 +1,22 @@
 """Workers as jobs of SLURM, PBS or SGE, through dask-jobqueue."""
 
+import functools
 import importlib.util
 import logging
+import os
 import shlex
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 import dask.config
 
+from radioshed.caches import cache_folder
 from radioshed.errors import InputError
+from radioshed.execution.credentials import credentials_in_files, site_credentials
 from radioshed.scenario.cluster_table import ClusterTable
 
 # Dask always opens an HTTP port; this keeps it on loopback, and empty.
@@ -35,6 +40,23 @@ def check_can_submit(table: ClusterTable, origin: str) -> None:
 @contextmanager
 def batch_cluster(table: ClusterTable, origin: str) -> Iterator[Any]:
     """A scheduler in this process, with its jobs submitted; they are cancelled at the end."""
+    import dask_jobqueue  # noqa: F401 (adds its settings to Dask's)
+
+    with ExitStack() as stack:
+        options = _options(table)
+        if (credentials := site_credentials()) is None:
+            credentials = stack.enter_context(credentials_in_files(_key_folder(table)))
+            for name, file in credentials.get_tls_config_for_role("worker").items():
+                if name != "ciphers":
+                    options["worker_extra_args"] += [
+                        f"--tls-{name.replace('_', '-')}",
+                        shlex.quote(file),
+                    ]
+        yield stack.enter_context(_submitted(table, origin, options | {"security": credentials}))
+
+
+@contextmanager
+def _submitted(table: ClusterTable, origin: str, options: dict[str, Any]) -> Iterator[Any]:
     import dask_jobqueue
     from distributed.deploy.spec import ProcessInterface
 
@@ -43,6 +65,10 @@ def batch_cluster(table: ClusterTable, origin: str) -> Iterator[Any]:
 
     class Job(kind.job_cls):
         """dask-jobqueue would only log a refusal, wait for the job, and then fail to close."""
+
+        def __init__(self, *arguments: Any, security: Any = None, **named: Any) -> None:
+            # Without `security`, whose paths it would put into the script unquoted.
+            super().__init__(*arguments, **named)
 
         async def start(self) -> None:
             try:
@@ -59,7 +85,7 @@ def batch_cluster(table: ClusterTable, origin: str) -> Iterator[Any]:
         await cluster
 
     try:
-        cluster = kind(job_cls=Job, **_options(table))
+        cluster = kind(job_cls=Job, **options)
     except (RuntimeError, ValueError) as error:
         raise InputError(f"{origin}: the cluster cannot start ({error}). Check it.") from None
     with cluster:
@@ -77,13 +103,19 @@ def batch_cluster(table: ClusterTable, origin: str) -> Iterator[Any]:
         yield cluster
 
 
+def _site_setting(table: ClusterTable, key: str) -> Any:
+    return dask.config.get(f"jobqueue.{table.kind}.{key}", None)
+
+
+def _key_folder(table: ClusterTable) -> Path:
+    named = _site_setting(table, "shared-temp-directory")
+    return Path(os.path.expandvars(named)).expanduser() if named else cache_folder()
+
+
 def _options(table: ClusterTable) -> dict[str, Any]:
     """What is None, and all else that a site needs, comes from Dask's own `jobqueue` settings."""
 
-    def of_the_site(key: str) -> Any:
-        return dask.config.get(f"jobqueue.{table.kind}.{key}", None)
-
-    is_encrypted = dask.config.get("distributed.comm.require-encryption", None)
+    of_the_site = functools.partial(_site_setting, table)
     return {
         "cores": table.cores,
         "processes": table.cores,
@@ -92,7 +124,7 @@ def _options(table: ClusterTable) -> dict[str, Any]:
         "project" if table.kind == "sge" else "account": table.account,
         "walltime": table.walltime,
         "interface": table.interface,
-        "protocol": "tls://" if is_encrypted else None,
+        "protocol": "tls://",
         "job_name": "radioshed",
         "python": shlex.quote(of_the_site("python") or sys.executable),
         "job_extra_directives": [*(of_the_site("job-extra-directives") or ()), *table.directives],

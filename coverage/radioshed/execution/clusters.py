@@ -12,6 +12,7 @@ import dask.config
 
 from radioshed.errors import InputError
 from radioshed.execution.batch_jobs import NO_DASHBOARD, batch_cluster, check_can_submit
+from radioshed.execution.credentials import site_credentials
 from radioshed.execution.limits import own_limits
 from radioshed.execution.scheduling import Progress, Scheduler, no_progress
 from radioshed.scenario.scenario import Scenario
@@ -76,7 +77,7 @@ def scheduler_for(
 
 @contextmanager
 def local_processes(count: int | None) -> Iterator["Client"]:
-    """Workers of one thread each, which listen on loopback alone."""
+    """Workers of one thread each, which listen on loopback alone, with TLS."""
     from distributed import Client, LocalCluster
 
     with dask.config.set(_OF_OWN_CLUSTERS), ExitStack() as stack:
@@ -86,6 +87,7 @@ def local_processes(count: int | None) -> Iterator["Client"]:
                 threads_per_worker=1,
                 memory_limit=0,  # Dask would pause a worker for good, having nothing to spill
                 host=_LOOPBACK,
+                security=site_credentials() or True,  # True: made for this cluster, in memory
                 scheduler_kwargs=NO_DASHBOARD,
                 silence_logs=logging.CRITICAL,
             )

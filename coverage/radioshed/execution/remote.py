@@ -5,8 +5,8 @@ import hashlib
 import logging
 import socket
 import tempfile
+import threading
 import time
-import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -14,6 +14,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import dask.config
 from dask.task_spec import Task
 
 from radioshed.data.tables import DATA_FOLDER
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
 _POLL_S, _HEAD_COUNT_S = 0.05, 2.0
 _SAME_EVERYWHERE = "Use one installation for the client, the scheduler and every worker."
+_ANY_SIZE_OF_GRAPH = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
+_settings_lock = threading.Lock()  # Dask's settings belong to the whole process
 RESUMABLE = "Finished work is kept: the same command goes on from there."
 
 
@@ -113,8 +116,7 @@ def run_on_cluster(
             key: Task(key, _checked, expected, needs, task.func, *task.args, **task.kwargs)
             for key, task in graph.items()
         }
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
+        with _settings_lock, dask.config.set(_ANY_SIZE_OF_GRAPH):
             pending = {each.key: each for each in client.get(checked, list(graph), sync=False)}
         finished, heard_s = as_completed(pending.values(), loop=client.loop), time.monotonic()
         while pending:
