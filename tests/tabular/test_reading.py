@@ -39,11 +39,17 @@ def table_of(folder, content, name="table.csv", **options):
         ("cp1251", ["Москва"]),
         ("koi8-u", ["Харків", "Одеса"]),
         ("cp1252", ["München", "Köln"]),
-        ("cp1252", ["Genève"]),
-        ("cp1252", ["Tromsø", "Bodø"]),
+        ("cp1252", ["Genève", "Besançon", "Orléans", "Nîmes"]),
+        ("cp1252", ["Tromsø", "Bodø", "Ålesund", "Førde"]),
+        ("cp1252", ["dBµV/m"]),
+        ("iso8859-2", ["Ještěd", "Plzeň", "Žďár", "Šumperk"]),
+        ("cp866", ["Москва", "Тверь", "Казань", "Самара"]),
         ("cp1253", ["Αθήνα", "Πάτρα"]),
         ("utf-16", ["Plzeň", "Київ"]),
         ("utf-16-be", ["Plzeň"]),
+        ("utf-16-le", ["Plzeň"]),
+        ("utf-32", ["Plzeň"]),
+        ("utf-8", ["A+AGE-B"]),
         ("utf-8-sig", ["Plzeň"]),
     ],
 )
@@ -52,6 +58,18 @@ def test_names_stay_whole_in_any_encoding(tmp_path, encoding, names):
     table = table_of(tmp_path, text.encode(encoding))
     assert table.cells(0) == names
     assert bool(table.assumptions) == (not encoding.startswith("utf"))
+
+
+def test_a_guess_is_stated_and_a_given_encoding_wins(tmp_path):
+    content = "name;lat;lon\nJeštěd;50;14\n".encode("cp1250")
+    assert "guessed as cp1250, which gives 'Ještěd'" in table_of(tmp_path, content).assumptions[0]
+    given = table_of(tmp_path, content, encoding="cp1252")
+    assert (given.cells(0), given.assumptions) == (["Ještìd"], [])
+
+
+def test_the_first_accent_may_come_late_in_a_file_from_dos(tmp_path):
+    text = "name;lat;lon\n" + "Praha;50;14\n" * 30_000 + "Нижний Новгород;50;14\n\x1a"
+    assert table_of(tmp_path, text).cells(0)[-1] == "Нижний Новгород"
 
 
 def test_rows_keep_their_numbers_past_titles_gaps_and_notes(tmp_path):

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from radioshed.errors import Caution, InputError, Place, explain_faults
 from radioshed.io.settings import Number, Table
+from radioshed.io.tables.text import decode
 from radioshed.models.base import Model
 from radioshed.models.calibration import Correction, Span
 
@@ -60,7 +61,7 @@ class Calibration(Table):
         try:
             with path.open("rb") as file:
                 content = file.read(_LARGEST_BYTES)
-            return cls.model_validate(tomllib.loads(content.decode("utf-8-sig")))
+            return cls.model_validate(tomllib.loads(decode(content, str(path))[0]))
         except OSError as error:
             raise InputError(
                 f"{path}: cannot be read ({error.strerror}). Check propagation.calibration; "
@@ -68,6 +69,8 @@ class Calibration(Table):
             ) from None
         except ValidationError as error:
             raise InputError(explain_faults(error, lambda _: str(path), _known_keys)) from None
+        except InputError:
+            raise
         except ValueError as error:
             raise InputError(
                 f"{path}: is no calibration ({error}). Name a file by `radioshed calibrate`."

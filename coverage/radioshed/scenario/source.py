@@ -1,5 +1,6 @@
 """A scenario's text: reading it, changing keys from the command line, finding a key's line."""
 
+import logging
 import re
 import tomllib
 import unicodedata
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from radioshed.errors import InputError, Place, suggestion
+from radioshed.io.tables.text import decode_verbatim
 
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.-]+)\s*\]")
 _KEY = re.compile(r"""\s*["']?([\w.-]+)["']?\s*=""")
@@ -83,14 +85,10 @@ def _read_text(path: Path) -> str:
         ) from None
     if len(content) > _LARGEST_BYTES:
         raise InputError(f"{path}: larger than 64 MB, so no scenario. Name the TOML file.")
-    try:
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not UTF-8 text. Save the file as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text, guesses = decode_verbatim(content, str(path))  # a path must keep its exact characters
+    for guess in guesses:
+        logging.getLogger("radioshed").warning(guess)
+    return text
 
 
 def _key_lines(text: str) -> dict[Place, int]:

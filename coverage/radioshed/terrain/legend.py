@@ -13,6 +13,7 @@ import numpy as np
 from radioshed.arrays import Floats, Integers
 from radioshed.data.tables import toml_table
 from radioshed.errors import InputError, suggestion
+from radioshed.io.tables.text import decode
 from radioshed.jit.compiled import kernel
 
 HEIGHTS = "heights"  # the scheme of a raster that holds clutter heights, not classes
@@ -184,8 +185,7 @@ def _text_of(path: str) -> str:
     if len(content) > _LARGEST_TABLE_BYTES:
         raise InputError(f"{path}: is over 10 MB, too large for a class table. Check the path.")
     # Only the names of classes can be other than ASCII, and they are not used.
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    return content.decode(encoding, errors="replace")
+    return decode(content, path)[0]
 
 
 def _checked_header(names: list[str]) -> list[str]:

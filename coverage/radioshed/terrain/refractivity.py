@@ -12,6 +12,7 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
+from radioshed.io.tables.text import decode
 
 _SPACING_DEG = 1.5
 _SHAPE = (121, 241)
@@ -52,7 +53,7 @@ def _find(folder: Path, name: str) -> Path:
 def _read(path: Path, low: float, high: float) -> Floats:
     try:
         with path.open("rb") as file:
-            lines = file.read(_LARGEST_BYTES).decode("utf-8-sig").splitlines()
+            lines = decode(file.read(_LARGEST_BYTES), str(path))[0].splitlines()
         values = np.array([line.split() for line in lines if line.strip()], float)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the file.") from None

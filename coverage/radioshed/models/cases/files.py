@@ -13,13 +13,14 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from radioshed.errors import InputError
+from radioshed.io.tables.text import encoding_of
 from radioshed.models.cases.records import Case, valid_json
 from radioshed.models.cases.sg3_cases import sg3_cases
 from radioshed.models.cases.sg3_files import is_sg3, read_sg3
 from radioshed.models.cases.solver import case_solver
 
 _LONGEST_LINE = _LARGEST_SG3_FILE = 64 * 2**20
-_SG3_HEADER_WITHIN = 2**16
+_START_BYTES = 2**16
 _FORMATS = "Give one JSON object a line, in UTF-8, or a profile file of ITU-R Study Group 3."
 
 
@@ -48,7 +49,7 @@ def solve_file(model: str, path: str, settings: Case | None = None) -> list[dict
 def _cases(path: str, model: str, settings: Case) -> Iterator[tuple[int, Case, dict[str, Any]]]:
     try:
         with _opened(path) as raw:
-            if is_sg3(_start(raw, _SG3_HEADER_WITHIN)):
+            if is_sg3(_start(raw, _START_BYTES)):
                 file = read_sg3(raw.read(_LARGEST_SG3_FILE), path)
                 yield from sg3_cases(file, path, model, settings)
             else:
@@ -79,10 +80,10 @@ def _start(raw: BinaryIO, size: int) -> bytes:
 
 
 def _json_lines(raw: BinaryIO, path: str) -> Iterator[tuple[int, Case]]:
-    is_utf16 = _start(raw, 2) in (b"\xff\xfe", b"\xfe\xff")  # as PowerShell redirects
+    encoding = encoding_of(_start(raw, _START_BYTES), path)
     number = 0
     try:
-        with io.TextIOWrapper(raw, "utf-16" if is_utf16 else "utf-8-sig") as text:
+        with io.TextIOWrapper(raw, encoding) as text:
             while line := text.readline(_LONGEST_LINE):
                 number += 1
                 if line.strip():
