@@ -21,6 +21,7 @@ from radioshed.errors import InputError
 from radioshed.geo.geodesy import LONLAT, Box, check_crs, crs_of, lonlat_box
 from radioshed.geo.grid import Window
 from radioshed.io.library_warnings import ignoring
+from radioshed.physics.units import converter, spellings
 from radioshed.terrain.srtm import SRTM_VOID, srtm_box, srtm_heights, srtm_side
 
 _TITLES = ("title", "TIFFTAG_DOCUMENTNAME", "TIFFTAG_IMAGEDESCRIPTION")
@@ -34,19 +35,7 @@ _WEB_OPTIONS = {
     "GDAL_HTTP_CONNECTTIMEOUT": 15,
     "GDAL_HTTP_TIMEOUT": 300,
 }
-_METRES_PER = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200.0 / 3937.0}
-_UNIT_NAMES = {
-    **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], "m"),
-    **{
-        name: unit
-        for unit, prefix in (("dm", "deci"), ("cm", "centi"), ("mm", "milli"))
-        for name in (unit, *(prefix + word for word in ("metre", "metres", "meter", "meters")))
-    },
-    **dict.fromkeys(["ft", "foot", "feet", "international foot"], "ft"),
-    **dict.fromkeys(
-        ["us-ft", "usft", "ftus", "foot_us", "us survey foot", "us survey feet"], "us-ft"
-    ),
-}
+_UNIT_NAMES = spellings("m", "dm", "cm", "mm", "ft", "us-ft")
 
 
 @dataclass(frozen=True)
@@ -84,7 +73,7 @@ class RasterFile:
 
     @property
     def metres_per_value(self) -> float:
-        return _METRES_PER[self.unit or "m"]
+        return converter(self.unit or "m", "m")(1.0)
 
     @property
     def identity(self) -> object:

@@ -1,10 +1,8 @@
 """The unit that ends a name, and numbers that are typed with another."""
 
-import math
 import re
-from typing import NamedTuple
 
-from radioshed.physics.constants import DIPOLE_GAIN_DBI, ZERO_CELSIUS_K
+from radioshed.physics.units import converter, family_of, in_ascii
 
 _SYMBOLS = {
     **{unit.lower(): unit for unit in ["Hz", "MHz", "W", "kW", "V", "A", "K", "eV", "hPa"]},
@@ -14,48 +12,6 @@ _SYMBOLS = {
     **{"dbuv": "dBµV", "dbuvm": "dBµV/m", "us": "µs", "m2": "m²", "km2": "km²", "m3": "m³"},
 }
 _IN_N_UNITS = ("n0", "dn75", "n_units", "delta_n")
-
-
-class _Scale(NamedTuple):
-    """A unit is `size` × value + `zero` in its family's base, or in decibels over `size`."""
-
-    size: float
-    zero: float = 0.0
-    per_decade_db: float = 0.0
-
-    def to_base(self, value: float) -> float:
-        if self.per_decade_db:
-            return self.size * 10.0 ** (value / self.per_decade_db)
-        return self.size * value + self.zero
-
-    def from_base(self, value: float) -> float:
-        if not self.per_decade_db:
-            return (value - self.zero) / self.size
-        if value <= 0.0:
-            raise ValueError("it must be above 0 to have a level in decibels.")
-        return self.per_decade_db * math.log10(value / self.size)
-
-
-def _linear(sizes: dict[str, float]) -> dict[str, _Scale]:
-    return {unit: _Scale(size) for unit, size in sizes.items()}
-
-
-_FAMILIES = [
-    _linear({"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}),
-    _linear({"mm": 1e-3, "cm": 0.01, "m": 1.0, "km": 1e3, "ft": 0.3048, "mi": 1609.344}),
-    _linear({"µs": 1e-6, "ms": 1e-3, "s": 1.0}),
-    _linear({"°": math.pi / 180.0, "rad": 1.0, "mrad": 1e-3}),
-    _linear({"S/m": 1.0, "mS/m": 1e-3}),
-    _linear({"km/h": 1.0, "m/s": 3.6, "mph": 1.609344}),
-    _linear({"mW": 1e-3, "W": 1.0, "kW": 1e3, "MW": 1e6})
-    | {"dBW": _Scale(1.0, per_decade_db=10.0), "dBm": _Scale(1e-3, per_decade_db=10.0)},
-    _linear({"V/m": 1.0, "mV/m": 1e-3, "µV/m": 1e-6})
-    | {"dBµV/m": _Scale(1e-6, per_decade_db=20.0)},
-    _linear({"V": 1.0, "mV": 1e-3, "µV": 1e-6}) | {"dBµV": _Scale(1e-6, per_decade_db=20.0)},
-    {"K": _Scale(1.0), "°C": _Scale(1.0, ZERO_CELSIUS_K)},
-    {"dBi": _Scale(1.0), "dBd": _Scale(1.0, DIPOLE_GAIN_DBI)},
-]
-_IN_ASCII = str.maketrans({"µ": "u", "μ": "u", "°": "deg", "Ω": "ohm", "²": "2", "³": "3"})
 _QUANTITY = re.compile(
     r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[+-]?inf)\s*((?:[^\W\d_]|[°%]).*)?"
 )
@@ -86,9 +42,9 @@ def read_quantity(text: str, unit: str) -> float:
     value, typed = float(found[1]), found[2]
     if not typed:
         return value
-    family = next((each for each in _FAMILIES if unit in each), {unit: _Scale(1.0)})
-    matches = [each for each in family if _spelling(each) == _spelling(typed)] or [
-        each for each in family if _spelling(each).lower() == _spelling(typed).lower()
+    family = family_of(unit)
+    matches = [each for each in family if in_ascii(each) == in_ascii(typed)] or [
+        each for each in family if in_ascii(each).lower() == in_ascii(typed).lower()
     ]
     if len(matches) != 1 or _is_milli_for_mega(typed, matches[0]):
         raise ValueError(
@@ -98,11 +54,7 @@ def read_quantity(text: str, unit: str) -> float:
         )
     if matches[0] == unit:
         return value
-    return float(f"{family[unit].from_base(family[matches[0]].to_base(value)):.14g}")
-
-
-def _spelling(unit: str) -> str:
-    return unit.translate(_IN_ASCII).replace("degC", "C")
+    return float(f"{converter(matches[0], unit)(value):.14g}")
 
 
 def _is_milli_for_mega(typed: str, unit: str) -> bool:

@@ -7,59 +7,29 @@ from typing import NamedTuple
 
 from radioshed.data.tables import toml_table
 from radioshed.io.tables.table import squashed, words
-from radioshed.physics.constants import DIPOLE_GAIN_DBI
+from radioshed.physics.units import converter, in_ascii, spellings
 
-_FOOT_M = 0.3048
+_MOST_DECADES = 300.0  # an absurd level is refused later, with its row, and must not overflow
 _NOISE = "(?:tx|transmitter|transmit|max|maximum|inuse|in|total|average)*"
 _METRES_ABOVE = re.compile(r"(?i)\b(m|ft)(?=agl|a?m?sl|aod)")
 
 
-def _times(factor: float) -> Callable[[float], float]:
-    return lambda value: value * factor
-
-
-def _from_db(of_one_kw: float) -> Callable[[float], float]:
-    return lambda level: 10.0 ** (min(level - of_one_kw, 3000.0) / 10.0)
-
-
-# Each converts to the first unit of its kind.
-UNITS: dict[str, dict[str, Callable[[float], float]]] = {
-    "power": {
-        "kW": _times(1.0),
-        "W": _times(1e-3),
-        "mW": _times(1e-6),
-        "MW": _times(1e3),
-        "dBW": _from_db(30.0),
-        "dBm": _from_db(60.0),
-        "dBkW": _from_db(0.0),
-    },
-    "frequency": {"MHz": _times(1.0), "kHz": _times(1e-3), "GHz": _times(1e3), "Hz": _times(1e-6)},
-    "length": {"m": _times(1.0), "ft": _times(_FOOT_M)},
-    "distance": {"km": _times(1.0), "m": _times(1e-3), "mi": _times(5.28 * _FOOT_M)},
-    "gain": {"dBi": _times(1.0), "dBd": lambda gain: gain + DIPOLE_GAIN_DBI},
-    "loss": {"dB": _times(1.0)},
-    "angle": {"deg": _times(1.0)},
-    "time": {"us": _times(1.0), "ms": _times(1e3), "ns": _times(1e-3)},
-    "voltage": {"V": _times(1.0)},
-    "text": {},
+# The units that a column of each kind may have. Values are converted to the first.
+_SYMBOLS = {
+    "power": ("kW", "W", "mW", "MW", "dBW", "dBm", "dBkW"),
+    "frequency": ("MHz", "kHz", "GHz", "Hz"),
+    "length": ("m", "ft"),
+    "distance": ("km", "m", "mi"),
+    "gain": ("dBi", "dBd"),
+    "loss": ("dB",),
+    "angle": ("°",),
+    "time": ("µs", "ms", "ns"),
+    "voltage": ("V",),
+    "text": (),
 }
-_OTHER_SPELLINGS = {
-    "kW": "kilowatt kilowatts квт",
-    "W": "watt watts вт",
-    "dBW": "дбвт",
-    "dBm": "дбм дбмвт",
-    "dBkW": "dbk дбквт",
-    "dB": "дб",
-    "dBi": "дби",
-    "dBd": "дбд",
-    "GHz": "ггц",
-    "MHz": "мгц",
-    "kHz": "кгц",
-    "m": "metre metres meter meters м",
-    "ft": "feet foot",
-    "mi": "miles",
-    "deg": "degree degrees град",
-    "us": "μs usec microseconds",
+UNITS: dict[str, dict[str, Callable[[float], float]]] = {
+    kind: {in_ascii(symbol): converter(symbol, symbols[0], _MOST_DECADES) for symbol in symbols}
+    for kind, symbols in _SYMBOLS.items()
 }
 KINDS: dict[str, str] = {key: row["kind"] for key, row in toml_table("register_columns").items()}
 BLOCKS = ("attenuation", "attenuation_h", "attenuation_v", "effective_heights")  # by azimuth
@@ -72,11 +42,7 @@ class Recognised(NamedTuple):
 
 @functools.cache
 def _spellings(kind: str) -> dict[str, str]:
-    return {
-        spelling: unit
-        for unit in UNITS[kind]
-        for spelling in (unit.lower(), *_OTHER_SPELLINGS.get(unit, "").split())
-    }
+    return spellings(*_SYMBOLS[kind])
 
 
 def unit_named(text: str, kind: str) -> str | None:
@@ -94,16 +60,14 @@ def _milli_or_mega(text: str) -> str | None:
 
 def _splits(header: str, kind: str) -> list[tuple[str, str | None]]:
     """The ways to read a header as a squashed name and a unit, the likeliest first."""
-    parts, spellings = words(_METRES_ABOVE.sub(r"\1 ", header)), _spellings(kind)
+    parts, known = words(_METRES_ABOVE.sub(r"\1 ", header)), _spellings(kind)
     whole = "".join(parts)
     apart = [
-        ("".join(parts[:at] + parts[at + 1 :]), spellings[part])
+        ("".join(parts[:at] + parts[at + 1 :]), known[part])
         for at, part in enumerate(parts)
-        if part in spellings
+        if part in known
     ]
-    glued = [
-        (whole.removesuffix(end), unit) for end, unit in spellings.items() if whole.endswith(end)
-    ]
+    glued = [(whole.removesuffix(end), unit) for end, unit in known.items() if whole.endswith(end)]
     return [
         (name, _milli_or_mega(header) if unit in ("mW", "MW") else unit)
         for name, unit in [*apart, (whole, None), *glued]
