@@ -1,6 +1,5 @@
 """The file that holds a correction, with what it was fitted on and how it did elsewhere."""
 
-import json
 import tomllib
 from pathlib import Path
 from typing import Any, Literal
@@ -77,7 +76,9 @@ class Calibration(Table):
             ) from None
 
     def as_toml(self) -> str:
-        return _HEADING + "\n".join(_toml_lines(self.model_dump(mode="json"), "")) + "\n"
+        import tomlkit  # every run imports this module, and few write a calibration
+
+        return _HEADING + tomlkit.dumps(self.model_dump(mode="json"))
 
     def assumption(self, file_name: str) -> str:
         fitted, left_out = self.fitted_on, self.left_out
@@ -140,17 +141,3 @@ def _known_keys(place: Place) -> list[str]:
     tables = {"correction": Correction, "fitted_on": FittedOn, "left_out": LeftOut}
     table: Any = tables.get(str(place[0]), Calibration) if place else Calibration
     return list(table.model_fields)
-
-
-def _toml_lines(table: dict[str, Any], prefix: str) -> list[str]:
-    """JSON's numbers, strings and lists are also TOML's, but for one control character."""
-    inner = {key: value for key, value in table.items() if isinstance(value, dict)}
-    lines = [
-        f"{key} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", r"\u007f")
-        for key, value in table.items()
-        if key not in inner
-    ]
-    for key, value in inner.items():
-        if value:
-            lines += ["", f"[{prefix}{key}]", *_toml_lines(value, f"{prefix}{key}.")]
-    return lines
