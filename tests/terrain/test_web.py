@@ -2,19 +2,26 @@
 
 import hashlib
 import logging
+import shutil
+import ssl
+import subprocess
 import threading
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import numpy as np
 import pytest
+import urllib3
 from affine import Affine
 
 from made_jobs import scenario, station
 from made_terrain import check, made_raster, profile, run_map, says, write_raster
 from radioshed import InputError, link
 from radioshed.geo.geodesy import Site
-from radioshed.terrain import copernicus, web
+from radioshed.terrain import copernicus
 from radioshed.terrain.blocks import IS_SEA
+from radioshed.terrain.web import download
 
 CORNER = Site(49.5, 13.99)
 
@@ -57,11 +64,19 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(web, "sleep", lambda _: None)
+    monkeypatch.setattr(urllib3.Retry, "sleep", lambda *_: None)
     monkeypatch.setattr(copernicus, "cache_folder", lambda: tmp_path / "cache")
+    with serving({}) as server:
+        yield server
+
+
+@contextmanager
+def serving(files, tls=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.files, server.faults, server.asked, server.has_tags = {}, {}, [], True
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.files, server.faults, server.asked, server.has_tags = files, {}, [], True
+        server.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
@@ -145,6 +160,35 @@ def test_a_cog_by_url_is_read_again_when_it_changes(server, tmp_path, has_tags):
 
     server.has_tags = has_tags
     assert [serve(100), serve(100), serve(200)] == [0, int(has_tags), 0]
+
+
+def test_the_systems_proxy_is_used(server, tmp_path, monkeypatch):
+    url = f"{server.url}/list.txt"
+    server.files[url] = b"by proxy"  # only a proxy is asked for a whole address
+    monkeypatch.setenv("http_proxy", server.url)
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    download(url, tmp_path / "list.txt", Path.stat)
+    assert (tmp_path / "list.txt").read_bytes() == b"by proxy"
+
+
+def test_https_needs_an_authority_that_the_system_trusts(tmp_path, monkeypatch):
+    key, certificate = tmp_path / "key.pem", tmp_path / "cert.pem"
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test"
+    command += " -addext subjectAltName=IP:127.0.0.1"
+    if not shutil.which("openssl"):
+        pytest.skip("needs openssl")
+    subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(urllib3.Retry, "sleep", lambda *_: None)
+    with serving({"/a": b"secure"}, context) as server:
+        with pytest.raises(InputError, match="CERTIFICATE_VERIFY_FAILED"):
+            download(f"{server.url}/a", tmp_path / "a", Path.stat)
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        download(f"{server.url}/a", tmp_path / "a", Path.stat)
+    assert (tmp_path / "a").read_bytes() == b"secure"
 
 
 def test_an_address_without_a_file_is_refused(server):
