@@ -1,5 +1,4 @@
-import os
-
+import dask.system
 import pytest
 
 from radioshed.cli.terminal import ProgressLines
@@ -8,7 +7,7 @@ from radioshed.execution.limits import Limits, own_limits
 
 @pytest.fixture(autouse=True)
 def many_cores(monkeypatch):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(dask.system, "cpu_count", lambda: 64)
 
 
 @pytest.mark.parametrize(
@@ -18,30 +17,24 @@ def many_cores(monkeypatch):
             "0::/job/step/task",
             {
                 "job/memory.max": "500000000",
-                "job/cpu.max": "250000 100000",
                 "job/step/task/memory.max": "max",
-                "job/step/task/cpu.max": "max 100000",
             },
         ),
         (
-            "4:memory:/job/step\n3:cpu,cpuacct:/job",
+            "4:memory:/job/step",
             {
                 "memory/job/memory.limit_in_bytes": "500000000",
                 "memory/job/step/memory.limit_in_bytes": "9223372036854771712",
-                "cpu,cpuacct/job/cpu.cfs_quota_us": "300000",
-                "cpu,cpuacct/job/cpu.cfs_period_us": "100000",
-                "cpu,cpuacct/cpu.cfs_quota_us": "-1",
-                "cpu,cpuacct/cpu.cfs_period_us": "100000",
             },
         ),
     ],
 )
-def test_the_limits_of_a_cgroup_above_the_process_count(tmp_path, groups, files):
+def test_the_memory_limit_of_a_cgroup_above_the_process_counts(tmp_path, groups, files):
     texts = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
     for name, text in (texts | {"proc/self/cgroup": groups}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    assert own_limits({}, tmp_path) == (3, 500)
+    assert own_limits({}, tmp_path) == (64, 500)
 
 
 def test_the_limits_of_a_batch_job_count(tmp_path):

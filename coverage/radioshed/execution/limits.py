@@ -1,12 +1,12 @@
 """The cores and memory that this process may use: its machine's, cgroups' and batch job's."""
 
-import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import dask.system
 import psutil
 
 _CORE_VARIABLES = ("SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK", "NSLOTS", "NCPUS", "PBS_NUM_PPN")
@@ -30,19 +30,13 @@ class Limits(NamedTuple):
 
 def own_limits(environment: Mapping[str, str] = os.environ, root: Path = Path("/")) -> Limits:
     """The tightest of all that apply. `root` is where /proc and /sys are found."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = [len(affinity(0)) if affinity else os.cpu_count() or 1]
+    cores = [dask.system.cpu_count()]
     cores += [
         int(text) for name in _CORE_VARIABLES if (text := environment.get(name, "")).isdigit()
     ]
     memory_bytes = [psutil.virtual_memory().total]
     for folder in _cgroup_folders(root):
         memory_bytes += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
-        quota = _numbers(
-            folder / "cpu.max", folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
-        )
-        if len(quota) == 2:  # one number is a period without a quota
-            cores.append(math.ceil(quota[0] / quota[1]))
     count = min(filter(None, cores))
     for name, times in (("SLURM_MEM_PER_NODE", 1), ("SLURM_MEM_PER_CPU", count)):
         if (text := environment.get(name, "")).isdigit():
@@ -60,10 +54,8 @@ def _cgroup_folders(root: Path) -> Iterator[Path]:
                 yield root / "sys/fs/cgroup" / controllers / each
 
 
-def _numbers(*files: Path) -> list[int]:
-    """Without "max" and -1, which stand for no limit."""
-    words = []
-    for file in files:
-        with suppress(OSError):
-            words += file.read_text(encoding="ascii").split()
-    return [int(word) for word in words if word.isdigit()]
+def _numbers(file: Path) -> list[int]:
+    """Without "max", which stands for no limit."""
+    with suppress(OSError):
+        return [int(word) for word in file.read_text(encoding="ascii").split() if word.isdigit()]
+    return []
