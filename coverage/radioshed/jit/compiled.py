@@ -6,7 +6,9 @@ import importlib.util
 import logging
 import pickle
 import re
+import shutil
 import sys
+import weakref
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -31,7 +33,11 @@ __all__ = [
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parents[1]
+# With numba's cache, a warm run without the report takes 17 % longer (benchmarks/kernel_cache.py).
+OWN_CACHE_NUMBA_VERSIONS: tuple[str, ...] = ("0.68.",)  # those that `_SharedCode` is tested with
+_KERNEL_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _LONGEST_WAIT_S = 300  # for another process's compiling; it may have been suspended
+_kernels: "weakref.WeakSet[Any]" = weakref.WeakSet()
 
 
 @contextmanager
@@ -54,10 +60,8 @@ with _without_false_coverage():
     import numba
     from llvmlite.binding import set_option
     from numba import types
-    from numba.core import event, serialize
-    from numba.core.compiler import CompileResult
+    from numba.core import event
     from numba.core.compiler_lock import global_compiler_lock
-    from numba.core.runtime import rtsys
     from numba.extending import intrinsic, models, overload, register_model
 
 
@@ -80,6 +84,18 @@ def source_hash(module: str) -> str:
         found |= waiting
         waiting = {name for each in waiting for name in _source(each)[1]} - found
     return hashlib.sha256(b"".join(_source(name)[0] for name in sorted(found))).hexdigest()[:20]
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """A kernel's lock is taken before those of the kernels it calls, so none can deadlock."""
+    import filelock
+
+    with ExitStack() as stack:
+        with suppress(OSError, NotImplementedError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(filelock.FileLock(path, _LONGEST_WAIT_S))
+        yield
 
 
 class _SharedCode:
@@ -108,16 +124,12 @@ class _SharedCode:
     def load_overload(self, signature: Any, _: Any) -> Any:
         if (result := self._read(signature)) is not None:
             return result
-        import filelock
-
-        # A kernel's lock is taken before those of the kernels it calls, so none can deadlock.
-        lock = filelock.FileLock(self._path(signature).with_suffix(".lock"), _LONGEST_WAIT_S)
-        with suppress(OSError, NotImplementedError):
-            self.cache_path.mkdir(parents=True, exist_ok=True)
-            self._locks.enter_context(lock)
+        self._locks.enter_context(_locked(self._path(signature).with_suffix(".lock")))
         return self._read(signature)
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        from numba.core import serialize
+
         if result.library.has_dynamic_globals:  # addresses that hold in this process only
             return
         content = serialize.dumps((signature, result._reduce()))
@@ -125,6 +137,9 @@ class _SharedCode:
             file.write(zlib.crc32(content).to_bytes(4) + content)
 
     def _read(self, signature: Any) -> Any:
+        from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
+
         try:
             saved = self._path(signature).read_bytes()
         except OSError:
@@ -143,12 +158,60 @@ class _SharedCode:
         return self.cache_path / f"{hashlib.sha256(text.encode()).hexdigest()[:24]}.code"
 
 
+def _with_own_cache(function: Callable[..., Any]) -> Any:
+    dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
+    dispatcher._cache = shared = _SharedCode(dispatcher)
+    dispatcher.compile = shared.compile
+    return dispatcher
+
+
+def _with_numbas_cache(function: Callable[..., Any]) -> Any:
+    """`cache=True`, in a folder for this kernel alone that is named by the source hash.
+
+    numba neither locks its files nor checks them, so both are done around each use.
+    """
+    module, line = function.__module__, function.__code__.co_firstlineno
+    folder = cache_folder() / "kernels" / source_hash(module) / f"{module}-{line}"
+    with global_compiler_lock:
+        of_the_host, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher = numba.njit(cache=True, **_KERNEL_OPTIONS)(function)
+        finally:
+            numba.config.CACHE_DIR = of_the_host
+    load_or_compile, note = dispatcher.compile, folder / "checksum"
+
+    def checksum() -> bytes:
+        files = sorted(folder.glob("*/*.nb[ic]"))
+        return zlib.crc32(b"".join(file.read_bytes() for file in files)).to_bytes(4)
+
+    def compile_checked(signature: Any) -> Any:
+        with global_compiler_lock, _locked(folder.with_name(f"{folder.name}.lock")):
+            is_intact = False
+            with suppress(OSError):
+                is_intact = note.read_bytes() == checksum()
+            if not is_intact:
+                shutil.rmtree(folder, ignore_errors=True)
+            misses = dispatcher.stats.cache_misses.total()
+            try:
+                compiled = load_or_compile(signature)
+            except OSError:  # a full disk: numba has the code by then, and failed only to save it
+                compiled = load_or_compile(signature)
+            if dispatcher.stats.cache_misses.total() > misses:
+                with suppress(OSError), atomic_file(note) as file:
+                    file.write(checksum())
+            return compiled
+
+    dispatcher.compile = compile_checked
+    return dispatcher
+
+
 def kernel(function: Function) -> Function:
     """Compile a loop: serial, free of the GIL, cached, and without `fastmath`."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    if not numba.config.DISABLE_JIT:
-        dispatcher._cache = shared = _SharedCode(dispatcher)
-        dispatcher.compile = shared.compile
+    if numba.config.DISABLE_JIT:
+        return function
+    is_tested = numba.__version__.startswith(OWN_CACHE_NUMBA_VERSIONS)
+    dispatcher = (_with_own_cache if is_tested else _with_numbas_cache)(function)
+    _kernels.add(dispatcher)
     return cast(Function, dispatcher)
 
 
@@ -158,6 +221,8 @@ def elementwise(function: Function) -> Function:
     Its loops take four vectors at a time. With one, the processor waits on each logarithm, and
     takes a third longer. LLVM has only a global switch for that, so it is set just meanwhile.
     """
+    if numba.config.DISABLE_JIT:
+        return function
     dispatcher: Any = kernel(function)
     compile_plainly = dispatcher.compile
 
@@ -198,7 +263,7 @@ def announce_compiling() -> Iterator[list[object]]:
     class Listener(event.Listener):
         def on_start(self, started: event.Event) -> None:
             dispatcher = started.data["dispatcher"]
-            if not isinstance(dispatcher._cache, _SharedCode):  # a part of some kernel
+            if dispatcher not in _kernels:  # a part of some kernel
                 return
             compiled.append(dispatcher)
             if len(compiled) == 1:
