@@ -176,7 +176,7 @@ def test_the_command_prints_a_table_or_json_and_draws(tmp_path):
     assert found["edges_km"][0] == approx(found["horizons"]["tx_distance_km"])
     assert plot.read_bytes().startswith(b"\x89PNG")
     table = radioshed_cli(*words, "--to", "36°39'N 84°11'24\"W", "--model", "p1812,hata").out
-    (margin,) = (line for line in table.splitlines() if "margin, noise-limited" in line)
+    (margin,) = (line for line in table.splitlines() if "margin, dB" in line)
     assert float(margin.split()[-2]) == approx(found["margin_db"], abs=0.006)
 
 

@@ -29,7 +29,7 @@ radios = st.fixed_dictionaries(
     },
     optional={
         "sfn": st.just("Net"),
-        "antenna": st.just({"type": "sector", "beamwidth_deg": 90}),
+        "antenna": st.just({"attenuation_db": [0, 3, 12, 20, 25, 20, 12, 3]}),
         "role": st.sampled_from(["wanted", "wanted", "interferer"]),
     },
 )
