@@ -42,7 +42,7 @@ def entries(store):
 
 
 def leftovers(folder):
-    return [*folder.rglob("*.partial"), *folder.glob(".staging*"), *folder.glob(".complete")]
+    return [*folder.rglob("*.partial"), *folder.glob(".staging*")]
 
 
 def wait_until(condition, process=None, timeout_s=180):

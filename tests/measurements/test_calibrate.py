@@ -152,7 +152,7 @@ def test_too_few_groups_and_another_file_are_refused(tmp_path):
     with pytest.raises(radioshed.InputError, match="too few"):
         calibrate(on_terrain(), table, tmp_path / "fit.toml", group="day")
     (tmp_path / "scenario.toml").write_text('name = "Mine"')
-    with pytest.raises(radioshed.InputError, match="is no calibration"):
+    with pytest.raises(radioshed.InputError, match="not an earlier result"):
         calibrate(on_terrain(), table, tmp_path / "scenario.toml")
 
 

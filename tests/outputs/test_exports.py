@@ -128,7 +128,7 @@ def test_export_gives_what_the_run_would_have_and_the_next_run_clears_it(exporte
     assert now["project.qgs"] == b"saved by its user"
     assert all(now[name] == expected[name] for name in now.keys() - plain)
     radioshed.run(job(), tmp_path)
-    assert contents(tmp_path).keys() - {".lock"} == plain - {".lock"}
+    assert contents(tmp_path).keys() - {".lock"} == plain | {"project.kept-1.qgs"}
 
 
 TOY_FORMAT = """

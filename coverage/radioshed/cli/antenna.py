@@ -34,8 +34,11 @@ def antenna(
 ) -> None:
     """Show an antenna's pattern as understood: gain, beamwidths, tilt."""
     from radioshed.jit.compiled import announce_compiling
+    from radioshed.report.plot_files import plot_format
     from radioshed.stations.antennas.beam import read_beam
 
+    if plot:
+        plot_format(plot)
     source = _table(file) if file.lstrip().startswith("{") else file
     with announce_compiling():
         beam = read_beam(source, frequency_mhz, polarization and polarization.value, height_m)

@@ -7,6 +7,7 @@ pyogrio: twice what tracing and writing take on a map of a million pixels.
 import errno
 import sqlite3
 import struct
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from itertools import chain
@@ -24,7 +25,19 @@ _HEADER = struct.Struct("<2sBBi4d")  # magic, version, flags, CRS; west, east, s
 _WITH_BOX, _EMPTY = 0b00011, 0b10011
 _SQL_TYPES = {"b": "BOOLEAN", "i": "INTEGER", "u": "INTEGER", "f": "REAL"}
 _FIRST_OWN_CRS_ID = 100_000
-_NO_TIME = "1970-01-01T00:00:00.000Z"
+NO_TIME = "1970-01-01T00:00:00.000Z"
+STYLES, STYLE_NAME = "layer_styles", "radioshed"
+_STYLE_COLUMNS = {
+    **dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name"), "TEXT"),
+    **dict.fromkeys(("f_geometry_column", "styleName", "styleQML", "styleSLD"), "TEXT"),
+    "useAsDefault": "BOOLEAN",
+    **dict.fromkeys(("description", "owner", "ui"), "TEXT"),
+    "update_time": "DATETIME",
+}
+_DESCRIBING_TABLES = (
+    *("gpkg_extensions", "gpkg_geometry_columns", "gpkg_contents"),
+    *("gpkg_ogr_contents", "gpkg_data_columns", "gpkg_tile_matrix", "gpkg_tile_matrix_set"),
+)
 _INDEXED_FROM = 10_000  # features; a GIS scans fewer in no time
 _INDEX_STANDARD = "http://www.geopackage.org/spec120/#extension_rtree"
 
@@ -50,10 +63,16 @@ def writing(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def drop_table(database: sqlite3.Connection, name: str) -> None:
-    for table in (name, f"rtree_{name}_geom"):
-        database.execute(f"DROP TABLE IF EXISTS {quoted(table)}")
-    for table in ("gpkg_extensions", "gpkg_geometry_columns", "gpkg_contents"):
-        database.execute(f"DELETE FROM {table} WHERE table_name = ?", (name,))
+    """Remove a table or view, its spatial index, and the rows that describe it."""
+    query = (
+        "SELECT type, name FROM main.sqlite_master "
+        "WHERE type IN ('table', 'view') AND name COLLATE NOCASE IN (?, ?)"
+    )
+    for kind, table in database.execute(query, (name, f"rtree_{name}_geom")).fetchall():
+        database.execute(f"DROP {kind} main.{quoted(table)}")
+    for table in _DESCRIBING_TABLES:
+        if database.execute(f"PRAGMA main.table_info({table})").fetchall():
+            database.execute(f"DELETE FROM {table} WHERE table_name = ? COLLATE NOCASE", (name,))
 
 
 def create_table(
@@ -69,7 +88,20 @@ def create_table(
     database.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, last_change, srs_id) "
         "VALUES (?, ?, ?, ?, ?)",
-        (name, "features" if crs_id else "attributes", name, _NO_TIME, crs_id or 0),
+        (name, "features" if crs_id else "attributes", name, NO_TIME, crs_id or 0),
+    )
+
+
+def replace_styles(database: sqlite3.Connection, styles: Iterable[tuple[str, str]]) -> None:
+    """Store our QML for each layer. A user's styles stay, and so does their choice of default."""
+    if not database.execute(f"PRAGMA main.table_info({STYLES})").fetchall():
+        create_table(database, STYLES, _STYLE_COLUMNS)
+    database.execute(f"DELETE FROM {STYLES} WHERE styleName = ?", (STYLE_NAME,))
+    database.executemany(
+        f"INSERT INTO {STYLES} (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
+        "styleName, styleQML, useAsDefault) VALUES ('', '', :layer, 'geom', :name, :qml, "
+        f"NOT EXISTS (SELECT 1 FROM {STYLES} WHERE f_table_name = :layer AND useAsDefault))",
+        [{"layer": layer, "name": STYLE_NAME, "qml": qml} for layer, qml in styles],
     )
 
 
@@ -187,10 +219,11 @@ def _crs_id(database: sqlite3.Connection, name: str) -> int:
     if code.get("authority") == "EPSG":
         crs_id, authority = int(code["code"]), "EPSG"
     else:
-        (count,) = database.execute("SELECT count(*) FROM gpkg_spatial_ref_sys").fetchone()
-        crs_id, authority = _FIRST_OWN_CRS_ID + count, "NONE"
+        # From the definition, so that it differs from the ids of other systems in a user's layers.
+        crs_id, authority = _FIRST_OWN_CRS_ID + zlib.crc32(wkt.encode()) % 10**9, "NONE"
     database.execute(
-        "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)",
+        "INSERT OR IGNORE INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, "
+        "organization_coordsys_id, definition) VALUES (?, ?, ?, ?, ?)",
         (crs.name, crs_id, authority, crs_id, wkt),
     )
     return crs_id

@@ -22,11 +22,12 @@ def init(folder: str | os.PathLike[str]) -> Path:
     }
     try:
         for path, content in contents.items():
-            if path.exists() and path.read_bytes() != content:
+            if os.path.lexists(path) and not (path.is_file() and path.read_bytes() == content):
                 raise InputError(f"{path}: exists already. Move it away, or choose another folder.")
         for path, content in contents.items():
-            with atomic_file(path) as file:
-                file.write(content)
+            if not path.exists():
+                with atomic_file(path) as file:
+                    file.write(content)
     except OSError as error:
         raise InputError(
             f"{folder}: cannot write ({error.strerror}). Choose a folder that you can write to."

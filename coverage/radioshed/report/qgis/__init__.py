@@ -1,6 +1,6 @@
 """Styles and a project for a folder of our rasters and GeoPackages."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from radioshed.io.gpkg_reading import stored_layers
@@ -26,11 +26,12 @@ def style_folder(
     threshold_dbuvm: float | None = None,
     station_names: Mapping[int, str] | None = None,
     rasters: Sequence[Path] | None = None,
+    layers: Collection[str] | None = None,
 ) -> None:
     """Write the `style_files`, and put styles into the GeoPackages of a staging folder.
 
     `station_names` name the codes of rasters of ids. `rasters` are those that the folder will
-    hold, if they are not in it yet.
+    hold, if they are not in it yet. `layers` are the vector layers to style; by default all.
     """
     bands: list[StyledRaster] = []
     for path in sorted(folder.glob("*.tif")) if rasters is None else rasters:
@@ -41,8 +42,8 @@ def style_folder(
         bands += own
     vectors: list[StyledVector] = []
     for path in sorted(folder.glob("*.gpkg")):
-        layers = stored_layers(path).values()
-        styled = [StyledVector(layer, look_of(layer)) for layer in layers]
+        own_layers = (v for k, v in stored_layers(path).items() if layers is None or k in layers)
+        styled = [StyledVector(layer, look_of(layer)) for layer in own_layers]
         store_styles(path, styled)
         vectors += styled
     (folder / PROJECT).write_text(as_xml(project_of(title, vectors, bands)), "utf-8")

@@ -6,19 +6,11 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from radioshed.io.gpkg_reading import StoredLayer
-from radioshed.io.gpkg_tables import create_table, writing
+from radioshed.io.gpkg_tables import replace_styles, writing
 from radioshed.report.looks import Look, Symbol
 from radioshed.report.markup import as_xml, element
 from radioshed.report.qgis.documents import rgba, style_document
 
-_STYLE_NAME = "radioshed"
-_STYLE_COLUMNS = {
-    **dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name"), "TEXT"),
-    **dict.fromkeys(("f_geometry_column", "styleName", "styleQML", "styleSLD"), "TEXT"),
-    "useAsDefault": "BOOLEAN",
-    **dict.fromkeys(("description", "owner", "ui"), "TEXT"),
-    "update_time": "DATETIME",
-}
 _WHITE = "#ffffff"
 _AROUND_A_POINT, _HORIZONTAL = 0, 4  # placements of labels
 
@@ -103,20 +95,9 @@ def _value(symbol: Symbol) -> str:
 
 def store_styles(path: Path, vectors: Sequence[StyledVector]) -> None:
     """Styles that a user has saved in the file are kept."""
+    styles = [
+        (each.layer.name, as_xml(style_document(*each.parts(), **each.attributes)))
+        for each in vectors
+    ]
     with writing(path) as database:
-        if not database.execute("PRAGMA table_info(layer_styles)").fetchall():
-            create_table(database, "layer_styles", _STYLE_COLUMNS)
-        database.execute("DELETE FROM layer_styles WHERE styleName = ?", (_STYLE_NAME,))
-        database.executemany(
-            "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, "
-            "f_geometry_column, styleName, styleQML, useAsDefault) "
-            "VALUES ('', '', ?, 'geom', ?, ?, 1)",
-            [
-                (
-                    each.layer.name,
-                    _STYLE_NAME,
-                    as_xml(style_document(*each.parts(), **each.attributes)),
-                )
-                for each in vectors
-            ],
-        )
+        replace_styles(database, styles)

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from radioshed.errors import InputError, explain_faults
 from radioshed.io.finished_runs import FinishedRun
-from radioshed.io.folder import GEOPACKAGE, SUMMARY, ResultFolder
+from radioshed.io.folder import GEOPACKAGE, ResultFolder
 from radioshed.io.gpkg_reading import stored_layers
 from radioshed.io.gpkg_tables import drop_table, writing
 from radioshed.scenario.outputs_table import OutputsTable
@@ -48,21 +48,9 @@ def export(
             raise InputError(
                 f"{folder}: a result is missing or damaged ({error}). Run its scenario again."
             ) from None
-        _carry_over(results, summary["files"])
-        results.publish(summary)
+        unchanged = [name for name in summary["files"] if not (results.staging / name).exists()]
+        results.publish(summary, unchanged)
     return Result(Path(folder), summary)
-
-
-def _carry_over(results: ResultFolder, names: Iterable[str]) -> None:
-    """Stage the files that stay as they are: publishing removes all that were there before."""
-    listed = set(names) - {SUMMARY}  # writing it through a link would alter the earlier one
-    for file in results.path.iterdir():
-        staged = results.staging / file.name
-        if file.name in listed and file.is_file() and not staged.exists():
-            try:
-                staged.hardlink_to(file)
-            except OSError:  # not every file system has links
-                shutil.copy2(file, staged)
 
 
 def _stage(
@@ -90,7 +78,7 @@ def _stage(
     extras = extras_of(before | given | {"formats": formats})
     outdated = extras_of(before).files
     summary["files"] = [name for name in summary["files"] if name not in outdated] + extras.files
-    results.check_free_to_write(summary["files"])
+    results.check_free_to_write(extras.files)
     shutil.copyfile(run.folder / GEOPACKAGE, staged)
     if before | given == before and before:  # the layers, styles and project stay untouched
         summary["gis"] = summary["gis"] | {"formats": formats}

@@ -104,6 +104,7 @@ class GisExtras:
             threshold_dbuvm=min(thresholds_dbuvm, default=None),
             station_names={row["id"]: row["name"] for row in summary["transmitters"]},
             rasters=[rasters / name for name in summary["files"] if name.endswith(".tif")],
+            layers=(*RUN_LAYERS, *ADDED_LAYERS),
         )
         return asked.model_dump(mode="json", include=set(SETTINGS)) | {"area_change": changes}
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
-from radioshed.caches import atomic_file, file_hash
+from radioshed.caches import file_hash
 from radioshed.errors import InputError
 from radioshed.execution.scheduling import Progress
+from radioshed.io.ownership import replacing
 from radioshed.job.job import Job
 from radioshed.job.summaries import Summary, summary_of
 from radioshed.job.workspace import PathLike, Where, Workspace, as_scenario, open_workspace
@@ -124,7 +125,7 @@ def _calibrate(
         )
     groups = places.groups(group) if group else None
     check_treatment(places, options, notes)
-    _check_out(out, [*places.table.files, *job.input_hashes])
+    check_writable(out, ".toml", [*places.table.files, *job.input_hashes], "calibrate")
 
     bands = RX_COVER, *CALIBRATION_TERMS
     found = compare([job], places, notes, options.station, bands, with_service=False)
@@ -181,15 +182,6 @@ def _check_options(scenario: Scenario, group: str | None, block_km: float | None
                 f"{scenario.origin(table, key)}: a fit would take the margin of {key} for an "
                 f"error, and remove it. Calibrate without it: --set {table}.{key}="
             )
-
-
-def _check_out(out: Path, inputs: list[str]) -> None:
-    check_writable(out, ".toml", inputs)
-    if out.is_file() and out.stat().st_size:
-        try:
-            Calibration.from_file(out)
-        except InputError:
-            raise InputError(f"{out}: exists, and is no calibration. Name another file.") from None
 
 
 def _samples(found: Comparison, options: Options) -> Samples:
@@ -307,8 +299,5 @@ def _calibration(
 
 
 def _write(out: Path, calibration: Calibration) -> None:
-    try:
-        with atomic_file(out) as file:
-            file.write(calibration.as_toml().encode())
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written ({error.strerror}). Check the path.") from None
+    with replacing(out, "calibrate") as draft:
+        draft.write_bytes(calibration.as_toml().encode())

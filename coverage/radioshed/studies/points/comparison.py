@@ -10,6 +10,7 @@ import numpy as np
 
 from radioshed.arrays import Integers
 from radioshed.errors import InputError
+from radioshed.io.ownership import check_replaceable
 from radioshed.job.job import Job
 from radioshed.job.workspace import Workspace
 from radioshed.models.calibration_file import Calibration
@@ -92,8 +93,8 @@ def with_propagation(scenario: Scenario, **keys: Any) -> Scenario:
     return scenario.model_copy(update={"propagation": scenario.propagation.model_copy(update=keys)})
 
 
-def check_writable(out: Path, suffix: str, inputs: Iterable[str]) -> None:
-    """Refuse, before the work, a file that is an input or that cannot be made."""
+def check_writable(out: Path, suffix: str, inputs: Iterable[str], command: str) -> None:
+    """Refuse, before the work, a file that is an input or the user's, or that cannot be made."""
     try:
         if out.exists() and any(Path(name).exists() and out.samefile(name) for name in inputs):
             raise InputError(f"{out}: is an input, and would be overwritten. Name another file.")
@@ -105,3 +106,4 @@ def check_writable(out: Path, suffix: str, inputs: Iterable[str]) -> None:
         raise InputError(f"{out}: cannot be written. Name a file in a folder that you can write.")
     if out.suffix.lower() != suffix:
         raise InputError(f"{out}: the name must end in {suffix}. Change --out.")
+    check_replaceable(out, command)

@@ -10,6 +10,7 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.execution.scheduling import Progress
 from radioshed.io.layers import NO_SIGNAL_DB
+from radioshed.io.ownership import replacing
 from radioshed.io.tables.writing import write_csv
 from radioshed.job.job import Job
 from radioshed.job.summaries import Summary, summary_of
@@ -98,10 +99,10 @@ def _write_points(
     places = read_points(table, options, notes)
     check_treatment(places, options, notes)
     inputs = [*places.table.files, *jobs[0].input_hashes]
-    check_writable(out, ".csv", inputs)
+    check_writable(out, ".csv", inputs, "points")
     report = out.with_suffix(".html") if scenario.report.write else None
     if report:
-        check_writable(report, ".html", inputs)
+        check_writable(report, ".html", inputs, "points")
 
     bands = (CLEARANCE, RX_COVER) if places.measured else ()
     found = compare(jobs, places, notes, options.station, bands)
@@ -117,7 +118,9 @@ def _write_points(
     files = [str(file) for file in (out, report) if file]
     summary = summary_of("points", scenario, _findings(found, samples, options) | {"files": files})
     added = zip(*columns.values(), strict=True)
-    write_csv(out, headers, ([*a, *b] for a, b in zip(places.table.rows, added, strict=True)))
+    with replacing(out, "points") as draft:
+        rows_out = ([*a, *b] for a, b in zip(places.table.rows, added, strict=True))
+        write_csv(draft, headers, rows_out)
     if report:
         from radioshed.studies.points.report import write_points_report
 

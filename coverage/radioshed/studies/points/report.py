@@ -1,13 +1,11 @@
 """The report of `radioshed points`."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
-from radioshed.caches import atomic_file
-from radioshed.errors import InputError
+from radioshed.io.ownership import replacing
 from radioshed.report.page import (
     Answer,
     Bullets,
@@ -47,12 +45,8 @@ def write_points_report(
             Section("Inputs", [Table(["File", "SHA-256"], hashes)]),
         ],
     )
-    try:
-        with TemporaryDirectory() as folder, atomic_file(path) as file:
-            write_report(draft := Path(folder) / path.name, report)
-            file.write(draft.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Check the path.") from None
+    with replacing(path, "points") as draft:
+        write_report(draft, report)
 
 
 def _answers(summary: dict[str, Any]) -> list[Answer]:
