@@ -192,3 +192,22 @@ def test_a_hill_is_lit_from_the_north_west_and_lies_in_its_place(tmp_path):
     lit, dark = (np.argwhere(sign * (shade - level) > 8).mean(axis=0) + 0.5 for sign in (1, -1))
     assert (lit < dark).all()
     assert (lit + dark) / 2 * px_a_cell == pytest.approx((100, 70), abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("crs", "transform"),
+    [
+        ("EPSG:32660", rasterio.Affine(100, 0, 707_000, 0, -100, 5_537_000)),
+        ("EPSG:4326", rasterio.Affine(0.001, 0, 179.92, 0, -0.001, 49.95)),
+    ],
+)
+def test_relief_covers_both_sides_of_the_antimeridian(tmp_path, crs, transform):
+    slope_m = np.tile(np.arange(300.0), (300, 1))
+    paths = [
+        made_raster(tmp_path / f"{west}.tif", -slope_m - up_m, "EPSG:4326", (west, 50), 0.001)
+        for west, up_m in ((179.7, 0), (-180, 300))
+    ]
+    files = [open_raster(str(path), None, "") for path in paths]
+    shade = np.asarray(shaded_relief(Frame(crs, transform, (160, 160)), files))
+    assert np.ptp(shade[:, :100]) < 4 and np.ptp(shade[:, -100:]) < 4
+    assert shade[:, 0] == pytest.approx(shade[:, -1], abs=3)

@@ -1,10 +1,13 @@
-"""Shaded relief under a map. It is for the eye alone, so terrain is read thinned and raw."""
+"""Shaded relief under a map. It is only drawn, so terrain is read thinned and not cleaned."""
 
 import math
 from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
+import rasterio.errors
+import rasterio.warp
+from affine import Affine
 from PIL import Image
 
 from radioshed.arrays import Floats
@@ -17,7 +20,7 @@ from radioshed.terrain.rasters import RasterFile
 _MOST_SIDE_PX = 800
 _LEAST_SIDE_PX = 256
 _MOST_CELLS_READ = 4e8  # of one file; more would take longer than the picture is worth
-_QUAD_PX = 32  # positions are exact at the corners of such squares, and bilinear within
+_SQUARE_PX = 32  # the part of a file to read is found from the corners of such squares
 _LEVEL, _DARKEST = 0.95, 0.68
 _CONTRAST = 0.07  # the mean departure from the brightness of level ground
 _GENTLEST_SLOPE = 0.01  # flatter land is not exaggerated any further
@@ -28,7 +31,7 @@ def shaded_relief(frame: Frame, files: Sequence[RasterFile]) -> Image.Image | No
     if not files:
         return None
     scale = min(max(*frame.shape, _LEAST_SIDE_PX), _MOST_SIDE_PX) / max(frame.shape)
-    rows, columns = (max(round(side * scale / _QUAD_PX), 1) for side in frame.shape)
+    rows, columns = (max(round(side * scale / _SQUARE_PX), 1) for side in frame.shape)
     heights_m = _heights_m(frame, files, rows, columns)
     down, right = np.gradient(heights_m)
     facing: Floats = np.asarray(down) * np.float32(scale / frame.pixel_m[1])
@@ -49,19 +52,20 @@ def _heights_m(frame: Frame, files: Sequence[RasterFile], rows: int, columns: in
     lon, lat = frame.lonlat_at(
         *np.meshgrid(np.linspace(0, width, columns + 1), np.linspace(0, height, rows + 1))
     )
-    heights_m = np.full((rows * _QUAD_PX, columns * _QUAD_PX), np.nan, np.float32)
+    heights_m = np.full((rows * _SQUARE_PX, columns * _SQUARE_PX), np.nan, np.float32)
     projected: dict[tuple[str, float], tuple[Floats, Floats]] = {}
     for file in files:
         centre_x = (file.box[0] + file.box[2]) / 2.0 if crs_of(file.crs).is_geographic else 0.0
         if (file.crs, centre_x) not in projected:
             projected[file.crs, centre_x] = project(file.crs, lon, lat, centre_x)
         # A fault in a part that no path crossed must not cost a finished run its results.
-        with np.errstate(invalid="ignore"), suppress(InputError):
-            _fill(heights_m, file, np.stack(~file.transform * projected[file.crs, centre_x], -1))
+        with np.errstate(invalid="ignore"), suppress(InputError, rasterio.errors.RasterioError):
+            knots = np.stack(~file.transform * projected[file.crs, centre_x], -1)
+            _fill(heights_m, frame, file, knots)
     return heights_m
 
 
-def _fill(heights_m: Floats, file: RasterFile, knots: Floats) -> None:
+def _fill(heights_m: Floats, frame: Frame, file: RasterFile, knots: Floats) -> None:
     """Give heights that are NaN those of a file; `knots` are its columns and rows at corners."""
     quads = np.stack([knots[:-1, :-1], knots[1:, :-1], knots[1:, 1:], knots[:-1, 1:]], axis=2)
     low, high, size = quads.min(axis=2), quads.max(axis=2), np.array(file.shape[::-1])
@@ -70,32 +74,37 @@ def _fill(heights_m: Floats, file: RasterFile, knots: Floats) -> None:
         meets &= (high - low)[..., 0] * abs(file.transform.a) < 90.0
     if not meets.any():
         return
-    quads, places = quads[meets], np.argwhere(meets) * _QUAD_PX
+    quads, places = quads[meets], np.argwhere(meets) * _SQUARE_PX
     start = np.maximum(np.floor(low[meets].min(axis=0)) - 1, 0).astype(int)
     end = np.minimum(np.ceil(high[meets].max(axis=0)) + 1, size).astype(int)
     if np.prod(end - start, dtype=float) > _MOST_CELLS_READ:
         return
-    cells_a_px = np.median(np.hypot(*(quads[:, 1] - quads[:, 0]).T)) / _QUAD_PX
+    cells_a_px = np.median(np.hypot(*(quads[:, 1] - quads[:, 0]).T)) / _SQUARE_PX
     stride = max(math.floor(cells_a_px), 1)
     window = Window(*start[::-1].tolist(), *end[::-1].tolist())
     values = file.read(window, stride) * np.float32(file.metres_per_value)
 
-    corner = places.min(axis=0)
-    (top, left), (bottom, right) = corner, places.max(axis=0) + _QUAD_PX
-    mesh = [
-        ((x, y, x + _QUAD_PX, y + _QUAD_PX), quad)
-        for (y, x), quad in zip(
-            (places - corner).tolist(),
-            ((quads - start - 0.5) / stride + 0.5).reshape(-1, 8).tolist(),
-            strict=True,
-        )
-    ]
-    warped = Image.fromarray(values).transform(
-        (right - left, bottom - top),
-        Image.Transform.MESH,
-        mesh,
-        Image.Resampling.BILINEAR,
-        fillcolor=math.nan,
-    )
+    (top, left), (bottom, right) = places.min(axis=0), places.max(axis=0) + _SQUARE_PX
     part = heights_m[top:bottom, left:right]
-    np.copyto(part, np.asarray(warped), where=np.isnan(part))
+    warped = np.full(part.shape, np.nan, np.float32)
+    # Each value stands for a square of `stride` cells around the cell that was read.
+    source = file.transform * Affine.translation(*(start + (1 - stride) / 2)) * Affine.scale(stride)
+    scales = np.divide(frame.shape, heights_m.shape)[::-1]
+    target = frame.transform * Affine.scale(*scales) * Affine.translation(left, top)
+    if crs_of(file.crs).is_geographic and crs_of(frame.crs).is_geographic:
+        turns = round((source.c - target.c) / 360.0)  # GDAL does not wrap within one CRS
+        target = Affine.translation(360.0 * turns, 0.0) * target
+    rasterio.warp.reproject(
+        values,
+        warped,
+        src_transform=source,
+        src_crs=file.crs,
+        src_nodata=np.nan,
+        dst_transform=target,
+        dst_crs=frame.crs,
+        dst_nodata=np.nan,
+        resampling=rasterio.warp.Resampling.bilinear,
+        XSCALE=1,  # the same four cells on both sides of a seam between files
+        YSCALE=1,
+    )
+    np.copyto(part, warped, where=np.isnan(part))
