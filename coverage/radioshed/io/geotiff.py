@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import rasterio
 import rasterio.shutil
-from rasterio._err import CPLE_BaseError
 
 from radioshed.geo.grid import Grid, Window
 from radioshed.io.layers import RasterLayer
@@ -84,7 +83,10 @@ def write_geotiff(
             rasterio.shutil.copy(plain, path, **options)
             plain.unlink()
             is_whole = _reads_back(path, layer, grid, tiles, windows)
-    except (rasterio.errors.RasterioError, CPLE_BaseError, SystemError) as error:
+    except Exception as error:
+        # rasterio passes on some of GDAL's errors in classes that have no public base.
+        if not (isinstance(error, SystemError) or type(error).__module__.startswith("rasterio")):
+            raise
         raise OSError(errno.EIO, f"{path.name} could not be written: {error}") from None
     if not is_whole:
         raise OSError(errno.EIO, f"{path.name} did not read back as it was written")
