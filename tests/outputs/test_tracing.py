@@ -12,7 +12,7 @@ import shapely
 from scipy import ndimage
 
 from made_mosaics import grid_of, ragged_field, tiled_mosaic
-from radioshed.io import gpkg_tables, halving, pixel_polygons
+from radioshed.io import gpkg_tables, mosaic_parts, pixel_polygons
 from radioshed.io.contours import trace_contours
 from radioshed.io.geopackage import write_layer, write_traced
 from radioshed.io.gpkg_reading import stored_layers
@@ -21,7 +21,7 @@ from radioshed.io.gpkg_reading import stored_layers
 def written_polygons(folder, served, tile_px, grid):
     mosaic = tiled_mosaic(folder, "service_area", served, grid)
     batches = ((each, {}) for each in pixel_polygons.trace_class(mosaic, 1))
-    with mock.patch.object(halving, "TRACED_PX", tile_px):
+    with mock.patch.object(mosaic_parts, "TRACED_PX", tile_px):
         write_traced(folder / "a.gpkg", grid, "served", "Polygon", [], batches)
     return shapely.from_wkb(pyogrio.raw.read(folder / "a.gpkg")[2])
 
@@ -63,7 +63,7 @@ def test_contours_are_whole_across_tiles_and_lie_at_their_level(tmp_path, tile_p
     mosaic = tiled_mosaic(tmp_path, "field_strength", field, grid_of(field.shape))
 
     def lines(level, tile_px):
-        with mock.patch.object(halving, "TRACED_PX", tile_px):
+        with mock.patch.object(mosaic_parts, "TRACED_PX", tile_px):
             found = list(trace_contours(mosaic, [50.0, 60.0]))
         return np.concatenate([each for at, each in found if at == level])
 

@@ -10,7 +10,7 @@ from affine import Affine
 
 from radioshed.arrays import Floats, Integers
 from radioshed.geo.grid import Window
-from radioshed.io.halving import Part
+from radioshed.io.mosaic_parts import MosaicPart
 from radioshed.io.mosaics import Mosaic
 
 _VERTEX_DECIMALS = 4  # of a pixel; makes the ends of lines on a tile's edge equal
@@ -21,7 +21,7 @@ def trace_contours(field: Mosaic, levels: Sequence[float]) -> Iterator[tuple[flo
     height, width = field.whole.window.shape
     if levels and min(height, width) > 1:  # the corners of cells are the centres of pixels
         at_centres = field.whole.transform * Affine.translation(0.5, 0.5)
-        yield from _contours(field, Part.of((height - 1, width - 1), at_centres), levels)
+        yield from _contours(field, MosaicPart.of((height - 1, width - 1), at_centres), levels)
 
 
 def contour_points(values: Floats, levels: Sequence[float]) -> Iterator[tuple[Floats, Integers]]:
@@ -35,7 +35,7 @@ def contour_points(values: Floats, levels: Sequence[float]) -> Iterator[tuple[Fl
 
 
 def _contours(
-    field: Mosaic, part: Part, levels: Sequence[float]
+    field: Mosaic, part: MosaicPart, levels: Sequence[float]
 ) -> Generator[tuple[float, np.ndarray], None, list[np.ndarray]]:
     """Yields the lines that end inside the part, and returns the others of each level."""
     if halves := part.halves():
@@ -43,22 +43,24 @@ def _contours(
         second = yield from _contours(field, halves[1], levels)
         found: Iterator[np.ndarray] = map(_joined, first, second)
     else:
-        found = _contours_of_a_tile(field, part, levels)
-    going_on = []
+        found = _contours_of_tile(field, part, levels)
+    unfinished = []
     for level, lines in zip(levels, found, strict=True):
-        goes_on = part.meets_the_rest(lines) & ~shapely.is_closed(lines)
-        yield level, lines[~goes_on]
-        going_on.append(lines[goes_on])
-    return going_on
+        is_unfinished = part.touches_inner_edge(lines) & ~shapely.is_closed(lines)
+        yield level, lines[~is_unfinished]
+        unfinished.append(lines[is_unfinished])
+    return unfinished
 
 
-def _contours_of_a_tile(field: Mosaic, part: Part, levels: Sequence[float]) -> Iterator[np.ndarray]:
+def _contours_of_tile(
+    field: Mosaic, part: MosaicPart, levels: Sequence[float]
+) -> Iterator[np.ndarray]:
     top, left, bottom, right = part.window
     values = field.read(Window(top, left, bottom + 1, right + 1))
     if np.isnan(values).all():  # as between the stations of a sparse network
         values = values[:2, :2]
     for points, line in contour_points(values, levels):
-        xy = part.placed(np.round(points, _VERTEX_DECIMALS))
+        xy = part.to_crs(np.round(points, _VERTEX_DECIMALS))
         lines = np.asarray(shapely.linestrings(xy, indices=line))
         yield lines[shapely.length(lines) > 0.0]
 

@@ -42,7 +42,7 @@ _DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 def summary_head(command: str) -> dict[str, Any]:
-    """The keys by which a summary is known, and with it the folder's owner."""
+    """The keys that say which program and command wrote a folder."""
     return {"format_version": FORMAT_VERSION, "generator": GENERATOR, "command": command}
 
 
@@ -95,7 +95,7 @@ class ResultFolder:
             ) from None
 
     def fresh_scratch(self) -> Path:
-        """An empty folder, out of reach of the tasks of an earlier attempt."""
+        """An empty folder with a new name, so that tasks of an earlier attempt cannot write it."""
         shutil.rmtree(self.scratch, ignore_errors=True)
         (folder := self.scratch / uuid4().hex[:8]).mkdir(parents=True)
         return folder
@@ -191,7 +191,7 @@ class ResultFolder:
                 shutil.rmtree(left, ignore_errors=True)
 
     def _refuse_other_results(self) -> None:
-        """Publishing would delete them."""
+        """Refuse the folder of another command, whose results publishing would delete."""
         summary = _summary_in(self.path)
         refuse_later_format(summary, self.path / SUMMARY)
         if (other := summary.get("command", self._command)) != self._command:
@@ -242,7 +242,7 @@ def _stamp(path: Path) -> list[int]:
 
 
 def _summary_in(folder: Path) -> dict[str, Any]:
-    """Empty unless it is one of ours."""
+    """A folder's summary; empty if there is none that radioshed wrote."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
         if summary["generator"] == GENERATOR:

@@ -16,8 +16,8 @@ from radioshed.geo.grid import Grid, Window
 from radioshed.io.codes import NOT_COMPUTED, SERVED
 from radioshed.io.geopackage import service_columns, write_layer, write_traced
 from radioshed.io.gpkg_reading import stored_layers
-from radioshed.io.halving import TRACED_PX, Part
 from radioshed.io.layers import SIMPLIFIED
+from radioshed.io.mosaic_parts import TRACED_PX, MosaicPart
 from radioshed.io.mosaics import Mosaic, opened_mosaic
 from radioshed.io.pixel_polygons import gathered, trace_class
 
@@ -51,7 +51,7 @@ def write_bands(path: Path, grid: Grid, field_path: Path, levels: Sequence[float
 
 @dataclass(frozen=True)
 class Generaliser:
-    """Adds layers to a GeoPackage. Topology concerns a whole layer, so each is held in memory."""
+    """Adds layers to a GeoPackage. Each is held in memory, to keep its topology."""
 
     path: Path
     grid: Grid
@@ -117,8 +117,8 @@ class Generaliser:
         ]
 
     def _placed(self, in_pixels: Any) -> Any:
-        whole = Part.of(self.grid.window.shape, self.grid.transform)
-        return shapely.transform(in_pixels, whole.placed)
+        whole = MosaicPart.of(self.grid.window.shape, self.grid.transform)
+        return shapely.transform(in_pixels, whole.to_crs)
 
     def _change(self, exact: np.ndarray, simplified: np.ndarray) -> dict[str, Any]:
         before, after = shapely.MultiPolygon(list(exact)), shapely.MultiPolygon(list(simplified))
@@ -166,7 +166,7 @@ def _sieved(codes: np.ndarray, levels: int, least_px: int) -> np.ndarray:
 
 def _outlines(codes: np.ndarray, code: int) -> np.ndarray:
     """In columns and rows."""
-    whole = Part.of(codes.shape, Affine.identity())
+    whole = MosaicPart.of(codes.shape, Affine.identity())
     return gathered(trace_class(Mosaic(lambda at: codes[at.slices_in(whole.window)], whole), code))
 
 

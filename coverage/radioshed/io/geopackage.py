@@ -80,7 +80,7 @@ def write_layer(
 
 
 def _column(name: str, values: Any) -> np.ndarray:
-    """Text as text; numbers with NaN, which becomes NULL, for None."""
+    """A column as an array. In a column of numbers None becomes NaN, which is stored as NULL."""
     if isinstance(values, np.ndarray):
         return values
     if name in _OPTIONAL_TEXT or any(isinstance(value, str) for value in values):

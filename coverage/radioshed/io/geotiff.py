@@ -1,4 +1,4 @@
-"""Cloud-Optimized GeoTIFFs, assembled from tiles without ever holding the whole."""
+"""Cloud-Optimized GeoTIFFs, assembled from tiles without holding a whole raster in memory."""
 
 import errno
 from collections.abc import Mapping, Sequence
@@ -27,7 +27,7 @@ class TileFolder:
     folder: Path
 
     def save(self, layer: str, window: Window, values: np.ndarray) -> None:
-        # Not `tofile`, whose error on a full disk has no number to tell it by.
+        # Not `tofile`, whose error on a full disk has no errno.
         self._path(layer, window).write_bytes(np.ascontiguousarray(values).data)
 
     def load(self, layer: str, window: Window, dtype: str) -> np.ndarray:

@@ -38,7 +38,7 @@ _DESCRIBING_TABLES = (
     *("gpkg_extensions", "gpkg_geometry_columns", "gpkg_contents"),
     *("gpkg_ogr_contents", "gpkg_data_columns", "gpkg_tile_matrix", "gpkg_tile_matrix_set"),
 )
-_INDEXED_FROM = 10_000  # features; a GIS scans fewer in no time
+_INDEXED_FROM = 10_000  # features; a GIS reads fewer quickly without an index
 _INDEX_STANDARD = "http://www.geopackage.org/spec120/#extension_rtree"
 
 
@@ -78,7 +78,7 @@ def drop_table(database: sqlite3.Connection, name: str) -> None:
 def create_table(
     database: sqlite3.Connection, name: str, types: Mapping[str, str], crs_id: int | None = None
 ) -> None:
-    """In place of any of that name; one of features if it has a CRS."""
+    """Create or replace a table. With a CRS it is a table of features."""
     drop_table(database, name)
     columns = "".join(f", {quoted(column)} {kind}" for column, kind in types.items())
     key = "fid" if crs_id else "id"
@@ -185,7 +185,7 @@ class _Index:
 
 
 def _add_index_triggers(database: sqlite3.Connection, layer: str) -> None:
-    """They keep the index right when a GIS edits the layer, and call functions that it brings."""
+    """They update the index when a GIS edits the layer; the GIS provides the ST_ functions."""
     tree = quoted(f"rtree_{layer}_geom")
     box = ", ".join(f"ST_{edge}(NEW.geom)" for edge in ("MinX", "MaxX", "MinY", "MaxY"))
     put = f"INSERT OR REPLACE INTO {tree} VALUES (NEW.fid, {box});"
@@ -210,7 +210,7 @@ def _crs_id(database: sqlite3.Connection, name: str) -> int:
     crs = crs_of(name)
     try:
         wkt = crs.to_wkt("WKT1_GDAL")
-    except RuntimeError:  # some projections can be said only in the newer form
+    except RuntimeError:  # some projections can be written only in WKT2
         wkt = crs.to_wkt()
     query = "SELECT srs_id FROM gpkg_spatial_ref_sys WHERE definition = ?"
     if known := database.execute(query, (wkt,)).fetchone():

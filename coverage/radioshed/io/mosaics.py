@@ -10,14 +10,13 @@ import rasterio
 
 from radioshed.geo.grid import Grid, Window
 from radioshed.io.geotiff import GDAL_CACHE_BYTES, TileFolder
-from radioshed.io.halving import Part
 from radioshed.io.layers import RasterLayer
 from radioshed.io.tiles import TiledLayer
 
 
 class Mosaic(NamedTuple):
     read: Callable[[Window], np.ndarray]  # windows are counted from its corner
-    whole: Part
+    whole: MosaicPart
 
 
 def mosaic_of_tiles(
@@ -29,7 +28,7 @@ def mosaic_of_tiles(
     def read(window: Window) -> np.ndarray:
         return tiled.read(Window(*np.add(window, corner).tolist()))[0]
 
-    return Mosaic(read, Part.of(grid.window.shape, grid.transform))
+    return Mosaic(read, MosaicPart.of(grid.window.shape, grid.transform))
 
 
 @contextmanager
@@ -37,5 +36,5 @@ def opened_mosaic(path: Path) -> Iterator[Mosaic]:
     with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES), rasterio.open(path) as raster:
         yield Mosaic(
             lambda at: raster.read(1, window=((at.top, at.bottom), (at.left, at.right))),
-            Part.of(raster.shape, raster.transform),
+            MosaicPart.of(raster.shape, raster.transform),
         )

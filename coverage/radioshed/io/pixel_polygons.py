@@ -1,8 +1,8 @@
 """The exact outlines of a set of pixels, without seams, and without holding a whole mosaic.
 
 GDAL traces each tile; given the mosaic, it would keep every polygon in memory. One that ends
-inside its tile is done. Of one that goes on, only the outer ring stays in memory to be joined
-with its neighbours: no later join can alter its holes, so they wait on disk.
+inside its tile is done. Of one that crosses the tile's edge, only the outer ring stays in memory
+to be joined with its neighbours. No later join can alter its holes, so they are kept on disk.
 """
 
 import os
@@ -20,7 +20,7 @@ import shapely
 
 from radioshed.arrays import Floats
 from radioshed.geo.grid import Window
-from radioshed.io.halving import Part
+from radioshed.io.mosaic_parts import MosaicPart
 from radioshed.io.mosaics import Mosaic
 from radioshed.io.ring_joins import Ring, join_rings, signed_area
 
@@ -38,26 +38,26 @@ class _Holes(NamedTuple):
 
 @dataclass(frozen=True)
 class SpooledPolygon:
-    """A polygon whose holes are on disk; it can be read only while its tracing goes on."""
+    """A polygon whose holes are on disk; it can be read only until `trace_class` has finished."""
 
     outer: Ring
     holes: list[_Holes]
     spool: IO[bytes]
-    mosaic: Part
+    mosaic: MosaicPart
 
     @property
     def box(self) -> shapely.Polygon:
         span = np.array([self.outer.min(axis=0), self.outer.max(axis=0)])
-        return shapely.box(*self.mosaic.placed(span).flat)
+        return shapely.box(*self.mosaic.to_crs(span).flat)
 
     @property
     def hole_bytes(self) -> int:
         return sum(each.size_bytes for each in self.holes)
 
     def wkb(self) -> tuple[int, Iterator[bytes]]:
-        """The size of its WKB, and that in pieces."""
+        """The size of its WKB in bytes, and the WKB in pieces."""
         rings = 1 + sum(each.rings for each in self.holes)
-        head = _WKB_POLYGON.pack(1, 3, rings) + _ring_wkb(self.mosaic.placed(self.outer))
+        head = _WKB_POLYGON.pack(1, 3, rings) + _ring_wkb(self.mosaic.to_crs(self.outer))
         return len(head) + self.hole_bytes, chain([head], map(self._read, self.holes))
 
     def _read(self, holes: _Holes) -> bytes:
@@ -84,15 +84,15 @@ def gathered(traced: Iterator[Traced]) -> np.ndarray:
 
 
 def _trace(
-    is_inside: Callable[[Window], np.ndarray], part: Part, spool: IO[bytes]
+    is_inside: Callable[[Window], np.ndarray], part: MosaicPart, spool: IO[bytes]
 ) -> Generator[Traced, None, list[SpooledPolygon]]:
     """Yields the polygons that end inside the part, and returns the others."""
     mosaic = replace(part, window=part.whole)
     if not (halves := part.halves()):
-        polygons = _of_a_tile(is_inside(part.window), part)
-        goes_on = part.meets_the_rest(polygons)
-        yield polygons[~goes_on]
-        return [_spooled(polygon, spool, mosaic) for polygon in polygons[goes_on]]
+        polygons = _polygons_of_tile(is_inside(part.window), part)
+        is_unfinished = part.touches_inner_edge(polygons)
+        yield polygons[~is_unfinished]
+        return [_spooled(polygon, spool, mosaic) for polygon in polygons[is_unfinished]]
     pieces = yield from _trace(is_inside, halves[0], spool)
     pieces += yield from _trace(is_inside, halves[1], spool)
     top, left = halves[1].window[:2]
@@ -104,14 +104,14 @@ def _trace(
             yield from members
             continue
         stored = [each for member in members for each in member.holes]
-        stored += _store(map(mosaic.placed, holes), spool)
+        stored += _store(map(mosaic.to_crs, holes), spool)
         joined.append(SpooledPolygon(outer, stored, spool, mosaic))
-    goes_on = part.meets_the_rest(np.array([each.box for each in joined], object))
-    yield from (each for each, is_open in zip(joined, goes_on, strict=True) if not is_open)
-    return [each for each, is_open in zip(joined, goes_on, strict=True) if is_open]
+    is_unfinished = part.touches_inner_edge(np.array([each.box for each in joined], object))
+    yield from (each for each, is_open in zip(joined, is_unfinished, strict=True) if not is_open)
+    return [each for each, is_open in zip(joined, is_unfinished, strict=True) if is_open]
 
 
-def _of_a_tile(is_inside: np.ndarray, part: Part) -> np.ndarray:
+def _polygons_of_tile(is_inside: np.ndarray, part: MosaicPart) -> np.ndarray:
     if not is_inside.any():
         return np.empty(0, object)
     traced = rasterio.features.shapes(is_inside.view(np.uint8), is_inside, connectivity=4)
@@ -119,10 +119,10 @@ def _of_a_tile(is_inside: np.ndarray, part: Part) -> np.ndarray:
     rings = list(chain.from_iterable(polygons))
     pixels = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
     offsets = tuple(np.cumsum([0, *map(len, parts)]) for parts in (rings, polygons))
-    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, part.placed(pixels), offsets)
+    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, part.to_crs(pixels), offsets)
 
 
-def _spooled(polygon: shapely.Polygon, spool: IO[bytes], mosaic: Part) -> SpooledPolygon:
+def _spooled(polygon: shapely.Polygon, spool: IO[bytes], mosaic: MosaicPart) -> SpooledPolygon:
     outer, *holes = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygon))
     ring = np.rint(np.column_stack(~mosaic.transform * tuple(outer.T))).astype(np.int32)
     ring = ring if signed_area(ring) > 0 else ring[::-1]

@@ -1,8 +1,8 @@
 """Joining outlines of pixels across a straight seam, in whole numbers.
 
-shapely's union would do, in ten times the time and at some 400 bytes a vertex. Here a ring is an
-array of its corners, columns and rows, without the first repeated: one of positive area around
-pixels, of negative area around a hole.
+shapely's union gives the same result, but takes ten times as long and 400 bytes a vertex. A ring
+is an array of its corners as columns and rows, without the first repeated. Its area is positive
+around pixels, and negative around a hole.
 """
 
 from collections import defaultdict
@@ -101,7 +101,7 @@ def _cycles(chains: dict[_Point, tuple[np.ndarray, _Point]]) -> Iterator[Ring]:
 
 
 def _simple_loops(cycle: Ring) -> Iterator[Ring]:
-    """A valid ring may not touch itself: it is parted at each corner that it passes twice."""
+    """A valid ring may not touch itself: it is split at each corner that it passes twice."""
     order = np.lexsort(cycle.T)
     twice = np.flatnonzero((cycle[order[1:]] == cycle[order[:-1]]).all(axis=1))
     is_left = np.ones(len(cycle), bool)

@@ -23,7 +23,7 @@ class Scatter(NamedTuple):
 
 
 def scatter_png(scatter: Scatter, quantity: str, unit: str) -> bytes:
-    """Very many samples are thinned. Wild ones are drawn at the edge."""
+    """A PNG of the samples, thinned if there are very many. Outliers are drawn at the edge."""
     every = len(scatter.measured) // _MOST_DOTS + 1
     measured, predicted, error_db, distance_km = (each[::every] for each in scatter[:4])
     is_noise = scatter.is_noise[::every]

@@ -1,4 +1,4 @@
-"""XML in which any text stays text."""
+"""Building XML, with all text escaped."""
 
 import re
 from typing import Any
@@ -8,7 +8,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def element(tag: str, /, *content: Element | str, **attributes: Any) -> Element:
-    """With its children, or its text."""
+    """An element with these children, or this text."""
     made = Element(tag, {key: str(value) for key, value in attributes.items()})
     for each in content:
         if isinstance(each, str):

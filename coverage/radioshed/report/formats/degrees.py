@@ -1,4 +1,4 @@
-"""Shapes in longitude and latitude, as GeoJSON and KML want them."""
+"""Shapes in longitude and latitude, as GeoJSON and KML require."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def in_degrees(shapes: np.ndarray, crs: str) -> np.ndarray:
     moved = shapely.set_coordinates(shapes.copy(), np.column_stack([near_longitude(lon, 0), lat]))
     west, _, east, _ = shapely.bounds(moved).T
     for at in np.flatnonzero((east - west > 180.0) & (shapely.get_dimensions(moved) > 0)):
-        moved[at] = _cut(moved[at])
+        moved[at] = _cut_shape(moved[at])
     moved = shapely.transform(moved, lambda points: points.round(_DECIMALS))
     for at in np.flatnonzero((shapely.get_dimensions(moved) == 2) & ~shapely.is_valid(moved)):
         moved[at] = _repaired(moved[at])
@@ -33,10 +33,10 @@ def _repaired(shape: shapely.Geometry) -> shapely.MultiPolygon:
     return shapely.MultiPolygon(list(polygons_of(shapely.make_valid(shape, method="structure"))))
 
 
-def _cut(shape: Any) -> shapely.Geometry:
-    """Lines or polygons whose longitudes may jump between 180 and -180."""
+def _cut_shape(shape: Any) -> shapely.Geometry:
+    """Cut a line or polygon where its longitudes jump between 180 and -180."""
     if isinstance(shape, shapely.LineString):
-        pieces = shapely.get_parts(_folded(shapely.LineString(_unwrapped(shape))))
+        pieces = shapely.get_parts(_split_at_antimeridian(shapely.LineString(_unwrapped(shape))))
         return shapely.MultiLineString(list(pieces[shapely.length(pieces) > 0.0]))
     polygons = []
     for polygon in shapely.get_parts(shape):
@@ -51,7 +51,7 @@ def _inside_of(ring: shapely.LinearRing) -> shapely.Geometry:
     if abs(last - first) > 180.0:  # it goes round a pole
         pole = np.copysign(90.0, lat)
         points = np.vstack([points, (last, pole), (first, pole)])
-    pieces = _folded(_repaired(shapely.Polygon(points)))
+    pieces = _split_at_antimeridian(_repaired(shapely.Polygon(points)))
     return shapely.union_all(polygons_of(pieces), grid_size=10.0**-_DECIMALS)
 
 
@@ -61,7 +61,7 @@ def _unwrapped(line: shapely.Geometry) -> np.ndarray:
     return points
 
 
-def _folded(shape: shapely.Geometry) -> np.ndarray:
+def _split_at_antimeridian(shape: shapely.Geometry) -> np.ndarray:
     """The pieces in each turn of the globe, moved into the one from -180 to 180."""
     west, _, east, _ = np.nan_to_num(shape.bounds)
     turns = range(round(west / 360.0), round(east / 360.0) + 1)

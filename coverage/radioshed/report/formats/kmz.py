@@ -20,9 +20,9 @@ from radioshed.io.gpkg_reading import StoredLayer
 from radioshed.io.layers import SIMPLIFIED
 from radioshed.report.formats import Source
 from radioshed.report.formats.degrees import in_degrees
-from radioshed.report.looks import Symbol, look_of
 from radioshed.report.markup import as_xml, element
 from radioshed.report.palettes import Palette, palette_of
+from radioshed.report.vector_styles import Symbol, style_of
 
 NAME = "coverage.kmz"
 _PICTURE = "field_strength.png"
@@ -52,16 +52,16 @@ def _document(source: Source, overlay: Element) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
     yield as_xml(element("name", source.title))
-    looks = {name: look_of(layer) for name, layer in source.layers.items()}
-    for name, look in looks.items():
-        yield from (as_xml(_style(f"{name}_{at}", each)) for at, each in enumerate(look.symbols))
+    styles = {name: style_of(layer) for name, layer in source.layers.items()}
+    for name, style in styles.items():
+        yield from (as_xml(_style(f"{name}_{at}", each)) for at, each in enumerate(style.symbols))
     yield as_xml(overlay)
-    for name, look in looks.items():
+    for name, style in styles.items():
         visibility = str(int(name.removesuffix(SIMPLIFIED) not in _HIDDEN_AT_FIRST))
-        yield f"<Folder>{as_xml(element('name', look.title))}<visibility>{visibility}</visibility>"
-        numbers = {symbol.value: at for at, symbol in enumerate(look.symbols)}
+        yield f"<Folder>{as_xml(element('name', style.title))}<visibility>{visibility}</visibility>"
+        numbers = {symbol.value: at for at, symbol in enumerate(style.symbols)}
         for shape, row in _features(source.layers[name]):
-            at = numbers.get(row.get(look.column or ""), 0)
+            at = numbers.get(row.get(style.column or ""), 0)
             cells = (
                 element("Data", element("value", str(value)), name=column)
                 for column, value in row.items()
@@ -69,7 +69,7 @@ def _document(source: Source, overlay: Element) -> Iterator[str]:
             )
             placemark = element(
                 "Placemark",
-                element("name", row.get("name") or look.symbols[at].label or look.title),
+                element("name", row.get("name") or style.symbols[at].label or style.title),
                 element("visibility", visibility),
                 element("styleUrl", f"#{name}_{at}"),
                 element("ExtendedData", *cells),

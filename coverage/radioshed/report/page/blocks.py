@@ -31,7 +31,7 @@ def block_html(block: str | Bullets | Table | Picture) -> str:
 
 
 def verdict_html(verdict: Verdict | str) -> str:
-    """A sign and a word, so that it does not rest on colour."""
+    """A sign and a word, so that it can be read without colour."""
     verdict = Verdict(verdict)
     return f'<span class="verdict {verdict}">{_SIGNS[verdict]} {verdict.capitalize()}</span>'
 

@@ -78,7 +78,7 @@ def packed(numbers: np.ndarray) -> Json:
 
 
 def _values(values: Floats, unit: str, span: tuple[float, float] | None) -> Json:
-    """Counted down to half the last digit shown, so that both rounding and ranges come out true."""
+    """Rounded down to half the last digit shown, which keeps both rounding and ranges right."""
     decimals = _DECIMALS.get(unit, 2)
     scale = 2 * 10**decimals if decimals else 1
     counts = np.multiply(values, scale, dtype=np.float64)

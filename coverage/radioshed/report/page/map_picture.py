@@ -1,4 +1,4 @@
-"""A map as a picture for a letter: title, legend, scale, north arrow and stations."""
+"""A map as a picture for a document: title, legend, scale, north arrow and stations."""
 
 import math
 from pathlib import Path
@@ -117,7 +117,7 @@ class _Picture:
         self.sheet.pen.line((self.legend_x, y, self.legend_x + 36, y), ink, width)
 
     def _placed(self, layer: PointLayer) -> tuple[Floats, Integers]:
-        """Its places on the sheet, and the indices of those on the map."""
+        """A layer's positions on the sheet, and the indices of those inside the map."""
         places = layer.steps * self.px_a_step + self.origin
         is_inside = ((places > self.box[:2]) & (places < self.box[2:])).all(axis=1)
         return places, np.flatnonzero(is_inside)

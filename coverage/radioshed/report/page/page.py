@@ -40,7 +40,7 @@ def write_report(path: Path, report: Report, picture_path: Path | None = None) -
 
 
 def _without_folders(text: str, paths: Iterable[str]) -> str:
-    """A report is passed on, and the folders and addresses in its notes may be private."""
+    """Shorten paths and addresses to file names: they may be private, and reports are shared."""
     escapes = html.escape, _template().environment.filters["escape"]  # they differ on quotes
     for path in sorted(paths, key=len, reverse=True):
         if "://" in path or Path(path).is_absolute():

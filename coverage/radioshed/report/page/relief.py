@@ -19,7 +19,7 @@ from radioshed.terrain.rasters import RasterFile
 
 _MOST_SIDE_PX = 800
 _LEAST_SIDE_PX = 256
-_MOST_CELLS_READ = 4e8  # of one file; more would take longer than the picture is worth
+_MOST_CELLS_READ = 4e8  # of one file; reading more would take too long for a picture
 _SQUARE_PX = 32  # the part of a file to read is found from the corners of such squares
 _LEVEL, _DARKEST = 0.95, 0.68
 _CONTRAST = 0.07  # the mean departure from the brightness of level ground

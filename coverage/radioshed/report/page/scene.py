@@ -68,7 +68,7 @@ class Scene:
         return Window(*np.rint([*low, *high]).astype(int).tolist())
 
     def step_for(self, most_cells: int) -> int:
-        """The least thinning that leaves so few cells: a power of two, as overviews have."""
+        """The least step that leaves at most that many cells: a power of two, like overviews."""
         step = 1
         while np.prod(self.shape_at(step)) > most_cells:
             step *= 2

@@ -37,7 +37,7 @@ class Lines(NamedTuple):
         return Lines(steps[is_kept], self.line[is_kept], self.feature[is_kept])
 
     def within(self, most_vertices: int, snap: int) -> tuple["Lines", int]:
-        """Snapped ever more coarsely until few enough are left, and the snap that did it."""
+        """Snap to coarser lattices until few enough vertices are left; also returns the spacing."""
         lines = self
         while len(lines.steps) > most_vertices:
             snap *= 2
@@ -153,7 +153,7 @@ def _placed_points(points: Points, frame: Frame) -> PointLayer:
 
 
 def _steps(column: Floats, row: Floats) -> tuple[Integers, np.ndarray]:
-    """Those of the positions that the frame's CRS can show, and which they are."""
+    """In steps, the positions that the frame's CRS can show, and a mask that selects them."""
     pixels = np.column_stack([column, row])
     is_real = np.isfinite(pixels).all(axis=1)
     pixels = np.clip(pixels[is_real], -_FARTHEST_PX, _FARTHEST_PX)

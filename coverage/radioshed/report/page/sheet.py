@@ -86,7 +86,7 @@ class Sheet:
         self.pen.circle((x, y), 0.6 * radius_px, ink, BLACK if radius_px > 5 else None)
 
     def label(self, x: float, y: float, words: str, within: Box) -> None:
-        """Name a mark on whichever side is free; on none, it goes without."""
+        """Label a mark on a side that is free. If none is, it gets no label."""
         font = _font(_LABEL_PX, False)
         words = _wrapped(words, font, 300, 1)[0]
         width = font.getlength(words) + 10

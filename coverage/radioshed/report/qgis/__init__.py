@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from radioshed.io.gpkg_reading import stored_layers
-from radioshed.report.looks import look_of
 from radioshed.report.markup import as_xml
 from radioshed.report.qgis.project import project_of
 from radioshed.report.qgis.rasters import StyledRaster, styled_bands
 from radioshed.report.qgis.vectors import StyledVector, store_styles
+from radioshed.report.vector_styles import style_of
 
 PROJECT = "project.qgs"
 
@@ -43,7 +43,7 @@ def style_folder(
     vectors: list[StyledVector] = []
     for path in sorted(folder.glob("*.gpkg")):
         own_layers = (v for k, v in stored_layers(path).items() if layers is None or k in layers)
-        styled = [StyledVector(layer, look_of(layer)) for layer in own_layers]
+        styled = [StyledVector(layer, style_of(layer)) for layer in own_layers]
         store_styles(path, styled)
         vectors += styled
     (folder / PROJECT).write_text(as_xml(project_of(title, vectors, bands)), "utf-8")

@@ -62,7 +62,7 @@ def _vector(styled: StyledVector) -> _Entry:
     layer = styled.layer
     source = f"./{layer.path.name}|layername={layer.name}"
     is_shown = layer.name.removesuffix(SIMPLIFIED) not in _HIDDEN_AT_FIRST
-    entry = _entry(f"vector_{layer.path.stem}_{layer.name}", styled.look.title, source, is_shown)
+    entry = _entry(f"vector_{layer.path.stem}_{layer.name}", styled.style.title, source, is_shown)
     entry.layer.extend([element("provider", "ogr"), _crs("srs", layer.crs), *styled.parts()])
     entry.layer.attrib |= {"type": "vector"} | {k: str(v) for k, v in styled.attributes.items()}
     return entry

@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import rasterio
 
-from radioshed.report.looks import band_titles
 from radioshed.report.markup import element
 from radioshed.report.palettes import NO_SIGNAL, Palette, Swatch, palette_of
 from radioshed.report.qgis.documents import style_document
+from radioshed.report.vector_styles import band_titles
 
 _OPACITY = 0.8  # lets a base map show through
 _PALE_SHARE = 0.4

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element
 
 from radioshed.io.gpkg_reading import StoredLayer
 from radioshed.io.gpkg_tables import replace_styles, writing
-from radioshed.report.looks import Look, Symbol
 from radioshed.report.markup import as_xml, element
 from radioshed.report.qgis.documents import rgba, style_document
+from radioshed.report.vector_styles import Symbol, VectorStyle
 
 _WHITE = "#ffffff"
 _AROUND_A_POINT, _HORIZONTAL = 0, 4  # placements of labels
@@ -18,7 +18,7 @@ _AROUND_A_POINT, _HORIZONTAL = 0, 4  # placements of labels
 @dataclass(frozen=True)
 class StyledVector:
     layer: StoredLayer
-    look: Look
+    style: VectorStyle
 
     @property
     def is_point(self) -> bool:
@@ -26,21 +26,21 @@ class StyledVector:
 
     @property
     def attributes(self) -> dict[str, int]:
-        return {"labelsEnabled": int(self.look.label_column is not None)}
+        return {"labelsEnabled": int(self.style.label_column is not None)}
 
     def parts(self) -> list[Element]:
-        look = self.look
-        symbols = element("symbols", *(self._symbol(*each) for each in enumerate(look.symbols)))
-        if look.column is None:
+        style = self.style
+        symbols = element("symbols", *(self._symbol(*each) for each in enumerate(style.symbols)))
+        if style.column is None:
             renderer = element("renderer-v2", symbols, type="singleSymbol")
         else:
             categories = (
                 element("category", symbol=at, value=_value(each), label=each.label, render="true")
-                for at, each in enumerate(look.symbols)
+                for at, each in enumerate(style.symbols)
             )
             content = element("categories", *categories), symbols
-            renderer = element("renderer-v2", *content, type="categorizedSymbol", attr=look.column)
-        return [renderer, self._labels()] if look.label_column else [renderer]
+            renderer = element("renderer-v2", *content, type="categorizedSymbol", attr=style.column)
+        return [renderer, self._labels()] if style.label_column else [renderer]
 
     def _symbol(self, number: int, symbol: Symbol) -> Element:
         colour, width_mm = rgba(symbol.colour), symbol.width_mm
@@ -70,7 +70,7 @@ class StyledVector:
         text = element(
             "text-style",
             halo,
-            fieldName=self.look.label_column,
+            fieldName=self.style.label_column,
             isExpression=0,
             allowHtml=0,
             fontFamily="Sans Serif",

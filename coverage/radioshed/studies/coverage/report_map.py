@@ -8,6 +8,7 @@ from radioshed.io.gpkg_reading import stored_layers
 from radioshed.report.looks import band_titles
 from radioshed.report.page import FileLayer, Map, Points, Raster
 from radioshed.report.palettes import palette_of
+from radioshed.report.vector_styles import band_titles
 from radioshed.studies.coverage.description import contour_levels, raster_tags, thresholds
 from radioshed.studies.coverage.plan import Plan
 from radioshed.studies.coverage.report_answers import Summary, threshold_text

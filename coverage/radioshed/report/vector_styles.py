@@ -29,31 +29,33 @@ class Symbol(NamedTuple):
     width_mm: float = 0.0  # of a line, an outline or a dot; a point without one is a mast
     fill_opacity: float = 0.0
     is_dashed: bool = False
-    value: Any = None  # of the look's column
+    value: Any = None  # of the style's column
     label: str = ""
 
 
 @dataclass(frozen=True)
-class Look:
+class VectorStyle:
     title: str
     symbols: tuple[Symbol, ...]
     column: str | None = None  # chooses among the symbols
     label_column: str | None = None
 
 
-def _area(title: str, palette: str, code: int) -> Look:
-    return Look(title, (Symbol(palette_of(palette).swatches[code].colour, 0.0, 0.65),))
+def _area(title: str, palette: str, code: int) -> VectorStyle:
+    return VectorStyle(title, (Symbol(palette_of(palette).swatches[code].colour, 0.0, 0.65),))
 
 
-def _transmitters(layer: StoredLayer) -> Look:
+def _transmitters(layer: StoredLayer) -> VectorStyle:
     symbols = (
         Symbol("#111111", value="wanted", label="Wanted"),
         Symbol("#d55e00", value="interferer", label="Interferer"),
     )
     if "role" not in layer.types:
-        return Look("Transmitters", symbols[:1], label_column="name")
+        return VectorStyle("Transmitters", symbols[:1], label_column="name")
     roles = [role for (role,) in layer.distinct("role")]
-    return Look("Transmitters", tuple(s for s in symbols if s.value in roles), "role", "name")
+    return VectorStyle(
+        "Transmitters", tuple(s for s in symbols if s.value in roles), "role", "name"
+    )
 
 
 _FIXED = {
@@ -61,13 +63,13 @@ _FIXED = {
     "lost": _area("Lost", "service_change", 2),
     "gained": _area("Gained", "service_change", 3),
     "lost_area": _area("Lost area", "service_change", 2),
-    "new_station": Look("New station", (Symbol("#d55e00"),), label_column="name"),
-    "candidates": Look("Candidates", (Symbol("#d55e00"),)),
-    "victims": Look("Victims", (Symbol("#111111"),), label_column="name"),
-    "test_points": Look("Test points", (Symbol("#2171b5", 2.0),)),
-    "border_points": Look("Border points", (Symbol("#737373", 1.2),)),
-    "zones": Look("Zones", (Symbol("#333333", 0.35),), label_column="name"),
-    "licence_contour": Look("Licence contour", (Symbol("#c51b7d", 0.6, is_dashed=True),)),
+    "new_station": VectorStyle("New station", (Symbol("#d55e00"),), label_column="name"),
+    "candidates": VectorStyle("Candidates", (Symbol("#d55e00"),)),
+    "victims": VectorStyle("Victims", (Symbol("#111111"),), label_column="name"),
+    "test_points": VectorStyle("Test points", (Symbol("#2171b5", 2.0),)),
+    "border_points": VectorStyle("Border points", (Symbol("#737373", 1.2),)),
+    "zones": VectorStyle("Zones", (Symbol("#333333", 0.35),), label_column="name"),
+    "licence_contour": VectorStyle("Licence contour", (Symbol("#c51b7d", 0.6, is_dashed=True),)),
 }
 
 
@@ -76,7 +78,7 @@ def title_of(name: str) -> str:
 
 
 def band_titles(name: str, descriptions: Sequence[str]) -> list[str]:
-    """Of a raster. A model's own layer has a name like `h1_m`, so it goes by its description."""
+    """Titles of a raster's bands. A model's own layer, such as `h1_m`, uses its description."""
     if len(descriptions) == 1 and name != "loss_causes":
         is_plain = name in RASTER_LAYERS or name in _TITLES
         return [title_of(name) if is_plain else descriptions[0]]
@@ -84,7 +86,7 @@ def band_titles(name: str, descriptions: Sequence[str]) -> list[str]:
     return [f"{title_of(name)}: {cause}" for cause in causes]
 
 
-def look_of(layer: StoredLayer) -> Look:
+def style_of(layer: StoredLayer) -> VectorStyle:
     name = layer.name.removesuffix(SIMPLIFIED)
     ending = "" if name == layer.name else ", simplified"
     if name == "transmitters":
@@ -95,17 +97,17 @@ def look_of(layer: StoredLayer) -> Look:
             Symbol(colour, 0.25, value=level, label=f"{level:g} {_FIELD_UNIT}")
             for level, colour in zip(levels, _colours(len(levels)), strict=True)
         )
-        return Look(f"Contours{ending}", symbols, "level_dbuvm")
+        return VectorStyle(f"Contours{ending}", symbols, "level_dbuvm")
     if name == "bands":
         edges = layer.distinct("from_dbuvm", "to_dbuvm")
         symbols = tuple(
             Symbol(colour, 0.0, 0.75, value=low, label=_band_label(low, high))
             for (low, high), colour in zip(edges, _colours(len(edges)), strict=True)
         )
-        return Look("Bands of field strength", symbols, "from_dbuvm")
-    look = _FIXED.get(name) or Look(title_of(name), (Symbol("#111111", 1.0),))
-    label_column = look.label_column if look.label_column in layer.types else None
-    return Look(look.title + ending, look.symbols, None, label_column)
+        return VectorStyle("Bands of field strength", symbols, "from_dbuvm")
+    style = _FIXED.get(name) or VectorStyle(title_of(name), (Symbol("#111111", 1.0),))
+    label_column = style.label_column if style.label_column in layer.types else None
+    return VectorStyle(style.title + ending, style.symbols, None, label_column)
 
 
 def _band_label(low: float, high: float | None) -> str:
@@ -115,6 +117,6 @@ def _band_label(low: float, high: float | None) -> str:
 
 
 def _colours(count: int) -> list[str]:
-    """Spread along the field's ramp, short of the yellow that is lost on a pale map."""
+    """Evenly spaced on the field's ramp, without its yellow, which is hard to see on a map."""
     ramp = palette_of("field_strength").swatches[1:-1]
     return [ramp[round(at)].colour for at in np.linspace(0, len(ramp) - 1, count)]
