@@ -24,7 +24,7 @@ RECORDS = ".radioshed-checksums"
 _PLOT_PAGE = rb"(?s)(?=.*Matplotlib).*"
 # What the single files of release 0.1 look like. Its plots are known by their two sizes.
 _UNRECORDED_RESULTS = {
-    ".csv": rb".*,field_strength_dbuvm,best_server,(.*,)?\w*not_computed\r?\n",
+    ".csv": rb".*,field_strength_dbuvm,best_server,(.*,)?not_computed\b",
     ".html": rb"(?s)<!doctype html>.*<footer>Made with radioshed ",
     ".toml": rb"# A calibration by `radioshed calibrate`",
     ".png": rb"(?s).{12}IHDR\0\0\x04[\x4c\xba]\0\0\x02\x68.{,99}Matplotlib",
@@ -96,7 +96,7 @@ def _content_checksum(path: Path) -> str | None:
 
 def _without_statistics(sidecar: Path) -> list[tuple[str, str]]:
     """The entries of a raster's sidecar, but for those that GDAL adds when a GIS shows it."""
-    root = ElementTree.parse(sidecar).getroot()
+    root = ElementTree.fromstring(sidecar.read_bytes())
     added = root.findall(".//Histograms//*") + root.findall("*/Description")
     added += root.findall("Metadata[@domain='IMAGE_STRUCTURE']/*")
     added += [each for each in root.iter("MDI") if each.get("key", "").startswith("STATISTICS_")]
