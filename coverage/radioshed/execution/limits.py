@@ -45,7 +45,10 @@ def own_limits(environment: Mapping[str, str] = os.environ, root: Path = Path("/
 
 
 def _cgroup_folders(root: Path) -> Iterator[Path]:
-    """With their ancestors: SLURM limits the job, and runs the process in a group below it."""
+    """With their ancestors: SLURM limits the job, and runs the process in a group below it.
+
+    Dask's own reader sees only the top group, so a job would break its memory limit.
+    """
     with suppress(OSError, ValueError):
         for line in (root / "proc/self/cgroup").read_text(encoding="utf-8").splitlines():
             _, controllers, name = line.split(":", 2)

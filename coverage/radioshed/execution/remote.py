@@ -103,13 +103,14 @@ def run_on_cluster(
     needs: Needs,
     patience_s: float,
     advance: Callable[[], None],
+    check_cancelled: Callable[[], None],
 ) -> dict[Any, Any]:
     from distributed import KilledWorker, as_completed
     from distributed.comm import CommClosedError
 
     expected, results, pending = installation(), dict.fromkeys(graph), {}
     try:
-        _wait_for_a_worker(client, patience_s)
+        _wait_for_a_worker(client, patience_s, check_cancelled)
         _check_cluster(client, expected, needs)
         # Each task checks again, for the workers that join later.
         checked = {
@@ -127,8 +128,9 @@ def run_on_cluster(
                     pending.pop(future.key).release()  # or it is redone if its worker dies
                     advance()
             elif time.monotonic() - heard_s > _HEAD_COUNT_S:
-                _wait_for_a_worker(client, patience_s)
+                _wait_for_a_worker(client, patience_s, check_cancelled)
                 heard_s = time.monotonic()
+            check_cancelled()
             time.sleep(_POLL_S)
     except KilledWorker as error:
         raise TaskKillsWorkers(error.task) from None
@@ -159,7 +161,7 @@ def _check_cluster(client: "Client", expected: str, needs: Needs) -> None:
         ) from None
 
 
-def _wait_for_a_worker(client: "Client", patience_s: float) -> None:
+def _wait_for_a_worker(client: "Client", patience_s: float, check_cancelled: Callable) -> None:
     started_s, is_said = time.monotonic(), False
     while not _has_workers(client):
         waited_s = time.monotonic() - started_s
@@ -171,6 +173,7 @@ def _wait_for_a_worker(client: "Client", patience_s: float) -> None:
         if waited_s > _HEAD_COUNT_S and not is_said:
             logging.getLogger("radioshed").info("Waiting for a worker.")
             is_said = True
+        check_cancelled()
         time.sleep(0.2)
 
 

@@ -106,7 +106,9 @@ class Scheduler:
             self.client = self.start_cluster()
         self.progress(stage, 0, len(graph))
         if self.client is not None:
-            return run_on_cluster(self.client, graph, self._needs, self.patience_s, advance)
+            return run_on_cluster(
+                self.client, graph, self._needs, self.patience_s, advance, self.check_cancelled
+            )
         # Leaving the pool waits for its tasks, so none writes after a failure is reported.
         with ThreadPoolExecutor(self.workers or own_limits().threads) as pool:
             callbacks = [(None, None, None, advance, None)]

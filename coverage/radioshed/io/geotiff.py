@@ -84,12 +84,16 @@ def write_geotiff(
             plain.unlink()
             is_whole = _reads_back(path, layer, grid, tiles, windows)
     except Exception as error:
-        # rasterio passes on some of GDAL's errors in classes that have no public base.
-        if not (isinstance(error, SystemError) or type(error).__module__.startswith("rasterio")):
+        if not is_gdal_error(error):
             raise
         raise OSError(errno.EIO, f"{path.name} could not be written: {error}") from None
     if not is_whole:
         raise OSError(errno.EIO, f"{path.name} did not read back as it was written")
+
+
+def is_gdal_error(error: Exception) -> bool:
+    """rasterio passes on some of GDAL's errors in classes that have no public base."""
+    return isinstance(error, SystemError) or type(error).__module__.startswith("rasterio")
 
 
 def _cog_options(layer: RasterLayer, is_small: bool) -> dict[str, Any]:

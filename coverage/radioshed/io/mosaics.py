@@ -11,6 +11,7 @@ import rasterio
 from radioshed.geo.grid import Grid, Window
 from radioshed.io.geotiff import GDAL_CACHE_BYTES, TileFolder
 from radioshed.io.layers import RasterLayer
+from radioshed.io.mosaic_parts import MosaicPart
 from radioshed.io.tiles import TiledLayer
 
 

@@ -2,10 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
-import rasterio.errors
 import rasterio.warp
 from affine import Affine
 from PIL import Image
@@ -14,6 +12,7 @@ from radioshed.arrays import Floats
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import crs_of, project
 from radioshed.geo.grid import Window
+from radioshed.io.geotiff import is_gdal_error
 from radioshed.report.page.frame import Frame
 from radioshed.terrain.rasters import RasterFile
 
@@ -59,9 +58,13 @@ def _heights_m(frame: Frame, files: Sequence[RasterFile], rows: int, columns: in
         if (file.crs, centre_x) not in projected:
             projected[file.crs, centre_x] = project(file.crs, lon, lat, centre_x)
         # A fault in a part that no path crossed must not cost a finished run its results.
-        with np.errstate(invalid="ignore"), suppress(InputError, rasterio.errors.RasterioError):
-            knots = np.stack(~file.transform * projected[file.crs, centre_x], -1)
-            _fill(heights_m, frame, file, knots)
+        try:
+            with np.errstate(invalid="ignore"):
+                knots = np.stack(~file.transform * projected[file.crs, centre_x], -1)
+                _fill(heights_m, frame, file, knots)
+        except Exception as error:
+            if not (isinstance(error, InputError) or is_gdal_error(error)):
+                raise
     return heights_m
 
 
@@ -86,25 +89,29 @@ def _fill(heights_m: Floats, frame: Frame, file: RasterFile, knots: Floats) -> N
 
     (top, left), (bottom, right) = places.min(axis=0), places.max(axis=0) + _SQUARE_PX
     part = heights_m[top:bottom, left:right]
-    warped = np.full(part.shape, np.nan, np.float32)
     # Each value stands for a square of `stride` cells around the cell that was read.
     source = file.transform * Affine.translation(*(start + (1 - stride) / 2)) * Affine.scale(stride)
     scales = np.divide(frame.shape, heights_m.shape)[::-1]
     target = frame.transform * Affine.scale(*scales) * Affine.translation(left, top)
+    shifts_deg = [0.0]
     if crs_of(file.crs).is_geographic and crs_of(frame.crs).is_geographic:
-        turns = round((source.c - target.c) / 360.0)  # GDAL does not wrap within one CRS
-        target = Affine.translation(360.0 * turns, 0.0) * target
-    rasterio.warp.reproject(
-        values,
-        warped,
-        src_transform=source,
-        src_crs=file.crs,
-        src_nodata=np.nan,
-        dst_transform=target,
-        dst_crs=frame.crs,
-        dst_nodata=np.nan,
-        resampling=rasterio.warp.Resampling.bilinear,
-        XSCALE=1,  # the same four cells on both sides of a seam between files
-        YSCALE=1,
-    )
-    np.copyto(part, warped, where=np.isnan(part))
+        # Between systems in degrees, GDAL does not wrap longitudes.
+        least_deg = source.c - (target * part.shape[::-1])[0]
+        most_deg = (source * values.shape[::-1])[0] - target.c
+        shifts_deg = [turn for turn in (0.0, 360.0, -360.0) if least_deg < turn < most_deg]
+    for shift_deg in shifts_deg:
+        warped = np.full(part.shape, np.nan, np.float32)
+        rasterio.warp.reproject(
+            values,
+            warped,
+            src_transform=source,
+            src_crs=file.crs,
+            src_nodata=np.nan,
+            dst_transform=Affine.translation(shift_deg, 0.0) * target,
+            dst_crs=frame.crs,
+            dst_nodata=np.nan,
+            resampling=rasterio.warp.Resampling.bilinear,
+            XSCALE=1,  # four cells for each pixel, whatever part of the file is read
+            YSCALE=1,
+        )
+        np.copyto(part, warped, where=np.isnan(part))

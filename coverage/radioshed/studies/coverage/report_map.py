@@ -5,7 +5,6 @@ from pathlib import Path
 
 from radioshed.io.folder import GEOPACKAGE
 from radioshed.io.gpkg_reading import stored_layers
-from radioshed.report.looks import band_titles
 from radioshed.report.page import FileLayer, Map, Points, Raster
 from radioshed.report.palettes import palette_of
 from radioshed.report.vector_styles import band_titles
