@@ -9,7 +9,7 @@ import radioshed
 from made_places import write_cells
 from radioshed.errors import InputError
 from radioshed.geo.grid import Grid, Window
-from radioshed.job.people.population import read_population
+from radioshed.job.people.sources import read_population
 from radioshed.notes import Notes
 from shared_data import shared
 

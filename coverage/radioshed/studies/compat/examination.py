@@ -11,7 +11,7 @@ from radioshed.errors import InputError
 from radioshed.geo.polar import Polar
 from radioshed.job.gaps import LEFT_OUT
 from radioshed.job.job import Job
-from radioshed.job.people.population import open_population
+from radioshed.job.people.sources import open_population
 from radioshed.notes import some_names
 from radioshed.planning.acceptance import Acceptance
 from radioshed.report.page import Verdict

@@ -16,7 +16,8 @@ from radioshed.geo.overlaps import polygons_of
 from radioshed.io.folder import GEOPACKAGE
 from radioshed.io.polygon_layers import write_polygons
 from radioshed.io.tables.writing import write_csv
-from radioshed.job.people.population import Population, open_population
+from radioshed.job.people.population import Population
+from radioshed.job.people.sources import open_population
 from radioshed.job.people.tallies import (
     ServiceMap,
     Tally,

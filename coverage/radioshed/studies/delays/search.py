@@ -15,7 +15,8 @@ from radioshed.job.gaps import note_gaps
 from radioshed.job.job import Job
 from radioshed.job.map_plan import plan_map
 from radioshed.job.maps import MapPlan
-from radioshed.job.people.population import Population, open_population
+from radioshed.job.people.population import Population
+from radioshed.job.people.sources import open_population
 from radioshed.job.people.tallies import ServiceMap, outline_of, tally_outline
 from radioshed.job.summaries import Summary, summary_of
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store

@@ -8,7 +8,8 @@ from radioshed.errors import InputError
 from radioshed.geo.geodesy import crs_of
 from radioshed.geo.grid import Grid
 from radioshed.io.finished_runs import FinishedRun
-from radioshed.job.people.population import Population, read_population
+from radioshed.job.people.population import Population
+from radioshed.job.people.sources import read_population
 from radioshed.notes import Notes
 from radioshed.scenario.scenario import Scenario
 
