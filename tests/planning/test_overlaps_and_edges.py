@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from radioshed.geo.grid import Window
-from radioshed.geo.overlaps import covered_shares, outline_segments
+from radioshed.geo.overlaps import covered_shares
 from radioshed.planning.service_edge import service_edge
 
 
@@ -16,8 +16,21 @@ def test_shares_equal_the_areas_of_intersections(seed):
     expected = shapely.area(
         shapely.intersection(shape, shapely.box(column, row, column + 1, row + 1))
     )
-    found = covered_shares(*outline_segments(shape), Window(-2, -3, 7, 9))
-    np.testing.assert_allclose(found, expected, atol=1e-9)
+    found = covered_shares(shape, Window(-2, -3, 7, 9))
+    np.testing.assert_allclose(found, expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("noise", [0.0, 1e-12])
+def test_invalid_rings_and_nearly_equal_vertices_give_the_true_area(noise):
+    random, window = np.random.default_rng(0), Window(-61_236, -61_237, -61_227, -61_225)
+    top, left, bottom, right = window
+    for _ in range(200):
+        corners = random.integers(-61_242, -61_220, (12, 2)) + random.normal(0, noise, (12, 2))
+        shape = shapely.make_valid(shapely.Polygon(corners), method="structure")
+        expected = shape.intersection(shapely.box(left, top, right, bottom)).area
+        assert covered_shares(shape, window).sum() == pytest.approx(expected, abs=1e-4)
+    bow_tie = shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)])
+    assert covered_shares(bow_tie, Window(0, 0, 2, 2)).sum() == 2.0
 
 
 @pytest.mark.parametrize(

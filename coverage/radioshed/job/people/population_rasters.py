@@ -14,7 +14,7 @@ from radioshed.arrays import Floats
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import crs_of, near_longitude, project, transformer, unproject
 from radioshed.geo.grid import PATCH_PX, Grid, Window
-from radioshed.geo.overlaps import covered_shares, outline_segments, parts_near
+from radioshed.geo.overlaps import covered_shares, parts_near
 from radioshed.geo.regridding import add_overlapped
 from radioshed.job.people.population import Headcount
 from radioshed.notes import Notes
@@ -66,16 +66,18 @@ class PopulationRasters:
         people = known_share = 0.0
         for raster in self.rasters:
             for near in parts_near(shape, raster.lonlat_box):
-                column, row = _cells_at(raster, *outline_segments(near))
+                cells = shapely.transform(
+                    near, functools.partial(_cells_at, raster), interleaved=False
+                )
+                column, row = shapely.get_coordinates(cells).T
                 around = _window_around(column, row)
-                all_cells = abs((column.mean(0) - around.left) @ (row[1] - row[0]))
                 for block in _blocks_around(raster, column, row):
                     part = around.overlap(block)
                     counts = _people_per_cell(raster, self.is_density, block)[part.slices_in(block)]
-                    shares = covered_shares(column, row, part)
+                    shares = covered_shares(cells, part)
                     people += float(np.nansum(shares * counts))
                     known_cells = shares.sum(where=~np.isnan(counts))
-                    known_share += known_cells / all_cells * near.area / shape.area
+                    known_share += known_cells / cells.area * near.area / shape.area
         return Headcount(people, min(float(known_share), 1.0))
 
 

@@ -12,7 +12,7 @@ from radioshed.arrays import Floats, Integers
 from radioshed.execution.scheduling import Scheduler
 from radioshed.geo.geodesy import GEOD, lonlat_box
 from radioshed.geo.grid import Grid, Window
-from radioshed.geo.overlaps import covered_shares, outline_segments, parts_near, polygons_of
+from radioshed.geo.overlaps import covered_shares, parts_near, polygons_of
 from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED, class_codes
 from radioshed.io.tiles import TiledLayer
 from radioshed.job.people.population import Headcount, Population
@@ -205,7 +205,7 @@ def _tally_tile(
     for number, shape, pixels in parts:
         if (own := _window_of(pixels).overlap(window)).is_empty:
             continue
-        at, covered = own.slices_in(window), covered_shares(*outline_segments(pixels), own)
+        at, covered = own.slices_in(window), covered_shares(pixels, own)
         grid = service.grid.cut(own)
         people = population.people_within(shape, grid, covered) if population else 0.0 * covered
         weights = np.stack([covered, covered * areas_km2[at], people])
@@ -217,7 +217,7 @@ def _up_to(outline: shapely.Geometry, service: ServiceMap, window: Window) -> In
     """The codes; a pixel that the outline cuts, and so left out, takes a neighbour's."""
     wider = service.codes(window.grown(1))
     codes, (height, width) = wider[1:-1, 1:-1].copy(), window.shape
-    covered = covered_shares(*outline_segments(outline), window)
+    covered = covered_shares(outline, window)
     is_cut = (covered > 0.0) & (covered < 1.0)
     for down, right in _NEIGHBOURS:
         neighbour = wider[1 + down : 1 + down + height, 1 + right : 1 + right + width]
@@ -231,7 +231,7 @@ def _people_of_tile(
     codes = service.codes(window)
     counts = codes != NOT_COMPUTED
     if reach is not None:
-        counts |= covered_shares(*outline_segments(reach), window) == 1.0
+        counts |= covered_shares(reach, window) == 1.0
     if not counts.any():
         return [0.0] * len(_CLASSES)
     people = population.people_on(service.grid.cut(window))
