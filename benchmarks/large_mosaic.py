@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
+from libraries import write_geopackages_with_pyogrio
 from radioshed.geo.grid import Grid, Window
 from radioshed.io.geopackage import write_geopackage
 from radioshed.io.geotiff import TileFolder, write_geotiff
@@ -35,7 +36,10 @@ def main() -> None:
     parser.add_argument("field", type=Path)
     parser.add_argument("out", type=Path)
     parser.add_argument("--side-px", type=int, default=20_000)
+    parser.add_argument("--pyogrio", action="store_true", help="in place of our GeoPackage writer")
     asked = parser.parse_args()
+    if asked.pyogrio:
+        write_geopackages_with_pyogrio()
     with rasterio.open(asked.field) as raster:
         margin = round(0.15 * raster.height)
         sample = raster.read(1)[margin:-margin, margin:-margin]

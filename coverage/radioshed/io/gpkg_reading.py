@@ -1,4 +1,7 @@
-"""The layers of one of our GeoPackages, read without the cost of importing GDAL's drivers."""
+"""The layers of one of our GeoPackages.
+
+pyogrio makes the standard command 16 % longer, by importing pandas (benchmarks/libraries.py).
+"""
 
 import sqlite3
 from collections.abc import Iterator

@@ -1,7 +1,6 @@
 """A GeoPackage's tables, through SQLite itself (OGC 12-128r14).
 
-GDAL would have to hold each feature whole, and costs a third of a second to import through
-pyogrio: twice what tracing and writing take on a map of a million pixels.
+pyogrio makes the standard command 16 % longer, by importing pandas (benchmarks/libraries.py).
 """
 
 import errno

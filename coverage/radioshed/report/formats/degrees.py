@@ -1,4 +1,7 @@
-"""Shapes in longitude and latitude, as GeoJSON and KML require."""
+"""Shapes in longitude and latitude, as GeoJSON and KML require.
+
+GDAL's RFC 7946 mode makes the standard job with GeoJSON 34 % longer (benchmarks/libraries.py).
+"""
 
 from typing import Any
 
