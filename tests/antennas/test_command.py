@@ -32,7 +32,7 @@ def test_a_name_stays_text_in_the_plot(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["{type = dipole}"], "no TOML table"),
+        (["{type = dipole}"], "not a TOML table"),
         (['{type = "dipole"}'], "--frequency-mhz"),
         ([SAMPLE, "--frequency-mhz", "nan"], "must be from"),
         ([SAMPLE, "--plot", "a.bmp"], "must end in"),

@@ -153,11 +153,11 @@ def test_without_a_batch_system_the_same_scenario_runs_on_threads(network, tmp_p
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"queue": "night\ntouch x"}, "no name"),
-        ({"account": "$(touch x)"}, "no name"),
-        ({"interface": "lo; touch x"}, "no name"),
-        ({"walltime": "1:00:00\n"}, "no time"),
-        ({"directives": ["--qos=low\ntouch x"]}, "no directive"),
+        ({"queue": "night\ntouch x"}, "not a valid name"),
+        ({"account": "$(touch x)"}, "not a valid name"),
+        ({"interface": "lo; touch x"}, "not a valid name"),
+        ({"walltime": "1:00:00\n"}, "not a valid time"),
+        ({"directives": ["--qos=low\ntouch x"]}, "not a valid directive"),
         ({"kind": "processes", "jobs": 2}, "is for batch jobs"),
         ({"kind": "sge", "cores": 2}, "-pe smp 2"),
         ({"kind": "sge", "memory_gb": 2}, "h_vmem"),

@@ -14,7 +14,7 @@ from radioshed.io.geotiff import TileFolder
     [
         ({"hight_m": 3}, "unknown key 'hight_m'. Did you mean 'height_m'"),
         ({"lat": RIDGE["lon"], "lon": RIDGE["lat"]}, "swapped"),
-        ({"lat": 136.0}, "no latitude"),
+        ({"lat": 136.0}, "not a valid latitude"),
         ({"lon": 84.2667}, "off the terrain.*N36E084"),
         ({"height_m": -3}, "height_m = -3"),
         ({"erp_kw": 1}, "erp_kw and erp_w"),

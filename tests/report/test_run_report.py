@@ -137,7 +137,7 @@ def test_the_report_can_be_turned_off(tmp_path):
     "url", ["ftp://a/{z}/{x}/{y}", "https://a/{z}/{x}", "https://{s}.a/{z}/{x}/{y}"]
 )
 def test_a_bad_base_map_is_refused(url):
-    with pytest.raises(radioshed.InputError, match="no address of web tiles"):
+    with pytest.raises(radioshed.InputError, match="not a valid tile URL"):
         in_free_space(report={"base_map_url": url})
 
 

@@ -76,7 +76,7 @@ def test_x_may_count_north_or_east(read, crs, lon, lat):
     for x, y in ((east, north), (north, east)):
         register = read(f"X;Y;{RADIO}\n{x:.1f};{y:.1f};{ON_AIR}", crs=f"EPSG:{crs}")
         assert (only(register).lon, only(register).lat) == approx((lon, lat), abs=1e-4)
-        assert any("as surveyors" in line for line in register.assumptions) == (x == north)
+        assert any("usual in surveying" in line for line in register.assumptions) == (x == north)
 
 
 def test_a_russian_form_with_numbered_columns(read):

@@ -212,11 +212,11 @@ def test_the_scenario_settles_what_headers_leave_open(read):
         ({"columns": {"erp_kww": "x"}}, "Did you mean 'erp_kw'"),
         ({"columns": {"erp_w": "erp_kw"}}, "is in kW"),
         ({"columns": {"name": "nane"}}, "Did you mean 'name'"),
-        ({"units": {"gain": "dBi"}}, "no column of numbers"),
-        ({"units": {"erp": "hp"}}, "no unit of erp"),
+        ({"units": {"gain": "dBi"}}, "not a numeric column"),
+        ({"units": {"erp": "hp"}}, "not a unit of erp"),
         ({"defaults": {"erp": 1}}, "no key 'erp'"),
         ({"filter": {"name": "Plzen"}}, "Did you mean 'Plzeň'"),
-        ({"preset": "ofcom-fm"}, "is no preset"),
+        ({"preset": "ofcom-fm"}, "is not a preset"),
         ({"crs": "EPSG:27700"}, "is projected"),
         ({"encoding": "ascii"}, "row 2: not ascii"),
         ({"encoding": "klingon"}, "cannot be read as"),
@@ -314,7 +314,7 @@ def test_unclear_patterns_are_refused(read):
 
 def test_an_antenna_file_lies_beside_the_register(read, tmp_path):
     text = f"{HEADER},Antenna,Azimuth\nA,50,14,30,600,1,panel.msi,90"
-    with pytest.raises(InputError, match=r"row 2: antenna 'panel\.msi' is no file"):
+    with pytest.raises(InputError, match=r"row 2: antenna 'panel\.msi' is not a file"):
         read(text)
     (tmp_path / "panel.msi").touch()
     (station,) = transmitters(read(text))

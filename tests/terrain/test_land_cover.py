@@ -72,7 +72,7 @@ def test_a_scenario_changes_classes_and_heights(plain, tmp_path):
     assert len(set(map(repr, identities))) == 4
     with pytest.raises(InputError, match="Did you mean 'forest'"):
         check(terrain=plain, land_cover=cover | {"classes": {"1": "forrest"}})
-    with pytest.raises(InputError, match="'town' is no class"):
+    with pytest.raises(InputError, match="'town' is not a valid class"):
         check(terrain=plain, land_cover=cover | {"classes": {"town": "urban"}})
     with pytest.raises(InputError, match="Did you mean 'corine'"):
         check(terrain=plain, land_cover=cover | {"scheme": "corinne"})

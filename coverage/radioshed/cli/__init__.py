@@ -25,14 +25,16 @@ COMMANDS = {
 
 
 def main() -> None:
-    """The program: one command, in a process that ends with it."""
+    """Run one command, then end the process."""
     gc.set_threshold(200_000)  # the imports make many objects, and free none
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on Dask's cores
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # for consoles without µ
     statuses: list[int] = []
-    atexit.register(_leave_at_once, statuses)  # now, so that the libraries' handlers run before it
+    atexit.register(
+        _exit_without_cleanup, statuses
+    )  # now, so that the libraries' handlers run before it
     statuses.append(run_command(sys.argv[1:]))
     sys.exit(statuses[0])
 
@@ -80,10 +82,10 @@ def _overview(
     """Map where transmitters can be received. Start with: radioshed init DIR"""
 
 
-def _leave_at_once(statuses: list[int]) -> None:
-    """Spare the interpreter its taking apart of every module, after a command that has ended."""
+def _exit_without_cleanup(statuses: list[int]) -> None:
+    """Exit without the interpreter's slow cleanup of modules, once the command has ended."""
     if statuses:
-        with suppress(OSError):  # what cannot be written is then reported by the usual way out
+        with suppress(OSError):  # the normal exit then reports the write error
             for stream in filter(None, (sys.stdout, sys.stderr)):
                 stream.flush()
             os._exit(statuses[0])

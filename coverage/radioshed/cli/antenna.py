@@ -21,13 +21,13 @@ def antenna(
         typer.Argument(help="An antenna file, or a table such as '{type = \"dipole\"}'."),
     ],
     frequency_mhz: Annotated[
-        float | None, typer.Option(help="Chooses among a file's patterns; sizes a table's antenna.")
+        float | None, typer.Option(help="Selects a file's pattern, or sets a table's wavelength.")
     ] = None,
     polarization: Annotated[
-        Polarization | None, typer.Option(help="The station's. Dipoles and loops lie as it says.")
+        Polarization | None, typer.Option(help="Sets the orientation of dipoles and loops.")
     ] = None,
     height_m: Annotated[
-        float | None, typer.Option(help="The station's, for an antenna over ground.")
+        float | None, typer.Option(help="Antenna height, for an antenna over ground.")
     ] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw both cuts: .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,
@@ -66,6 +66,6 @@ def _table(text: str) -> dict[str, Any]:
         return tomllib.loads(f"antenna = {text.strip()}")["antenna"]
     except (tomllib.TOMLDecodeError, RecursionError):
         raise InputError(
-            f"{text!r:.80} is no TOML table. Write it as '{{type = \"dish\", diameter_m = 1.2}}', "
+            f"{text!r:.80} is not a TOML table. Write '{{type = \"dish\", diameter_m = 1.2}}', "
             "with the outer quotes."
         ) from None

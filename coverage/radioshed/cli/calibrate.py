@@ -25,13 +25,15 @@ from radioshed.cli.terminal import print_json, print_table, say_warnings
 def calibrate(
     scenario: ScenarioFile,
     table: TableFile,
-    out: Annotated[Path, typer.Option(metavar="FILE.toml", help="The calibration, if it helps.")],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE.toml", help="Written only if it reduces the error.")
+    ],
     group: Annotated[
-        str | None, typer.Option(metavar="HEADER", help="Leave out the groups of this column.")
+        str | None, typer.Option(metavar="HEADER", help="Cross-validate by this column's groups.")
     ] = None,
     block_km: Annotated[
         float | None,
-        typer.Option(metavar="KM", help="Or squares this wide. Default: five or more across."),
+        typer.Option(metavar="KM", help="Or by squares this wide. Default: 5 or more across."),
     ] = None,
     workers: Workers = None,
     where: Where = None,
@@ -39,7 +41,7 @@ def calibrate(
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
-    """Fit a correction of the model to measurements, and judge it on places left out."""
+    """Fit a correction of the model to measurements, and cross-validate it."""
     described = load_scenario(scenario, overrides)
     given = table_options(**options) | {"group": group, "block_km": block_km}
     summary = call("calibrate", described, table, out, where, workers=workers, **given)

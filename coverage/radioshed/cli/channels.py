@@ -39,7 +39,7 @@ def channels(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Rank the frequencies for a new station by people served and harm done."""
+    """Rank the frequencies for a new station by people served and interference caused."""
     described = load_scenario(scenario, overrides)
     from radioshed.studies.compat import wording
 

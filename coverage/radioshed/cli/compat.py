@@ -22,7 +22,7 @@ def compat(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Judge a new station: its harm to others, theirs to it, and its field at the border."""
+    """Assess a new station: interference caused and received, and its field at the border."""
     described = load_scenario(scenario, overrides)
     from radioshed.studies.compat import wording
 

@@ -24,7 +24,7 @@ OutFolder = Annotated[
 
 
 def print_rows(columns: Sequence["Column"], rows: Sequence[Mapping[str, Any]]) -> None:
-    """Under their headings and before a blank line, with numbers flush right."""
+    """Print rows under their headings, with numbers right-aligned, then a blank line."""
     cells = []
     for key, heading, decimals in columns:
         texts = [heading, *(_text(row[key], decimals) for row in rows)]

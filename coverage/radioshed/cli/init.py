@@ -8,7 +8,7 @@ from radioshed.cli.terminal import print_json
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(help="Where to write; it is created if need be.")],
+    folder: Annotated[Path, typer.Argument(help="Where to write; it is created if necessary.")],
     as_json: AsJson = False,
 ) -> None:
     """Write a commented scenario that runs as it stands, with its sample terrain."""

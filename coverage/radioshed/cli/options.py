@@ -62,7 +62,7 @@ def call(name: str, *arguments: Any, **options: Any) -> Any:
     function = getattr(radioshed, name)
     from radioshed.execution.remote import RESUMABLE, RunFailure
 
-    gc.freeze()  # all that was imported stays, so no collection need search it
+    gc.freeze()  # all that was imported stays, so the garbage collector can skip it
     try:
         with _sigterm_as_ctrl_c(), progress_bar() as progress:
             return function(*arguments, **options, progress=progress)

@@ -34,7 +34,8 @@ def table_options(
     noise_floor: Annotated[
         float | None,
         typer.Option(
-            metavar="LEVEL", help="Set apart measurements this weak or weaker; their unit."
+            metavar="LEVEL",
+            help="Treat measurements at or below this level as noise; in their unit.",
         ),
     ] = None,
     average_m: Annotated[
@@ -75,7 +76,7 @@ def reading_of(columns: list[str] | None, sheet: str | None, **others: Any) -> d
         if not header:
             raise InputError(f"--column {assignment}: write KEY=HEADER, as in --column height=AGL.")
         headers[key.strip()] = header.strip()
-    # A longer number is rather the name of a year's sheet.
+    # A longer number is probably a sheet's name, such as a year.
     number = int(sheet) if sheet and sheet.isdecimal() and len(sheet) < 4 else None
     return {"columns": headers, "sheet": sheet if number is None else number, **others}
 

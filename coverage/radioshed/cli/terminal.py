@@ -14,11 +14,11 @@ from typing import Any
 
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LINE_EVERY_S = 15.0
-_LINES_OF_PACE = 20  # the first tasks of a resumed run are quick, and must be forgotten
+_LINES_OF_PACE = 20  # a resumed run's first tasks are quick and would bias the estimate
 
 
 def plain(text: str) -> str:
-    """Text that cannot steer the terminal, whatever names it holds."""
+    """Text without control characters, which the terminal would interpret."""
     return _CONTROL_CHARACTER.sub(lambda found: repr(found[0])[1:-1], text)
 
 
@@ -55,7 +55,7 @@ def print_table(rows: Mapping[str, str | Sequence[str]]) -> None:
 
 
 class ProgressLines:
-    """Progress for a log: a line now and then, and none for a stage that is soon over."""
+    """Progress for a log: a line at intervals, and none for a short stage."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
@@ -63,7 +63,7 @@ class ProgressLines:
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         now_s = self._clock()
-        if done <= 1:  # waiting for workers and compiling tell nothing of the pace
+        if done <= 1:  # waiting for workers and compiling say nothing about the speed
             self._marks.clear()
             self._marks.append((now_s, done))
         elif done == total and len(self._marks) > 1:

@@ -1,4 +1,4 @@
-"""Counts, powers and lists of files as they are said."""
+"""Formatting of counts, powers and lists of files."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -17,6 +17,6 @@ def power(kw: float) -> str:
 
 
 def files_row(folder: Path | None, names: Iterable[str]) -> dict[str, str]:
-    """Without those that only accompany another; no row without a folder."""
+    """The row of files written, without sidecar files. Empty if there is no folder."""
     shown = ", ".join(name for name in names if not name.endswith(_SIDECARS))
     return {"Files": f"in {folder}: {shown}"} if folder else {}

@@ -81,7 +81,7 @@ def steering_phase_deg(frequency_mhz: float, spacing_m: float, from_broadside_de
 
 
 def current_line_pattern(frequency_mhz: float, length_m: float, from_broadside_deg: float) -> float:
-    """The relative field of a line of even, cophased current, 1 at broadside.
+    """The relative field of a line of uniform, in-phase current, 1 at broadside.
 
     Levytskyi and Zahorodnii: cot ψ sin(k l sin ψ) / k l, for a whole length of 2 l.
 

@@ -30,7 +30,7 @@ def aperture_antenna(frequency_mhz: float, area_m2: float, *, efficiency: float 
     """The gain of an aperture or a sheet of dipoles: 4π A kA / λ².
 
     Levytskyi and Zahorodnii. From half a wavelength square, and better for larger ones. kA is
-    `efficiency`: 1 for an even field, and about 0.6 for a horn.
+    `efficiency`: 1 for a uniform field, and about 0.6 for a horn.
 
     >>> round(10 ** (aperture_antenna(599.584916, 25.0).gain_dbi / 10), 1)
     1256.6
@@ -43,7 +43,7 @@ def aperture_antenna(frequency_mhz: float, area_m2: float, *, efficiency: float 
 
 
 def rectangle_field(wide_wavelengths: float, high_wavelengths: float, direction: Any) -> Any:
-    """The pattern of an even rectangle, for a unit vector (ahead, along its width, its height)."""
+    """A uniform rectangle's pattern, for a unit vector (ahead, along width, along height)."""
     ahead, across, up = direction
     return (1.0 + ahead) / 2.0 * np.sinc(wide_wavelengths * across) * np.sinc(high_wavelengths * up)
 
@@ -56,7 +56,7 @@ def aperture_pattern(
     *,
     roll_deg: float = 0.0,
 ) -> float:
-    """The relative field of an evenly lit rectangle: (1 + cos θ) / 2 × sin u / u × sin v / v.
+    """The relative field of a uniform rectangle: (1 + cos θ) / 2 × sin u / u × sin v / v.
 
     Levytskyi and Zahorodnii; Gololobov and Kirilchuk. A roll of 0° is the plane of the width.
 

@@ -109,7 +109,7 @@ def spurious_channels(frequency_mhz: float, oscillator_mhz: float) -> SpuriousCh
     """The frequencies that a superheterodyne receives best besides its own.
 
     Levytskyi and Zahorodnii. The half-image lies midway between the oscillator and the image;
-    its mirror, midway between the oscillator and the tuned frequency, gets in too.
+    its mirror, midway between the oscillator and the tuned frequency, is also received.
 
     >>> spurious_channels(100.0, 110.0)
     SpuriousChannels(intermediate_mhz=10.0, image_mhz=120.0, half_image_mhz=115.0)
@@ -131,7 +131,7 @@ def spurious_response(
     *,
     highest_harmonic: int = 3,
 ) -> SpuriousResponse:
-    """Whether a signal gets into a superheterodyne: |m f ± n fLO| within B/2 of the IF.
+    """Whether a superheterodyne receives a signal: |m f ± n fLO| within B/2 of the IF.
 
     `frequency_mhz` is the one that it is tuned to.
 

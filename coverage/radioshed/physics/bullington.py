@@ -11,7 +11,7 @@ from radioshed.jit.elementary import asin, exp, log, log10, power, sin
 
 __all__: list[str] = []
 
-CLEAR_NU = -0.78  # an edge further under the ray takes nothing from it
+CLEAR_NU = -0.78  # an edge further below the ray causes no loss
 
 
 class SphereGround(NamedTuple):

@@ -41,7 +41,7 @@ class FresnelZone:
 @dataclass(frozen=True)
 class EarthBulge:
     geometric_m: float
-    refraction_gain_m: float  # the clearance that bending gives back
+    refraction_gain_m: float  # the clearance gained by refraction
     effective_m: float
 
 
@@ -182,6 +182,8 @@ def convex_ground_divergence(
     require_positive(clearance_m=clearance_m, radius_km=radius_km, k_factor=k_factor)
     curvature_per_km = 1.0 / radius_km - (1.0 - 1.0 / k_factor) / EARTH_RADIUS_KM
     if curvature_per_km < 0.0:
-        raise ValueError("to rays that bend so much the ground is concave. Lower k_factor.")
+        raise ValueError(
+            "with this much refraction the ground is effectively concave. Lower k_factor."
+        )
     reduced_m = reduced_distance_m(tx_distance_km, rx_distance_km)
     return (1.0 + 0.004 * reduced_m**2 * curvature_per_km / clearance_m) ** -0.5

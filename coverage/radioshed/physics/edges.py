@@ -130,7 +130,7 @@ def epstein_peterson_loss_db(
 def double_edge_loss_db(
     frequency_mhz: float, hops_km: Sequence[float], obstructions_m: Sequence[float]
 ) -> float:
-    """The exact loss over two knife edges of any height, which part a path into three hops.
+    """The exact loss over two knife edges of any height, which divide a path into three hops.
 
     The double Fresnel integral is a quadrant of a normal distribution with imaginary variance,
     which Plackett's identity makes a single integral. At grazing it is Žilinskas's
@@ -176,7 +176,7 @@ def rectangular_opening_loss_db(
     top_m: float,
     bottom_m: float,
 ) -> float:
-    """Loss through a rectangular opening in an endless screen.
+    """Loss through a rectangular opening in an infinite screen.
 
     Its sides are counted from the ray, rightward and upward, and may be infinite.
 

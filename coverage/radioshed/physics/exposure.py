@@ -1,7 +1,7 @@
 """Screening against ICNIRP's reference levels for the general public.
 
 These figures say where a closer look is needed. They do not show compliance: they hold in the
-far field only, and know nothing of the magnetic field near a mast.
+far field only, and ignore the magnetic field near a mast.
 """
 
 import math
@@ -29,7 +29,7 @@ Edition = Literal["1998", "2020"]
 class Screening:
     distance_m: float
     limit_v_per_m: float
-    distance_wavelengths: float  # below about 1 it lies in the near field, and is no safe bound
+    distance_wavelengths: float  # below about 1 it lies in the near field, and is not a safe bound
 
 
 def exposure_limit_v_per_m(frequency_mhz: float, *, edition: Edition = "1998") -> float:

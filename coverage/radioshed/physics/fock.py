@@ -115,10 +115,10 @@ def log_height_gains(roots: Complexes, y: Any) -> Complexes:
 
 
 def converged_loss_db(x: float, y1: float, y2: float, q: complex) -> float:
-    """-20 log |V|, with as many terms as it takes; `ValueError` where rounding would drown it.
+    """-20 log |V|, with as many terms as it takes; `ValueError` if rounding errors dominate.
 
-    V = 2 sqrt(π x) exp(iπ/4) Σ exp(i x t) w(t - y1) w(t - y2) / ((t - q²) w(t)²). One term
-    serves in deep shadow; inside the horizon, x < √y1 + √y2, ever more are needed.
+    V = 2 sqrt(π x) exp(iπ/4) Σ exp(i x t) w(t - y1) w(t - y2) / ((t - q²) w(t)²).
+    One term is enough in deep shadow; inside the horizon, x < √y1 + √y2, ever more are needed.
     """
     count = 16
     while count <= _MOST_TERMS:

@@ -62,7 +62,7 @@ def ground_wave_radius_km(ns: float) -> float:
 def attenuation_db(
     link: Link, permittivity: float, conductivity_s_per_m: float, distance_km: Floats
 ) -> Floats:
-    """Over one ground: Norton's waves near, Fock's series far, and a blend where both hold."""
+    """Over one ground: a blend from Norton's waves at short range to Fock's series at long."""
     relative = checked_permittivity(link.frequency_mhz, permittivity, conductivity_s_per_m)
     exact = complex(relative.real, relative.imag * _EXACT_OVER_60_OHM)
     impedance = surface_impedance(exact, link.is_vertical)

@@ -43,7 +43,7 @@ class Rod:
 
 
 def _turns_area(diameter_m: float, frequency_mhz: float, turns: int) -> float:
-    """n A / λ², of a loop that is small enough for its current to be even."""
+    """n A / λ², of a loop that is small enough for a uniform current."""
     require_positive(diameter_m=diameter_m)
     require_count(turns=turns)
     across = in_wavelengths(diameter_m, frequency_mhz)

@@ -1,4 +1,4 @@
-"""The timing of OFDM symbols, and what an echo is worth.
+"""The timing of OFDM symbols, and the useful share of an echo.
 
 The symbols are those of ETSI EN 300 744, and the weighting is the EBU's practice for SFNs.
 """

@@ -1,4 +1,4 @@
-"""Whether the ground is a mirror, and over what patch (Žilinskas; Gololobov and Kirilchuk)."""
+"""Rough ground, and the area that reflects a ray (Žilinskas; Gololobov and Kirilchuk)."""
 
 import math
 from dataclasses import dataclass

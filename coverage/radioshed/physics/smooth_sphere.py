@@ -37,7 +37,7 @@ class RoundedObstacle:
 
 
 def ramp(value: Any, start: float, end: float) -> Any:
-    """0 at `start`, 1 at `end`, and level outside: hands one regime over to the next."""
+    """A weight that blends two regimes: 0 up to `start`, and 1 from `end`."""
     return np.clip((value - start) / (end - start), 0.0, 1.0)
 
 
@@ -141,7 +141,7 @@ def _moderate_db(x: Floats, root1: Floats, root2: Floats, q: complex) -> tuple[F
     clearance = np.sqrt(3.0 / math.pi * over1 * over2 / x)
     is_shaded = clearance < _OPEN_CLEARANCE
 
-    # Rays hold from a reduced grazing angle of 0.7. For a high antenna they must serve sooner,
+    # Rays hold from a reduced grazing angle of 0.7. For a high antenna they are used sooner,
     # because the terms of the series grow as exp(0.87 grazing² √y) before they cancel.
     steepest = np.minimum(1.0, 2.4 / np.sqrt(np.maximum(root1, root2)))
     curved = ramp(grazing / steepest, 0.6, 1.0)

@@ -39,7 +39,7 @@ def log_normal_sum(
 ) -> LogNormal:
     """The sum of fields by k-LNM, which matches its mean and k times its variance.
 
-    One sigma serves for all. A single field is returned as it is; k = 1 is the plain method.
+    One sigma may apply to all. A single field is returned as it is; k = 1 is the plain method.
 
     >>> round(log_normal_sum([60.0, 60.0], [5.5]).median_db, 2)
     64.6

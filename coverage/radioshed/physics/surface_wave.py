@@ -1,4 +1,4 @@
-"""The wave that clings to a flat ground (Gololobov and Kirilchuk).
+"""The surface wave over flat ground (Gololobov and Kirilchuk).
 
 Time goes as exp(+jωt). The factor F is the field over that above a perfectly conducting
 plane, which is itself twice the field in free space.
@@ -197,7 +197,7 @@ def strip_weight(
     """The weight K of a patch of other ground that spans only part of a path's width.
 
     K = erf(s μ2) - erf(s μ1), with s = sqrt(j k R / 2) and the patch's side edges μ in elliptic
-    coordinates, 0 on the path. If an endless strip multiplies the field by f, the patch
+    coordinates, 0 on the path. If an infinite strip multiplies the field by f, the patch
     multiplies it by 1 + (f - 1) K / 2.
 
     >>> round(strip_weight(1.0, 50.0, -10.0, 10.0).magnitude, 1)

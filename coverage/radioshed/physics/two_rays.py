@@ -62,8 +62,8 @@ class SphereReflection:
 @dataclass(frozen=True)
 class HorizonZones:
     horizon_share: float  # ξ, the distance over that of the horizon
-    earth: Literal["flat", "spherical", "diffracting"]  # parted at 0.2 and 0.8
-    zone: Literal["lit", "penumbra", "shadow"]  # parted at 0.7 and 1.3
+    earth: Literal["flat", "spherical", "diffracting"]  # the limits are 0.2 and 0.8
+    zone: Literal["lit", "penumbra", "shadow"]  # the limits are 0.7 and 1.3
     path_difference_m: float  # by the shortcut; 0 beyond the horizon
 
 
@@ -166,7 +166,7 @@ def sphere_reflection(
 ) -> SphereReflection:
     """Where and how a smooth earth reflects, inside the horizon.
 
-    Rays serve while (π a / λ)^(1/3) sin(grazing) exceeds 0.7; nearer to the horizon use
+    Ray theory is valid while (π a / λ)^(1/3) sin(grazing) exceeds 0.7; nearer to the horizon use
     `fock_loss_db`.
 
     >>> round(sphere_reflection(600.0, 30.0, 100.0, 10.0).divergence, 3)

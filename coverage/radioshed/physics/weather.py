@@ -79,7 +79,7 @@ class RayBending:
 @dataclass(frozen=True)
 class RefractionClass:
     kind: RefractionKind
-    k_factor: float  # negative in a duct, where it stands for no usable radius
+    k_factor: float  # negative in a duct, where it has no physical meaning
 
 
 @dataclass(frozen=True)
@@ -192,7 +192,7 @@ def usual_vapour_gradient(water_vapour_g_per_m3: float, layer_m: float) -> float
 def ray_bending(delta_n: float) -> RayBending:
     """The radius of a ray, and of the earth over which rays are straight; below 157 N-units/km.
 
-    Valid where the gradient is even: in the lowest few hundred metres.
+    Valid where the gradient is constant: in the lowest few hundred metres.
 
     >>> round(ray_bending(40.0).k_factor, 3)
     1.342

@@ -88,9 +88,9 @@ def _wire(factor: Callable[[Any], Any], frequency_mhz: float, feed_current: floa
 
 
 def short_dipole(frequency_mhz: float, length_m: float) -> Wire:
-    """Hertz's dipole, with an even current: Rr = 80π² (l / λ)² and a directivity of 1.5.
+    """Hertz's dipole, with a uniform current: Rr = 80π² (l / λ)² and a directivity of 1.5.
 
-    Žilinskas. Up to a quarter wavelength. Only end plates give an even current: for a bare
+    Žilinskas. Up to a quarter wavelength. Only end plates give a uniform current: for a bare
     wire, see `thin_dipole`.
 
     >>> round(short_dipole(299.792458, 0.1).radiation_resistance_ohm, 3)

@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from radioshed.io.settings import Positive, Table
 
-# These go into job scripts, so nothing may pass that a shell or a new line could act on.
+# These go into job scripts, so shell metacharacters and line breaks are refused.
 _NAME = re.compile(r"\w[\w.,:@+/-]*", re.ASCII)
 _WALLTIME = re.compile(r"\d+:[0-5]\d:[0-5]\d", re.ASCII)
 _DIRECTIVE = re.compile(r"-[ -~]*[!-\[\]-~]")
@@ -32,7 +32,8 @@ class ClusterTable(Table):
     def _check_name(cls, name: str | None, info: ValidationInfo) -> str | None:
         if name is not None and not _NAME.fullmatch(name):
             raise ValueError(
-                f"{info.field_name} = {name!r:.60} is no name. Use letters, digits and _.,:@+/-."
+                f"{info.field_name} = {name!r:.60} is not a valid name. "
+                "Use letters, digits and _.,:@+/-."
             )
         return name
 
@@ -40,7 +41,9 @@ class ClusterTable(Table):
     @classmethod
     def _check_walltime(cls, walltime: object) -> str:
         if not _WALLTIME.fullmatch(str(walltime)):
-            raise ValueError(f'walltime = {walltime!r:.60} is no time. Write it as "08:00:00".')
+            raise ValueError(
+                f'walltime = {walltime!r:.60} is not a valid time. Write it as "08:00:00".'
+            )
         return str(walltime)
 
     @field_validator("directives")
@@ -49,7 +52,8 @@ class ClusterTable(Table):
         for directive in directives:
             if not _DIRECTIVE.fullmatch(directive):
                 raise ValueError(
-                    f'{directive!r:.60} is no directive. Give one option on one line: "--qos=low".'
+                    f"{directive!r:.60} is not a valid directive. "
+                    'Give one option on one line: "--qos=low".'
                 )
         return directives
 
@@ -59,7 +63,7 @@ class ClusterTable(Table):
             raise ValueError(f"{idle[0]} is for batch jobs. Count local processes with --workers.")
         if self.kind == "sge" and self.memory_gb:
             raise ValueError(
-                "each SGE site has its own name for memory. In the place of memory_gb, "
+                "each SGE site has its own name for memory. Instead of memory_gb, "
                 'write it as in directives = ["-l h_vmem=4G"].'
             )
         has_slots = any(directive.startswith("-pe ") for directive in self.directives)
@@ -72,7 +76,7 @@ class ClusterTable(Table):
 
 
 class ComputeTable(Table):
-    """How the work is cut up. No result depends on it."""
+    """How the work is divided into tasks. No result depends on it."""
 
     sector_samples: int = Field(600_000, ge=1, strict=True)
     tile_px: int = Field(1024, ge=16, le=8192, strict=True)

@@ -27,19 +27,19 @@ class Setting(NamedTuple):
 
     @property
     def name(self) -> str:
-        """As models know it."""
+        """The name that models use for this setting."""
         return _PREFIXES[self.table] + self.key
 
 
 def table_of(name: str) -> tuple[str, str]:
-    """The table and key under which a model's setting is at home."""
+    """The table and key where a model's setting belongs."""
     if name.startswith(_PREFIXES["receiver"]):
         return "receiver", name.removeprefix(_PREFIXES["receiver"])
     return "atmosphere" if name.startswith(_OF_THE_AIR) else "propagation", name
 
 
 def given_settings(scenario: "Scenario") -> dict[str, Setting]:
-    """The settings that the scenario spells out, by the names that models know them by."""
+    """The settings that the scenario gives explicitly, under the names that models use."""
     return {setting.name: setting for setting in _settings(scenario)}
 
 
@@ -64,7 +64,7 @@ def check_settings_are_known(scenario: "Scenario") -> None:
         if setting.key in (getattr(scenario, setting.table).model_extra or ())
     ]
     known: set[tuple[str, str]] = set()
-    # The likely model comes first, so that a sound scenario imports no other.
+    # The likely model comes first, so that a valid scenario imports no other.
     for model in dict.fromkeys([chosen or default_model(100.0), *MODELS]):
         if not unknown:
             return
@@ -75,7 +75,7 @@ def check_settings_are_known(scenario: "Scenario") -> None:
     faults = []
     for table, key, _ in unknown:
         if (home := table_of(key)) in known:
-            fault = f"{key} is no key of [{table}]. Write it as {home[1]} in [{home[0]}]."
+            fault = f"{key} is not a key of [{table}]. Write it as {home[1]} in [{home[0]}]."
         else:
             keys = [name for own_table, name in known if own_table == table]
             keys += type(getattr(scenario, table)).model_fields

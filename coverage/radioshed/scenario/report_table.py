@@ -21,14 +21,14 @@ class ReportTable(Table):
         rest = url.replace("{z}", "").replace("{x}", "").replace("{y}", "")
         if url and not (is_web and "{" not in rest and all(f"{{{k}}}" in url for k in "zxy")):
             raise ValueError(
-                f"base_map_url = {url!r:.80} is no address of web tiles. Give one that starts "
+                f"base_map_url = {url!r:.80} is not a valid tile URL. Give one that starts "
                 'with https:// and holds {z}, {x}, {y} and no other braces, or "" for none.'
             )
         return url
 
     @property
     def credit(self) -> str:
-        """Whom the base map is by."""
+        """The attribution of the base map."""
         if self.base_map_credit is not None:
             return self.base_map_credit
         if self.base_map_url == _OPENSTREETMAP:

@@ -30,7 +30,7 @@ class StageTable(Table):
 
 
 class ServiceReceiverTable(Table):
-    """A threshold given as the receiver that must work."""
+    """A receiver, from whose noise and required SNR the threshold is computed."""
 
     bandwidth_mhz: Number = Field(ge=1e-7, le=1e4)
     snr_db: Decibels

@@ -46,7 +46,7 @@ def read_scenario(path: Path, overrides: Mapping[str, Any]) -> tuple[dict[str, A
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}. {_toml_cure(text, error)}") from None
+        raise InputError(f"{path}: not valid TOML: {error}. {_toml_advice(text, error)}") from None
     except RecursionError:
         raise InputError(f"{path}: nested too deeply for a scenario. Check its brackets.") from None
     changed = [place for key, value in overrides.items() for place in _set(tables, key, value)]
@@ -64,8 +64,8 @@ def parse_override(assignment: str) -> tuple[str, Any]:
         return key, value or None
 
 
-def _toml_cure(text: str, error: tomllib.TOMLDecodeError) -> str:
-    """What a word processor puts in cannot be seen in most editors, so it is named."""
+def _toml_advice(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Advice for a TOML error. It names characters from word processors, which are hard to see."""
     place = re.search(r"at line (\d+)", str(error))
     if place and (odd := _TYPOGRAPHY.search(text.split("\n")[int(place[1]) - 1])):
         return f"That line has a {unicodedata.name(odd[0]).lower()}. Type it again as plain text."
@@ -84,7 +84,9 @@ def _read_text(path: Path) -> str:
             "`radioshed init DIR` writes one."
         ) from None
     if len(content) > _LARGEST_BYTES:
-        raise InputError(f"{path}: larger than 64 MB, so no scenario. Name the TOML file.")
+        raise InputError(
+            f"{path}: larger than 64 MB, which is too large for a scenario. Name the TOML file."
+        )
     text, guesses = decode_verbatim(content, str(path))  # a path must keep its exact characters
     for guess in guesses:
         logging.getLogger("radioshed").warning(guess)

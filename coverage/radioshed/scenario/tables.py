@@ -37,7 +37,8 @@ class AreaTable(Table):
             if in_order and max(abs(west), abs(east)) <= 180.0:
                 return bounds
         raise ValueError(
-            f"bounds = {list(bounds)} is no box. Give [west, south, east, north] in degrees."
+            f"bounds = {list(bounds)} is not a valid bounding box. "
+            "Give [west, south, east, north] in degrees."
         )
 
     @model_validator(mode="after")

@@ -75,7 +75,9 @@ class LandCoverTable(Table):
         for code, given in classes.items():
             tables[code] = table = {"category": given} if isinstance(given, str) else given
             if not str(code).isdecimal() or int(code) > HIGHEST_CODE:
-                raise ValueError(f"{code!r} is no class. Give a code from 0 to {HIGHEST_CODE}.")
+                raise ValueError(
+                    f"{code!r} is not a valid class. Give a code from 0 to {HIGHEST_CODE}."
+                )
             if not isinstance(table, dict) or table.keys() - CoverClassTable.model_fields.keys():
                 raise ValueError(
                     f'class {code} must be a category, such as "urban", or a table with category '

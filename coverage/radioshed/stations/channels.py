@@ -41,7 +41,9 @@ def channel_centre_mhz(channel: str, raster: str) -> float | None:
 
 def check_raster(raster: str) -> None:
     if raster not in raster_names():
-        raise InputError(f"{raster!r} is no channel raster. {suggestion(raster, raster_names())}")
+        raise InputError(
+            f"{raster!r} is not a channel raster. {suggestion(raster, raster_names())}"
+        )
 
 
 def _entry(raster: str) -> Mapping[str, Any]:

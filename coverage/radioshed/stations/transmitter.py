@@ -80,7 +80,7 @@ class Transmitter(Table):
     def _check_lat(cls, lat: float) -> float:
         if abs(lat) > 90.0:
             raise ValueError(
-                f"lat = {lat:g} is no latitude. Give decimal degrees from -90 to 90; "
+                f"lat = {lat:g} is not a valid latitude. Give decimal degrees from -90 to 90; "
                 "are lat and lon swapped?"
             )
         return lat
@@ -90,7 +90,8 @@ class Transmitter(Table):
     def _check_lon(cls, lon: float) -> float:
         if abs(lon) > 180.0:
             raise ValueError(
-                f"lon = {lon:g} is no longitude. Give decimal degrees from -180 (west) to 180."
+                f"lon = {lon:g} is not a valid longitude. "
+                "Give decimal degrees from -180 (west) to 180."
             )
         return lon
 

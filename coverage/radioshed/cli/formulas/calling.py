@@ -15,7 +15,7 @@ from radioshed.cli.formulas.units import read_quantity
 from radioshed.cli.terminal import say
 from radioshed.errors import InputError, suggestion
 
-_LARGEST = 1e30  # within it and its inverse, no product of a few values overflows unseen
+_LARGEST = 1e30  # products of a few values between its inverse and it cannot overflow
 _CONVERSIONS = [
     ("convert_power", "dBW", "dbw"),
     ("convert_power", "dBµV", "dbuv"),
@@ -37,7 +37,7 @@ def conversion(words: Sequence[str]) -> tuple[str, list[str]]:
         with suppress(ValueError, OverflowError):
             return name, [repr(read_quantity(text, unit)), choice, *words[len(quantity) :]]
     raise InputError(
-        f"{text!r:.40} is no power, voltage or field. Write one such as 100mW, -30dBm, 2uV, "
+        f"{text!r:.40} is not a power, voltage or field. Write one such as 100mW, -30dBm, 2uV, "
         "60dBuV/m or 2W/m2. For the other conversions, see: radioshed calc convert"
     )
 

@@ -38,7 +38,7 @@ def read_quantity(text: str, unit: str) -> float:
     """A number in `unit`, from a text that may name another unit of the same kind."""
     found = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
     if not found:
-        raise ValueError("it is no number. Write one such as 2.5, -3, 1e6 or 2.4GHz.")
+        raise ValueError("it is not a number. Write one such as 2.5, -3, 1e6 or 2.4GHz.")
     value, typed = float(found[1]), found[2]
     if not typed:
         return value
@@ -58,5 +58,5 @@ def read_quantity(text: str, unit: str) -> float:
 
 
 def _is_milli_for_mega(typed: str, unit: str) -> bool:
-    """Case is forgiven in 600mhz, but not where it alone tells 57MS/m from 57mS/m."""
+    """Case is ignored in 600mhz, but not where it matters, as in 57MS/m and 57mS/m."""
     return len(unit) > 1 and {typed[0], unit[0]} == {"m", "M"} and typed[1:] == unit[1:]

@@ -36,7 +36,7 @@ def parse_angle(cell: str, axis: str, unit: str = "deg", sign: float = 1.0) -> f
     """
     word, _, most_deg, _ = _AXES[axis]
     if len(cell) > _LONGEST_CELL:
-        raise ValueError(f"is no {word}. Correct the cell.")
+        raise ValueError(f"is not a valid {word}. Correct the cell.")
     if unit != "deg" and _GROUPED.fullmatch(cell):
         if re.fullmatch(r"-?\d+[.,]\d+", cell):
             raise ValueError("may have decimals or thousands. Write it without grouping.")
@@ -45,36 +45,36 @@ def parse_angle(cell: str, axis: str, unit: str = "deg", sign: float = 1.0) -> f
     if unit != "ddmmss" and _DECIMAL.fullmatch(text) and text.count(".") < 2:
         degrees = sign * float(text) / (1e7 if unit == "e7" else 1.0)
     else:
-        degrees = _spelt_out(text.lower(), axis, unit, sign)
+        degrees = _parse_written_angle(text.lower(), axis, unit, sign)
     if axis == "lon" and 180.0 < abs(degrees) <= 360.0:
         degrees -= 360.0 if degrees > 0 else -360.0
     if abs(degrees) > most_deg:
         raise ValueError(
-            f"is no {word} in degrees. Are latitude and longitude swapped? If it is packed or "
-            f'scaled, set units = {{ {axis} = "ddmmss" }} or "e7".'
+            f"is not a valid {word} in degrees. Are latitude and longitude swapped? "
+            f'If it is packed or scaled, set units = {{ {axis} = "ddmmss" }} or "e7".'
         )
     return degrees + 0.0
 
 
-def _spelt_out(text: str, axis: str, unit: str, sign: float) -> float:
+def _parse_written_angle(text: str, axis: str, unit: str, sign: float) -> float:
     word, hemispheres, _, degree_digits = _AXES[axis]
     if _ANY_WORD.search(text):
         for pattern, mark in _WORDS.items():
             text = re.sub(pattern, mark, text)
     letters = re.findall("[nsew]", text)
     if letters and letters[0] not in hemispheres:
-        raise ValueError(f"is no {word}. Are latitude and longitude swapped?")
+        raise ValueError(f"is not a valid {word}. Are latitude and longitude swapped?")
     text = re.sub(r"(''|\")\.(\d+)", r".\2", re.sub("[nsew]", " ", text)).strip()
     is_negative = text.startswith("-")
     parts = _PARTS.fullmatch(text[1:].lstrip() if text[:1] in "+-" else text)
     if not parts or len(letters) > 1:
         raise ValueError(
-            f"is no {word}. Write it like 49.4175 or 49°25'03\"{hemispheres[0].upper()}."
+            f"is not a valid {word}. Write it like 49.4175 or 49°25'03\"{hemispheres[0].upper()}."
         )
     if letters:
         sign = 1.0 if letters[0] == hemispheres[0] else -1.0
         if is_negative and sign > 0:
-            raise ValueError("has a minus sign against its hemisphere. Keep one.")
+            raise ValueError("has a minus sign that contradicts its hemisphere. Keep one.")
     numbers = _unpacked(
         [part for part in parts.groups() if part], unit, bool(letters), degree_digits
     )
@@ -87,7 +87,7 @@ def _spelt_out(text: str, axis: str, unit: str, sign: float) -> float:
 
 
 def _unpacked(numbers: list[str], unit: str, has_hemisphere: bool, degree_digits: int) -> list[str]:
-    """Split what is run together: 492503N, 4925.05N and 49N2503."""
+    """Split angles written without separators: 492503N, 4925.05N and 49N2503."""
     whole, point, fraction = numbers[-1].partition(".")
     if len(numbers) == 2 and len(whole) == 4:
         return [numbers[0], whole[:2], whole[2:] + point + fraction]
@@ -102,7 +102,10 @@ def _unpacked(numbers: list[str], unit: str, has_hemisphere: bool, degree_digits
 
 
 def parse_pair(cell: str) -> tuple[float, float]:
-    """Longitude and latitude from one cell. Latitude is first, but for hemispheres or WKT."""
+    """Longitude and latitude from one cell.
+
+    Latitude is written first, unless hemisphere letters or WKT give another order.
+    """
     text = cell[: 2 * _LONGEST_CELL].strip("()[] ")
     if point := re.fullmatch(r"point ?z? ?\( ?(\S+) (\S+)(?: \S+)?", text, re.I):
         return parse_angle(point[1], "lon"), parse_angle(point[2], "lat")
@@ -117,6 +120,6 @@ def parse_pair(cell: str) -> tuple[float, float]:
     halves = next((h for cut in cuts if len(h := re.split(cut, text)) == 2), None)
     halves = halves or re.split(r" (?=\d+[NSEW]\d)", text)
     if len(halves) != 2 or re.fullmatch(r"-?\d+,\d+", text):
-        raise ValueError("is no position. Write it like 49.4175, 13.5508.")
+        raise ValueError("is not a valid position. Write it like 49.4175, 13.5508.")
     lat, lon = reversed(halves) if re.search("[EW]", halves[0]) else halves
     return parse_angle(lon.strip(), "lon"), parse_angle(lat.strip(), "lat")

@@ -15,7 +15,9 @@ from radioshed.io.tables.limits import check_size
 _SEPARATORS = "\t;|,"  # a tie goes to the first, since commas are also decimal marks
 _SAMPLE_CHARACTERS = 200_000
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
-_KEPT_AS_TEXT = re.compile(r"""^="(.*)"$|^'(?=[-=+@\d])""")  # how spreadsheets are told so
+_KEPT_AS_TEXT = re.compile(
+    r"""^="(.*)"$|^'(?=[-=+@\d])"""
+)  # the line that tells spreadsheets the separator
 
 
 def delimited_records(text: str, name: str, is_known: IsKnown) -> list[Record]:
@@ -24,7 +26,7 @@ def delimited_records(text: str, name: str, is_known: IsKnown) -> list[Record]:
         separator, text = hint[1], text[hint.end() :]
     else:
         sample = text[:_SAMPLE_CHARACTERS]
-        separator = max(_SEPARATORS, key=lambda mark: _merit(sample, mark, is_known))
+        separator = max(_SEPARATORS, key=lambda mark: _separator_score(sample, mark, is_known))
     lines = text.count("\n") or 1
     check_size(name, lines - 1, text.count(separator) // lines)  # before the slow work
     records: list[Record] = []
@@ -40,7 +42,7 @@ def delimited_records(text: str, name: str, is_known: IsKnown) -> list[Record]:
 
 
 def _records(text: str, separator: str, name: str) -> Iterator[Record]:
-    # An open quote would swallow every later row unseen; this last line shows that it did.
+    # An unclosed quote would silently absorb all later rows. This extra last line detects that.
     end = "\x1a"
     lines = itertools.chain(io.StringIO(text), [end])
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -63,7 +65,7 @@ def _records(text: str, separator: str, name: str) -> Iterator[Record]:
         raise InputError(f"{name}, row {number}: {error}. Check the quotes in it.") from None
 
 
-def _merit(sample: str, separator: str, is_known: IsKnown) -> tuple[int, int]:
+def _separator_score(sample: str, separator: str, is_known: IsKnown) -> tuple[int, int]:
     """How many known headers a separator gives, and how many rows of one width."""
     rows = []
     try:

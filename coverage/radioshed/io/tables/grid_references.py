@@ -13,7 +13,7 @@ def parse_grid_reference(cell: str) -> tuple[str, float, float]:
     found = _REFERENCE.fullmatch("".join(letters_and_digits))
     lengths = {len(part) for part in letters_and_digits if part.isdigit()}
     if not found or len(lengths) > 1:
-        raise ValueError("is no British or Irish grid reference. Write it like NT 5006 2941.")
+        raise ValueError("is not a British or Irish grid reference. Write it like NT 5006 2941.")
     irish, major, minor, digits = found.groups()
     half = len(digits) // 2
     east_m, north_m = (int(part) * 10.0 ** (5 - half) for part in (digits[:half], digits[half:]))

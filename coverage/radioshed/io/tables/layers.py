@@ -60,7 +60,7 @@ def read_layer(path: Path, layer: str | int | None, encoding: str | None) -> Tex
     is_single = shapely.get_num_geometries(points) == 1
     points = shapely.get_geometry(points, 0)
     points[~is_single | shapely.is_empty(points)] = None
-    # Single precision is widened by its shortest spelling: 98.1, not 98.0999985.
+    # Convert float32 through its shortest decimal form: 98.1, not 98.0999985.
     fields = [field.astype(str).astype(float) if field.dtype == "f4" else field for field in fields]
     columns = [*fields, shapely.get_x(points), shapely.get_y(points)]
     stored_numbers: set[str] = set()

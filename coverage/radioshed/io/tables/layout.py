@@ -41,7 +41,12 @@ def lay_out(name: str, records: list[Record], is_known: IsKnown) -> TextTable:
     for number, cells in body:
         is_rule = not cells[0].strip("-=") and not "".join(cells).strip("-=")
         is_comment = cells[0].startswith("#") and not _has_numbers(cells)
-        if cells == given or is_rule or is_comment or (not table.rows and _counts_up(cells)):
+        if (
+            cells == given
+            or is_rule
+            or is_comment
+            or (not table.rows and _is_column_numbering(cells))
+        ):
             notes.append(number)
             continue
         if len(cells) != width:
@@ -88,7 +93,7 @@ def _completed(header: str, below: str, is_known: IsKnown) -> str:
     return below if not header or (unit and is_known(below) and not is_known(header)) else header
 
 
-def _counts_up(cells: Sequence[str]) -> bool:
+def _is_column_numbering(cells: Sequence[str]) -> bool:
     """Official forms number their columns in a row under the header."""
     numbers = [cell for cell in cells if cell]
     is_wide = len(numbers) >= _FEWEST_NUMBERED
@@ -97,7 +102,9 @@ def _counts_up(cells: Sequence[str]) -> bool:
 
 def _is_footer(cells: Sequence[str], first_row: Sequence[str], width: int) -> bool:
     first = next(cell for cell in cells if cell)
-    if _TOTAL.fullmatch(squashed(first)):  # unless it is as full as a row: Suma is a place too
+    if _TOTAL.fullmatch(
+        squashed(first)
+    ):  # unless it is as full as a data row: "Suma" (total) is also a place name
         return _filled(cells) <= max(2, 0.7 * _filled(first_row))
     return _filled(cells) <= min(2, width / 3) and not _has_numbers(cells)
 

@@ -35,7 +35,7 @@ class Numbers(NamedTuple):
 
 
 def read_numbers(table: TextTable, column: int) -> Numbers:
-    """The numbers of a column. Whether 1,234 is over a thousand is told from its other cells."""
+    """The numbers of a column. Its other cells decide whether 1,234 means 1234 or 1.234."""
     cells, header = table.cells(column), table.label(column)
     parsed = {cell: _readings(cell) for cell in set(cells) if not is_blank(cell)}
     is_in_doubt = any(len(set(readings.values())) > 1 for readings, _ in parsed.values())
@@ -43,7 +43,7 @@ def read_numbers(table: TextTable, column: int) -> Numbers:
     values, faults, grouped = {}, {}, []
     for cell, (readings, _) in parsed.items():
         if not readings:
-            faults[cell] = f"{header} = {cell!r:.40} is no number. Correct the cell."
+            faults[cell] = f"{header} = {cell!r:.40} is not a number. Correct the cell."
         elif len(set(readings.values())) == 1:
             values[cell] = next(iter(readings.values()))
         elif mark := _mark_of(cell, marks, table):
@@ -97,7 +97,7 @@ def _evident_marks(cells: Iterable[str]) -> set[str]:
 
 
 def _decimal_marks(table: TextTable, cells: Iterable[str]) -> set[str]:
-    """The marks that cells leave no doubt of: in the column, or else anywhere near the top."""
+    """The decimal marks of unambiguous cells: in this column, or else in the first rows."""
     top = {cell for row in table.rows[:_ROWS_OF_EVIDENCE] for cell in row}
     stored = table.stored_numbers  # these say nothing of how others were typed
     return _evident_marks(set(cells) - stored) or _evident_marks(top - stored)

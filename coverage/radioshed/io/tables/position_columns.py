@@ -76,7 +76,7 @@ def position_columns(
 def _one_value(
     table: TextTable, key: str, columns: list[int], ignored: frozenset[int]
 ) -> list[int]:
-    """Degrees, minutes, seconds and hemisphere in order; of rivals, the one in decimal degrees."""
+    """Degrees, minutes, seconds and hemisphere in order; decimal degrees are preferred."""
     beside = _parts_beside(table, key, columns[0], ignored) if key in ("lat", "lon") else []
     columns = [at for at in columns if at not in beside]
     notes = {at: part.note if (part := position_part(table.headers[at])) else "" for at in columns}

@@ -16,7 +16,10 @@ from radioshed.io.tables.numbers import Numbers, read_numbers
 from radioshed.io.tables.position_columns import position_columns, position_part
 from radioshed.io.tables.table import TextTable, is_blank, squashed
 
-_BEYOND_CRS_DEG = (15.0, 5.0)  # in longitude and latitude: countries stretch one zone this far
+_BEYOND_CRS_DEG = (
+    15.0,
+    5.0,
+)  # in longitude and latitude: countries use one zone this far outside its area
 _BESIDE_CRS_DEG = (0.5, 0.5)
 _DECIMALS = re.compile(r"-?\d{1,3}[.,]\d+")
 _REVERSED = re.compile("(deg(rees)?)?(s|w|south|west)(?P<is_explicit>positive)?")
@@ -79,7 +82,9 @@ def read_positions(
     for at in np.flatnonzero(~np.isfinite(result.lon + result.lat)).tolist():
         result.faults.setdefault(at, "has no position. Fill it in, as one point.")
     for at in np.flatnonzero((result.lon == 0) & (result.lat == 0)).tolist():
-        result.faults.setdefault(at, "lies at 0, 0, which stands for no position. Fill it in.")
+        result.faults.setdefault(
+            at, "lies at 0, 0, which usually means a missing position. Fill it in."
+        )
     result.lon[list(result.faults)] = result.lat[list(result.faults)] = np.nan
     return result
 
@@ -135,7 +140,7 @@ def _fill_angle(
     if len(columns) > 1:
         cells = [_joined([row[at] for at in columns]) for row in table.rows]
     if unit == "ddmmss" or "dms" in note:
-        # Beside Greenwich, a few packed values are seconds alone.
+        # Near longitude 0, a packed value may consist of seconds only.
         has_decimals = [bool(_DECIMALS.fullmatch(cell)) for cell in cells if not is_blank(cell)]
         if any(has_decimals) and ("dms" in note or all(has_decimals)):
             raise InputError(
@@ -171,7 +176,7 @@ def _from_plane(result: Positions, east: int, north: int, crs: str | None, is_na
     x, y = read_numbers(table, east), read_numbers(table, north)
     for numbers in (x, y):
         odd = {at for at, unit in enumerate(numbers.units) if unit not in ("", "m", "°")}
-        unclear = dict.fromkeys(odd, f"{both} must hold bare numbers. Correct the cells.")
+        unclear = dict.fromkeys(odd, f"{both} must hold numbers without a unit. Correct the cells.")
         result.faults = unclear | numbers.faults | result.faults
         result.assumptions += numbers.assumptions
     if crs is None:
@@ -180,11 +185,15 @@ def _from_plane(result: Positions, east: int, north: int, crs: str | None, is_na
         crs = LONLAT
         result.assumptions.append(f"{table.name}: {both} are taken as longitude and latitude.")
     name = crs_of(crs).name
-    if not is_named and "east" not in squashed(table.headers[east]) and _is_turned(crs, x, y):
+    if (
+        not is_named
+        and "east" not in squashed(table.headers[east])
+        and _has_swapped_axes(crs, x, y)
+    ):
         east, north, x, y = north, east, y, x
         result.assumptions.append(
-            f"{table.name}: {both} are read as northing and easting, as surveyors have them, "
-            f"since only so do they lie within {name}."
+            f"{table.name}: {both} are read as northing and easting, as is usual in surveying, "
+            f"because only then are they within {name}."
         )
     result.lon, result.lat = unproject(crs, x.values, y.values)
     result.columns |= {east: f"easting in {name}", north: f"northing in {name}"}
@@ -196,7 +205,7 @@ def _from_plane(result: Positions, east: int, north: int, crs: str | None, is_na
         )
 
 
-def _is_turned(crs: str, x: Numbers, y: Numbers) -> bool:
+def _has_swapped_axes(crs: str, x: Numbers, y: Numbers) -> bool:
     """Whether the points lie in the CRS's own area only if X counts north."""
     as_given, turned = (
         ~_outside(crs, *unproject(crs, east.values, north.values), _BESIDE_CRS_DEG)

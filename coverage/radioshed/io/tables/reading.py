@@ -1,4 +1,4 @@
-"""One way in for every kind of table."""
+"""The entry point for reading every kind of table."""
 
 import functools
 import os

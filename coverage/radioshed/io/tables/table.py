@@ -94,7 +94,7 @@ class TextTable:
         return found
 
     def explain(self, faults: Mapping[int, str]) -> str:
-        """A line for each faulty row, or for many with one fault; past a hundred, numbers alone."""
+        """One line for each invalid row or shared error. After 100, only row numbers are listed."""
         by_cause: dict[str, list[int]] = {}
         for at in sorted(faults):
             by_cause.setdefault(faults[at], []).append(at)

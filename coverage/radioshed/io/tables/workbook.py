@@ -51,7 +51,7 @@ def read_workbook(
                 break
     except (InputError, KeyboardInterrupt):
         raise
-    except BaseException as error:  # a panic in the reader is no Exception
+    except BaseException as error:  # a Rust panic in the reader is not an Exception
         raise InputError(f"{path}: not a readable workbook ({error}). Save it again.") from None
     table = lay_out(str(path), records, is_known)
     table.stored_numbers = stored_numbers

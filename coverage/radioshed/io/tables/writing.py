@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens as it was meant."""
+"""Writing CSV that spreadsheets open correctly."""
 
 import csv
 import io
@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 def write_csv(
     path: str | os.PathLike[str], headers: Sequence[str], rows: Iterable[Iterable[object]]
 ) -> None:
-    """Write UTF-8 CSV, whole or not at all. None and NaN become empty cells.
+    """Write UTF-8 CSV atomically. None and NaN become empty cells.
 
     Text that would start a formula gets an apostrophe, which `read_table` takes off again.
     A table that is not all ASCII gets a byte-order mark, without which Excel garbles it.

@@ -1,4 +1,4 @@
-"""An antenna as users' programs get it."""
+"""An antenna as the public API returns it."""
 
 import os
 from collections.abc import Mapping
@@ -22,11 +22,11 @@ class Antenna:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """What `radioshed antenna --json` prints. None stands for a figure that it has not."""
+        """What `radioshed antenna --json` prints. A figure that does not apply is None."""
         return self._beam.summary()
 
     def gain_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
-        """The gain relative to the maximum, clockwise from the boresight and up from the level."""
+        """The gain relative to the maximum, clockwise from the boresight and up from horizontal."""
         return self._beam.gain_db(azimuth_deg, elevation_deg)
 
 

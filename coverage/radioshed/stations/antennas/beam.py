@@ -1,4 +1,4 @@
-"""An antenna as it was understood: its two cuts through the peak, and the usual figures."""
+"""An antenna's two cuts through the peak, and its gain, beamwidths and tilt."""
 
 import os
 from collections.abc import Mapping
@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from radioshed.arrays import Floats
 from radioshed.errors import InputError
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
-from radioshed.stations.antennas.mounting import Aim, Chosen, MountedAntenna, choose_pattern
+from radioshed.stations.antennas.mounting import Aim, ChosenPattern, MountedAntenna, choose_pattern
 from radioshed.stations.antennas.pattern import Use
 from radioshed.stations.antennas.sphere import nodes_deg
 
-_HALF_POWER_DB = 3.0  # as data sheets count it
+_HALF_POWER_DB = 3.0  # as data sheets define it
 _STEP_DEG = 0.02
 AROUND_DEG = np.arange(round(360.0 / _STEP_DEG)) * _STEP_DEG
 
@@ -24,7 +24,7 @@ AROUND_DEG = np.arange(round(360.0 / _STEP_DEG)) * _STEP_DEG
 class Beam:
     """A pattern in the antenna's own frame, before a station turns or tilts it."""
 
-    _chosen: Chosen
+    _chosen: ChosenPattern
     peak_azimuth_deg: float
     peak_elevation_deg: float
 
@@ -46,7 +46,7 @@ class Beam:
         return self.gain_db(AROUND_DEG, self.peak_elevation_deg)
 
     def vertical_cut_db(self) -> Floats:
-        """At `AROUND_DEG` from the horizon at the peak's azimuth: up, over and round."""
+        """At `AROUND_DEG` upward from the horizon, in the vertical plane through the peak."""
         is_behind = np.abs(AROUND_DEG - 180.0) < 90.0
         elevation_deg = np.where(is_behind, 180.0 - AROUND_DEG, (AROUND_DEG + 90.0) % 360.0 - 90.0)
         gains_db = self.gain_db(self.peak_azimuth_deg + 180.0 * is_behind, elevation_deg)
@@ -55,7 +55,7 @@ class Beam:
         )
 
     def summary(self) -> dict[str, Any]:
-        """What `radioshed antenna --json` prints. None stands for a figure that it has not."""
+        """What `radioshed antenna --json` prints. A figure that does not apply is None."""
         pattern = self._chosen.pattern
         azimuth_deg, up_deg = self.peak_azimuth_deg, self.peak_elevation_deg
         front_db, back_db = self.gain_db([azimuth_deg, azimuth_deg + 180.0], up_deg)
@@ -101,7 +101,7 @@ def read_beam(
     return Beam(chosen, *_peak_deg(Beam(chosen, 0.0, 0.0), chosen))
 
 
-def _peak_deg(beam: Beam, chosen: Chosen) -> tuple[float, float]:
+def _peak_deg(beam: Beam, chosen: ChosenPattern) -> tuple[float, float]:
     """The direction of the maximum; of several, the nearest to the boresight."""
     pattern = chosen.pattern
     for tilt_deg in (pattern.electrical_tilt_deg, pattern.shape.peak_tilt_deg or 0.0):
@@ -118,13 +118,13 @@ def _peak_deg(beam: Beam, chosen: Chosen) -> tuple[float, float]:
     if gains_db[0] > gains_db.max() - 1e-3:
         return 0.0, up_deg
     nearest = int(np.where(is_top, np.minimum(AROUND_DEG, 360.0 - AROUND_DEG), np.inf).argmin())
-    after, before = _reach(is_top, nearest)
+    after, before = _steps_to_beam_edge(is_top, nearest)
     middle_deg = (nearest + (after - before) / 2.0) * _STEP_DEG
     return middle_deg % 360.0, up_deg
 
 
-def _reach(is_inside: np.ndarray, start: int) -> tuple[int, int]:
-    """The steps around the circle, each way, to the first that lies outside."""
+def _steps_to_beam_edge(is_inside: np.ndarray, start: int) -> tuple[int, int]:
+    """The number of steps, in each direction, to the first angle outside the beam."""
     onward = np.roll(is_inside, -start)
     return int(onward.argmin()), int(onward[::-1].argmin()) + 1
 
@@ -132,4 +132,4 @@ def _reach(is_inside: np.ndarray, start: int) -> tuple[int, int]:
 def _beamwidth_deg(cut_db: Floats, peak_deg: float) -> float | None:
     start = round(peak_deg / _STEP_DEG) % cut_db.size
     is_inside = cut_db >= cut_db[start] - _HALF_POWER_DB - 1e-9
-    return None if is_inside.all() else (sum(_reach(is_inside, start)) - 1) * _STEP_DEG
+    return None if is_inside.all() else (sum(_steps_to_beam_edge(is_inside, start)) - 1) * _STEP_DEG

@@ -1,7 +1,7 @@
 """A pattern in three dimensions from a horizontal and a vertical cut.
 
 In front, the attenuations of the two cuts add, each counted from its own peak. From the side to
-the back, the vertical cut's front half gives way to its back half. So the cone through the
+the back, the vertical cut's front half is blended into its back half. So the cone through the
 beam's peak repeats the horizontal cut, and the plane through the boresight the vertical one.
 """
 
@@ -16,8 +16,8 @@ from radioshed.arrays import Floats
 from radioshed.stations.antennas.lookup import joined_cuts_db
 
 MAX_ATTENUATION_DB = 300.0
-# Two side lobes multiply to less than any real mast lets through, so the sum stops at the
-# deepest value of either cut, or here if that is deeper.
+# Adding two side lobes gives more attenuation than real antennas have. The sum is limited to the
+# largest attenuation of either cut, or to this value if it is larger.
 _DEEPEST_SUM_DB = 40.0
 _STEPS_DEG = (10.0, 5.0, 2.0, 1.0, 0.5, 0.25, 0.1, 0.05, 0.02)
 _LEVEL: Floats = np.zeros((2, 2))
@@ -31,7 +31,7 @@ class Cut(NamedTuple):
 
     @property
     def step_deg(self) -> float:
-        """The widest even step that meets every angle, or else a very fine one."""
+        """The largest constant step that includes every angle, or else a very small step."""
         for step_deg in _STEPS_DEG:
             steps = self.angles_deg / step_deg
             if np.abs(steps - np.rint(steps)).max() < 1e-6:
@@ -64,9 +64,9 @@ class Cuts:
 def join_cuts(
     horizontal: Cut | Sequence[float] | None, vertical: Cut | None, deepest_db: float | None = None
 ) -> Cuts:
-    """The shape of two cuts. Bare horizontal values are evenly spaced; a missing cut is level."""
+    """Join two cuts. Values without angles are evenly spaced; a missing cut is 0 dB everywhere."""
     if isinstance(horizontal, Cut):
-        horizontal_db = horizontal.around(_evenly(0.0, 360.0, horizontal.step_deg))
+        horizontal_db = horizontal.around(_evenly_spaced(0.0, 360.0, horizontal.step_deg))
     else:
         horizontal_db = np.array([*horizontal, horizontal[0]] if horizontal else [0, 0], float)
     horizontal_db -= horizontal_db.min()
@@ -82,13 +82,13 @@ def join_cuts(
     return Cuts(horizontal_db, vertical_db, deepest_db, tilt_deg, digest)
 
 
-def _evenly(first_deg: float, last_deg: float, step_deg: float) -> Floats:
+def _evenly_spaced(first_deg: float, last_deg: float, step_deg: float) -> Floats:
     return np.linspace(first_deg, last_deg, round((last_deg - first_deg) / step_deg) + 1)
 
 
 def _vertical_table(cut: Cut, behind_db: float) -> tuple[Floats, float]:
     """What each elevation adds to the horizontal cut in front and behind, and the beam's tilt."""
-    down_deg = _evenly(-90.0, 90.0, cut.step_deg)[::-1]
+    down_deg = _evenly_spaced(-90.0, 90.0, cut.step_deg)[::-1]
     if cut.reaches_behind:
         front_db, back_db = cut.around(down_deg), cut.around(180.0 - down_deg)
     else:
@@ -98,13 +98,13 @@ def _vertical_table(cut: Cut, behind_db: float) -> tuple[Floats, float]:
     tilt_deg = _middle_of_peak_deg(down_deg, front_db)
     peak_db = front_db.min()
     on_cone_db = np.interp(tilt_deg, down_deg[::-1], back_db[::-1])
-    # Where the cuts disagree about the back, a null on the cone must not lift the rest above both.
+    # If the cuts disagree at the back, a null there must not raise the gain above both cuts.
     added_behind_db = np.maximum(back_db - on_cone_db, np.minimum(back_db - peak_db - behind_db, 0))
     return np.column_stack([front_db - peak_db, added_behind_db]), tilt_deg
 
 
 def _middle_of_peak_deg(angles_deg: Floats, attenuation_db: Floats) -> float:
-    """Rounding gives a beam a flat top: the middle of the one nearest to the horizon."""
+    """The centre of the peak nearest to the horizon. Rounded values make a peak flat."""
     tops = np.flatnonzero(attenuation_db <= attenuation_db.min() + 1e-9)
     runs = np.split(tops, np.flatnonzero(np.diff(tops) > 1) + 1)
     middles_deg = np.array([angles_deg[run].mean() for run in runs])

@@ -1,4 +1,4 @@
-"""Antenna files: which reader takes which, and which of a file's patterns fits a station."""
+"""Antenna files: choosing the reader for a file, and the pattern for a station."""
 
 import functools
 import importlib
@@ -55,7 +55,9 @@ def read_file(name: str) -> AntennaFile:
     kind = next((each for each in FORMATS if path.suffix.lower() in each.suffixes), None)
     if kind is None:
         known = ", ".join(suffix for each in FORMATS for suffix in each.suffixes)
-        raise InputError(f"{name}: the name tells no antenna format. It must end in: {known}.")
+        raise InputError(
+            f"{name}: the file extension is not a known antenna format. It must end in: {known}."
+        )
     if not _is_file(path):
         raise InputError(f"{name}: there is no such antenna file. Check the path.")
     found = [sibling(path, suffix) for suffix in kind.suffixes] if kind.is_a_set else [path]

@@ -20,7 +20,7 @@ def _wrapped_deg(angle_deg: float) -> float:
 
 @formula
 def _cell(position: float, size: int) -> tuple[np.uint64, float]:
-    """The node before a position and the share of the step beyond it. NaN stays in the share."""
+    """The node before a position, and the fraction of a step after it (NaN for NaN)."""
     held = 0.0 if position < 0.0 else (size - 1.0 if position > size - 1.0 else position)
     index = min(int(held if held > 0.0 else 0.0), size - 2)
     return np.uint64(index), held - index
@@ -33,7 +33,7 @@ def _between(low: float, high: float, share: float) -> float:
 
 @kernel
 def tilted(azimuth_deg: Floats, elevation_deg: Floats, tilt_deg: float) -> tuple[Floats, Floats]:
-    """Directions as an antenna sees them that leans forward, toward azimuth 0, by `tilt_deg`."""
+    """Directions in the frame of an antenna that is tilted by `tilt_deg` toward azimuth 0."""
     sin_tilt, cos_tilt = math.sin(tilt_deg * _RADIAN), math.cos(tilt_deg * _RADIAN)
     azimuths_deg, elevations_deg = np.empty(azimuth_deg.size), np.empty(azimuth_deg.size)
     for i in range(azimuth_deg.size):
@@ -42,7 +42,7 @@ def tilted(azimuth_deg: Floats, elevation_deg: Floats, tilt_deg: float) -> tuple
         ahead = level * sin(math.pi / 2.0 - 2.0 * abs(half))
         right = level * 2.0 * sin(half) * sin(math.pi / 2.0 - abs(half))
         ahead, up = ahead * cos_tilt - up * sin_tilt, ahead * sin_tilt + up * cos_tilt
-        missing = 0.0 * ahead  # atan2 may swallow a NaN
+        missing = 0.0 * ahead  # atan2 may not propagate a NaN
         azimuths_deg[i] = atan2(right, ahead) * _DEGREE + missing
         elevations_deg[i] = atan2(up, math.sqrt(ahead * ahead + right * right)) * _DEGREE + missing
     return azimuths_deg, elevations_deg
@@ -89,7 +89,7 @@ def round_beam_db(azimuth_deg: Floats, elevation_deg: Floats, table_db: Floats) 
 
 @kernel
 def sphere_db(azimuth_deg: Floats, elevation_deg: Floats, fields: Floats) -> Floats:
-    """The gain from relative fields at `sphere.nodes_deg`, which crowd toward 0°."""
+    """The gain from relative fields at `sphere.nodes_deg`, which are denser near 0°."""
     gains_db, one = np.empty(azimuth_deg.size), np.uint64(1)
     columns, rows = fields.shape
     for i in range(azimuth_deg.size):
@@ -103,6 +103,6 @@ def sphere_db(azimuth_deg: Floats, elevation_deg: Floats, fields: Floats) -> Flo
         left = _between(fields[column, row], fields[column, row + one], up)
         right = _between(fields[column + one, row], fields[column + one, row + one], up)
         gains_db[i] = _between(left, right, across)
-    for i in range(azimuth_deg.size):  # apart, so that it vectorises
+    for i in range(azimuth_deg.size):  # a separate loop, so that it vectorises
         gains_db[i] = 0.0 if gains_db[i] >= 1.0 else 20.0 * log10(gains_db[i])
     return gains_db

@@ -1,4 +1,4 @@
-"""A pattern on a mast: turned to its azimuth and tilted, so that it answers in true directions."""
+"""A pattern on a mast: turned to its azimuth and tilted, giving gains in true directions."""
 
 import hashlib
 from collections.abc import Callable, Mapping
@@ -24,12 +24,12 @@ _HIGHEST_SKY_WAVE_MHZ = 30.0
 
 
 class Aim(NamedTuple):
-    """How a shape is set up."""
+    """The rotation and tilts that are applied to a pattern."""
 
     azimuth_deg: float = 0.0
     tilt_deg: float = 0.0  # the whole antenna leans: down ahead, level to the side, up behind
     tilt_toward_deg: float = 0.0  # clockwise from the boresight
-    added_electrical_tilt_deg: float = 0.0  # the beam is a cone: down by as much all around
+    added_electrical_tilt_deg: float = 0.0  # the same downtilt in every azimuth
     is_mirrored: bool = False
 
 
@@ -77,7 +77,7 @@ class MountedAntenna:
         return -azimuth_deg if aim.is_mirrored else azimuth_deg, elevation_deg
 
 
-class Chosen(NamedTuple):
+class ChosenPattern(NamedTuple):
     """The pattern that an `antenna` key stands for, and where it came from."""
 
     pattern: Pattern
@@ -86,23 +86,23 @@ class Chosen(NamedTuple):
     choices: tuple[Pattern, ...] = ()
 
 
-def choose_pattern(antenna: str | Mapping[str, Any], use: Use) -> Chosen:
+def choose_pattern(antenna: str | Mapping[str, Any], use: Use) -> ChosenPattern:
     """The pattern of a table, or the best fit among those of a file."""
     # Imported here, so that a run without antennas loads neither designs nor readers.
     if not isinstance(antenna, str):
         from radioshed.stations.antennas.inline import read_inline
 
-        return Chosen(read_inline(antenna, use))
+        return ChosenPattern(read_inline(antenna, use))
     from radioshed.stations.antennas.files import read_file
 
     file = read_file(antenna)
-    return Chosen(file.nearest(use), *file)
+    return ChosenPattern(file.nearest(use), *file)
 
 
 def mount(
     transmitter: Transmitter, resolve: Callable[[str], str], origin: str
 ) -> MountedAntenna | None:
-    """The antenna of a transmitter of one polarisation; None if it radiates alike all around.
+    """The antenna of a transmitter of one polarisation; None if it is omnidirectional.
 
     `resolve` makes a file's name absolute, and `origin` is the place that errors name.
     """
@@ -128,20 +128,20 @@ def mount(
         _describe(chosen, aim),
         chosen.files,
         _assumptions(transmitter, chosen, aim, label),
-        _doubts(transmitter, pattern, label),
+        _setting_warnings(transmitter, pattern, label),
         pattern.includes_ground,
     )
 
 
 def _without_pattern(transmitter: Transmitter) -> MountedAntenna | None:
-    """None, unless there are settings to warn of: then an antenna with 0 dB everywhere."""
+    """None, or an omnidirectional antenna that carries a warning about unused settings."""
     keys = ("azimuth_deg", "tilt_deg", "electrical_tilt_deg", "antenna_sense")
     given = [key for key in keys if getattr(transmitter, key)]
     if not given:
         return None
     message = (
         f"{' and '.join(given)} cannot take effect without an antenna, so the station radiates "
-        "alike in all directions. Add an antenna."
+        "equally in all directions. Add an antenna."
     )
     caution = Caution("aim_without_antenna", message, transmitter.name)
     return omnidirectional(caution)
@@ -164,7 +164,7 @@ def _aim(transmitter: Transmitter, pattern: Pattern) -> Aim:
     return Aim(azimuth_deg, *lean_deg, added_deg, is_mirrored)
 
 
-def _describe(chosen: Chosen, aim: Aim) -> str:
+def _describe(chosen: ChosenPattern, aim: Aim) -> str:
     pattern = chosen.pattern
     parts = [pattern.name, f"azimuth {aim.azimuth_deg:g}°"]
     if aim.tilt_deg:
@@ -175,10 +175,12 @@ def _describe(chosen: Chosen, aim: Aim) -> str:
     return ", ".join([*parts, "read anticlockwise"] if aim.is_mirrored else parts)
 
 
-def _assumptions(transmitter: Transmitter, chosen: Chosen, aim: Aim, label: str) -> tuple[str, ...]:
+def _assumptions(
+    transmitter: Transmitter, chosen: ChosenPattern, aim: Aim, label: str
+) -> tuple[str, ...]:
     pattern, notes = chosen.pattern, list(chosen.pattern.assumptions)
     if pattern.shape.peak_tilt_deg is None:
-        notes.append("There is no vertical cut, so the pattern holds at every elevation.")
+        notes.append("There is no vertical cut, so the pattern applies at every elevation.")
     if len(chosen.choices) > 1:
         notes.append(f"Of {len(chosen.choices)} patterns, {pattern.name!r} fits best and is used.")
     if chosen.files and transmitter.antenna_sense is None:
@@ -193,8 +195,10 @@ def _assumptions(transmitter: Transmitter, chosen: Chosen, aim: Aim, label: str)
     return tuple(f"Antenna {label}: {note}" for note in notes)
 
 
-def _doubts(transmitter: Transmitter, pattern: Pattern, label: str) -> tuple[Caution, ...]:
-    """Settings that have no effect, or that look like a slip."""
+def _setting_warnings(
+    transmitter: Transmitter, pattern: Pattern, label: str
+) -> tuple[Caution, ...]:
+    """Settings that have no effect, or that are probably mistakes."""
     doubts = {}
     tilt_deg, own_deg = transmitter.tilt_deg, pattern.electrical_tilt_deg
     is_file = isinstance(transmitter.antenna, str)

@@ -8,7 +8,7 @@ from radioshed.arrays import Floats
 
 
 class Use(NamedTuple):
-    """What of a station decides its antenna's pattern."""
+    """The properties of a station that its antenna's pattern depends on."""
 
     frequency_mhz: float | None = None
     polarization: str | None = None
@@ -46,7 +46,7 @@ class Pattern:
     tilt_toward_deg: float = 0.0  # clockwise from the boresight
     stands_on_ground: bool = False  # so it cannot be tilted
     includes_ground: bool = False  # the wave reflected by real ground is part of the shape
-    figures: Mapping[str, float] = field(default_factory=dict)  # what the geometry gives
+    figures: Mapping[str, float] = field(default_factory=dict)  # computed from the dimensions
     assumptions: tuple[str, ...] = ()
 
     @property

@@ -50,7 +50,7 @@ class _Table(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Sphere:
-    """The `Shape` of a formula. Only the recipe is pickled; each process keeps the table."""
+    """The `Shape` of a formula. Only the formula is pickled; each process keeps the table."""
 
     radiator: Radiator
     use: Use
@@ -69,7 +69,7 @@ class Sphere:
 
 
 def nodes_deg(end_deg: float) -> Floats:
-    """Angles from -end to end that crowd toward 0°, where the narrow beams and the horizon are."""
+    """Angles from -end to end, denser near 0°, where the narrow beams and the horizon are."""
     even = np.linspace(-1.0, 1.0, _NODES)
     return end_deg * even * np.abs(even)
 

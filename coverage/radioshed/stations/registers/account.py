@@ -1,4 +1,4 @@
-"""A register's stations, with an account of how they were read."""
+"""A register's stations, with a record of how they were read."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ class SkippedRow(NamedTuple):
 
 @dataclass
 class Account:
-    """The stations that were kept, in the order of the file, and an account of the reading."""
+    """The stations that were kept, in the order of the file, and how they were read."""
 
     stations: list[Station] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
@@ -29,7 +29,9 @@ class Account:
     hashes: dict[str, str] = field(default_factory=dict)  # of each file read, by its path
     columns: dict[str, str] = field(default_factory=dict)  # how each was read, by its header
     unused_columns: list[str] = field(default_factory=list)
-    skipped: list[SkippedRow] = field(default_factory=list)  # at fault; not those filtered out
+    skipped: list[SkippedRow] = field(
+        default_factory=list
+    )  # invalid rows, not those removed by filters
 
     def station_tables(self) -> list[dict[str, Any]]:
         """Each station with the keys of `[[transmitters]]`."""

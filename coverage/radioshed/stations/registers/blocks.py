@@ -1,4 +1,4 @@
-"""Runs of columns with a value for each azimuth: attenuations and effective heights."""
+"""Groups of columns with a value for each azimuth: attenuations and effective heights."""
 
 import math
 import re
@@ -45,7 +45,7 @@ class Block:
 
 
 def find_blocks(table: TextTable, layout: Preset, ignored: Collection[int]) -> dict[str, range]:
-    """The runs named by their first column, and those whose headers say what they hold."""
+    """The groups named by their first column, and those whose headers say what they hold."""
     runs = azimuth_runs(table.headers)
     found = {}
     for key in set(BLOCKS) & set(layout.columns):
@@ -74,7 +74,7 @@ def find_blocks(table: TextTable, layout: Preset, ignored: Collection[int]) -> d
 
 
 def azimuth_runs(headers: list[str]) -> dict[int, tuple[str, range]]:
-    """By first column, the headers that count evenly around the circle, with their stem."""
+    """Groups of headers with evenly spaced azimuths, and their prefix, by first column."""
     parts = [_NUMBERED.fullmatch(squashed(header)) for header in headers]
     marks = [(part[1] + part[3], int(part[2])) if part else ("", -1) for part in parts]
     runs = {}
@@ -89,7 +89,7 @@ def azimuth_runs(headers: list[str]) -> dict[int, tuple[str, range]]:
 
 
 def stray_azimuth_columns(table: TextTable, unused: Collection[int]) -> list[str]:
-    """Unused headers that look like a pattern, though they form no whole run."""
+    """Unused headers that look like a pattern, but do not cover the full circle."""
     parts = ((at, _NUMBERED.fullmatch(squashed(table.headers[at]))) for at in unused)
     whole = {at for _, run in azimuth_runs(table.headers).values() for at in run}
     stray = {
@@ -117,7 +117,9 @@ def read_block(table: TextTable, key: str, run: range, units: Mapping[str, str])
             odd = (
                 at for at, unit in enumerate(numbers.units) if unit.lower() not in ("", own_unit)
             )
-            block.faults |= dict.fromkeys(odd, f"{span} hold an unknown unit. Give bare numbers.")
+            block.faults |= dict.fromkeys(
+                odd, f"{span} hold an unknown unit. Give numbers without a unit."
+            )
     if key != "effective_heights" and not blanks.all():
         _as_attenuation(block, f"{table.name}: {span}", units.get(key) or units.get("attenuation"))
     return block
@@ -134,7 +136,7 @@ def _as_attenuation(block: Block, span: str, unit: str | None) -> None:
     least_db = block.values.min(axis=1)
     if unit is None and np.mean(least_db > _MOST_IN_THE_BEAM_DB) > np.mean(least_db >= 0) / 2:
         raise InputError(
-            f"{span} seldom come near 0, so may be power or percent by azimuth. Give dB below the "
+            f"{span} are rarely near 0, so may be power or percent by azimuth. Give dB below the "
             'maximum; if they are, set units = { attenuation = "dB" }.'
         )
     if unit == "field" and is_field:

@@ -16,7 +16,7 @@ from radioshed.stations.registers.settings import ANTENNAS, as_list
 
 _EVIDENT_UNITS = {"angle": "deg", "loss": "dB"}
 _PRESUMED_UNITS = {"length": "m", "frequency": "MHz"}
-_PLAINLY_MHZ = (30.0, 862.0)  # beyond these, a bare frequency is as likely in kHz or GHz
+_PLAINLY_MHZ = (30.0, 862.0)  # beyond these, a frequency without a unit may be in kHz or GHz
 _AGREEMENT = {"power": (0.13, 0.0), "length": (0.0, 1.0)}  # relative and absolute, for rounding
 _ALL_AROUND = re.compile(r"nda?|omni.*|non-?directional|0 ?- ?360", re.I)  # in place of an azimuth
 _NO_NETWORK = re.compile("no|false|0|mfn|ne|nein|нет|ні", re.I)
@@ -33,7 +33,7 @@ class Column:
 
 
 class ColumnReader:
-    """Reads quantities from a table, and keeps account of how."""
+    """Reads quantities from a table, and records how each was read."""
 
     def __init__(self, table: TextTable, layout: Preset, ignored: Collection[int]) -> None:
         self.table, self.layout, self.ignored = table, layout, ignored
@@ -42,7 +42,7 @@ class ColumnReader:
         self._units_used: set[str] = set()
 
     def read(self, mapping: Mapping[str, Any]) -> dict[str, Column]:
-        """The columns that `mapping` names, and those whose headers speak for the rest."""
+        """The columns that `mapping` names, and the others that are recognised by their headers."""
         sources = self._sources(mapping)
         is_medium_wave = "emrp" in sources or "cymomotive_force" in sources
         columns = {}
@@ -62,7 +62,7 @@ class ColumnReader:
         for key in set(self.layout.units) - self._units_used - set(others):
             known = [*KINDS, *others, *self.table.headers]
             raise InputError(
-                f"{self.table.name}: units names {key!r}, which is no column of numbers that was "
+                f"{self.table.name}: units names {key!r}, which is not a numeric column that was "
                 f"read. {suggestion(key, set(known) - {key})}"
             )
 
@@ -134,7 +134,7 @@ class ColumnReader:
                 if unit := quantities.unit_named(text, kind):
                     return unit
                 raise InputError(
-                    f"{self.table.name}: {text!r} is no unit of {quantity}. "
+                    f"{self.table.name}: {text!r} is not a unit of {quantity}. "
                     f"Choose from: {', '.join(UNITS[kind])}."
                 )
         of_header = quantities.unit_in_header(self.table.headers[column], quantity)
@@ -154,7 +154,7 @@ class ColumnReader:
                 if _ALL_AROUND.fullmatch(self.table.rows[at][column]):
                     del numbers.faults[at]
         unit = self._unit(quantity, column, of_key)
-        presumed = _presumed_unit(kind, numbers, is_mf) if unit is None else None
+        presumed = _assumed_unit(kind, numbers, is_mf) if unit is None else None
         if presumed and not self._names_another_unit(kind, presumed):
             unit = presumed
             self.assumptions.append(
@@ -186,7 +186,7 @@ class ColumnReader:
         return result
 
     def _names_another_unit(self, kind: str, presumed: str) -> bool:
-        """Whether a column of units, or for lengths any header, speaks against a presumption."""
+        """Whether a column of units, or for lengths any header, contradicts the assumed unit."""
         units = set()
         for column, header in enumerate(self.table.headers):
             if kind == "length":
@@ -217,8 +217,8 @@ class ColumnReader:
         return first
 
 
-def _presumed_unit(kind: str, numbers: Numbers, is_medium_wave: bool) -> str | None:
-    """The unit of bare numbers, where only one is likely and no cell of the column has another."""
+def _assumed_unit(kind: str, numbers: Numbers, is_medium_wave: bool) -> str | None:
+    """The unit to assume, if only one is likely and no cell of the column states another."""
     pairs = zip(numbers.values.tolist(), numbers.units, strict=True)
     bare = [value for value, typed in pairs if not typed and not math.isnan(value)]
     unit = _PRESUMED_UNITS.get(kind)

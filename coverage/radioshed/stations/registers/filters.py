@@ -40,7 +40,7 @@ def meeting(
             else:
                 found = _like(cells, value) if isinstance(value, str) else numbers == value
             if not found.any():
-                message = f"{table.name}: no row has {header} = {value!r}. {_cure(value, cells)}"
+                message = f"{table.name}: no row has {header} = {value!r}. {_advice(value, cells)}"
                 warnings.append(Caution("filter_matches_nothing", message))
             matches |= found
         meets &= matches
@@ -68,7 +68,7 @@ def _check_numbers(table: TextTable, header: str) -> None:
         )
 
 
-def _cure(value: Any, cells: Sequence[str]) -> str:
+def _advice(value: Any, cells: Sequence[str]) -> str:
     values = set(cells) - {""}
     cure = suggestion(value, values) if isinstance(value, str) and values else ""
     is_short = cure.startswith("Did") or len(values) <= _MOST_SUGGESTED

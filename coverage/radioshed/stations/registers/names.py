@@ -1,4 +1,4 @@
-"""A name of its own for each station, whatever the order of the rows and whichever are kept."""
+"""A unique name for each station, independent of the order of rows and of filters."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -47,7 +47,7 @@ def _place(entry: Entry) -> str:
 def _extend(
     entries: Sequence[Entry], trait: Callable[[Entry], object], label: Callable[[Entry], str]
 ) -> None:
-    """Label the entries that share a name but not this trait."""
+    """Add a label to entries that have the same name but differ in this property."""
     counts = Counter(entry.name for entry in entries)
     namesakes = [entry for entry in entries if counts[entry.name] > 1]
     variety = Counter(name for name, _ in {(entry.name, trait(entry)) for entry in namesakes})

@@ -57,7 +57,7 @@ def read_notices(path: Path, encoding: str | None) -> TextTable:
         kind, action = (notice.get(key, "").upper() for key in ("t_notice_type", "t_action"))
         if kind not in _ASSIGNMENTS or action not in ("", "ADD", "MODIFY"):
             table.faults[at] = (
-                f"the notice {kind[:9]} {action[:20]} is no assignment to add or modify. "
+                f"the notice {kind[:9]} {action[:20]} does not add or modify an assignment. "
                 f"The types that are read: {', '.join(_ASSIGNMENTS)}."
             )
     return table
@@ -86,5 +86,7 @@ def _notices(text: str, name: str) -> dict[int, dict[str, str]]:
             elif azimuth and sections[-1] in _BY_AZIMUTH:
                 notice[f"{_BY_AZIMUTH[sections[-1]]} {int(azimuth[1])}"] = value
     if sections or not notices:
-        raise InputError(f"{name}: ends before a whole notice. Check that the file is complete.")
+        raise InputError(
+            f"{name}: ends before a notice is complete. Check that the file is complete."
+        )
     return notices

@@ -1,4 +1,4 @@
-"""Warnings of what a register may not mean, though it can be read."""
+"""Warnings about values in a register that are valid but probably mistakes."""
 
 import re
 from collections import Counter
@@ -35,9 +35,10 @@ def odd_stations(
         ("repeated_station", "the same station twice, which would interfere with itself"): (
             counts[signal] > 1 for signal in signals
         ),
-        ("antenna_on_ground", "an antenna 0 m above ground, which may stand for not known"): (
-            s.height_m == 0 and s.frequency_mhz >= LOWEST_VHF_MHZ for s in stations
-        ),
+        (
+            "antenna_on_ground",
+            "an antenna 0 m above ground, which may mean that the height is unknown",
+        ): (s.height_m == 0 and s.frequency_mhz >= LOWEST_VHF_MHZ for s in stations),
         (
             "antenna_too_high",
             f"over {TALLEST_MAST_M:g} m above ground; is it above sea, or feet",
@@ -61,7 +62,7 @@ def _alike(names: set[str]) -> set[str]:
 
 
 def odd_columns(parts: Parts, stations: Sequence[Transmitter]) -> Iterator[Caution]:
-    """Unused columns that seem to bear on the map."""
+    """Warn about unused columns that may affect the map."""
     table, unused = parts.table, set(parts.unused_columns()) - parts.ignored
     telling = [repr(table.label(at)) for at in sorted(unused) if _TELLING.search(table.headers[at])]
     if telling and not parts.layout.recognize:

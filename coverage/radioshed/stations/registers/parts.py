@@ -1,4 +1,4 @@
-"""A register's table taken apart: positions, a reader for each multiplex, and its entries."""
+"""The parts of a register's table: positions, a reader for each multiplex, and its entries."""
 
 import math
 from pathlib import Path

@@ -23,7 +23,7 @@ class Preset(Layout):
     """One publisher's layout."""
 
     title: str = ""
-    recognize: tuple[str, ...] = ()  # headers that, all together, mark its files
+    recognize: tuple[str, ...] = ()  # headers that together identify its files
     notes: tuple[str, ...] = ()  # stated as assumptions
     zero_is_blank: tuple[str, ...] = ()
     skip_rows_without_power: bool = False
@@ -49,7 +49,7 @@ def preset_file(name: str) -> Path:
         return Path(name)
     if name not in shipped_presets():
         cure = suggestion(name, shipped_presets())
-        raise InputError(f"{name!r} is no preset. {cure} Or name a .toml file of your own.")
+        raise InputError(f"{name!r} is not a preset. {cure} Or name a .toml file of your own.")
     return shipped_presets()[name]
 
 
@@ -65,7 +65,7 @@ def load_preset(name: str) -> Preset:
 
 
 def matching_preset(table: TextTable) -> str | None:
-    """The shipped preset whose marking headers the table has, every one."""
+    """The built-in preset whose identifying headers are all in the table."""
     headers = set(map(squashed, table.headers))
     for name in shipped_presets():
         if (marks := load_preset(name).recognize) and headers.issuperset(map(squashed, marks)):
@@ -89,7 +89,7 @@ def overlaid(preset: Preset, own: Layout) -> Preset:
 
 
 def replaced(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
-    """Both tables, where `erp_w` above replaces `erp_kw` below, and a position any other."""
+    """Merge two tables. A key replaces others for the same quantity, as `erp_w` does `erp_kw`."""
     taken = {rival for key in upper for rival in rivals_of(_quantity(key))}
     if "grid_reference" in upper or "position" in upper or len(set(upper) & set(POSITION_KEYS)) > 1:
         taken |= set(POSITION_KEYS)

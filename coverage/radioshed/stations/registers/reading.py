@@ -1,4 +1,4 @@
-"""Reading a register: choose its rows, make their transmitters, and account for the rest."""
+"""Reading a register: choose its rows, make their transmitters, and record skipped rows."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

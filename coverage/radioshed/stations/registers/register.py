@@ -1,4 +1,4 @@
-"""A register as users' programs get it."""
+"""A register as the public API returns it."""
 
 import os
 from dataclasses import dataclass

@@ -16,7 +16,7 @@ from radioshed.stations.registers.settings import ANTENNAS
 from radioshed.stations.transmitter import ERP_KW_FROM
 
 _MOST_KW = 20_000.0
-# Where channels' numbers speak for themselves. Further east, Band III has channels of 8 MHz too.
+# Where a channel number is unambiguous. Further east, Band III has channels of 8 MHz too.
 _USUAL_RASTERS_LON = {"uhf": (-32.0, 70.0), "band-iii": (-32.0, 20.0)}
 LOWEST_VHF_MHZ = 30.0
 _AS_THEY_ARE = {
@@ -41,8 +41,8 @@ class NoPowerError(ValueError):
     """The row's power is blank or zero."""
 
 
-def _tidy(value: float) -> float:
-    """Without the last digits, in which 500 W and 0.5 kW can differ."""
+def _rounded(value: float) -> float:
+    """Round off floating-point noise, so that 500 W and 0.5 kW are equal."""
     return float(f"{value:.12g}") + 0.0
 
 
@@ -90,7 +90,7 @@ class RowReader:
 
     def frequency_mhz(self, at: int, lon: float) -> float | None:
         if (mhz := self.get("frequency", at)) is not None:
-            return _tidy(mhz)
+            return _rounded(mhz)
         if (channel := self.get("channel", at)) is None:
             return None
         usual = [name for name, (west, east) in _USUAL_RASTERS_LON.items() if west <= lon <= east]
@@ -110,7 +110,7 @@ class RowReader:
         keys |= self._antennas(at, keys["polarization"])
         for quantity, key in _AS_THEY_ARE.items():
             if (value := self.get(quantity, at)) is not None:
-                keys[key] = _tidy(value)
+                keys[key] = _rounded(value)
         for quantity in ("role", "antenna_sense"):
             if word := self._word(quantity, at):
                 keys[quantity] = word
@@ -137,9 +137,9 @@ class RowReader:
     def _heights(self, at: int) -> dict[str, Any]:
         keys: dict[str, Any]
         if (height_m := self.get("height", at)) is not None:
-            keys = {"height_m": _tidy(height_m)}
+            keys = {"height_m": _rounded(height_m)}
         elif (height_m := self.get("height_amsl", at)) is not None:
-            keys = {"height_amsl_m": _tidy(height_m)}
+            keys = {"height_amsl_m": _rounded(height_m)}
         else:
             raise ValueError(
                 "has no antenna height. Fill it in, or set defaults = { height_m = 30 }."
@@ -147,7 +147,7 @@ class RowReader:
         if by_azimuth := self._block("effective_heights", at):
             keys["effective_height_m"] = tuple(by_azimuth)
         elif (height_m := self.get("effective_height", at)) is not None:
-            keys["effective_height_m"] = _tidy(height_m)
+            keys["effective_height_m"] = _rounded(height_m)
         return keys
 
     def _radiation(self, at: int, frequency_mhz: float) -> dict[str, Any]:
@@ -166,7 +166,7 @@ class RowReader:
             polarization = self._word("polarization", at) or self._presumed(at, is_mast)
             if polarization == "mixed":
                 erp_kw = ERP_KW_FROM[key](kw)
-                parts = dict.fromkeys(("horizontal", "vertical"), _tidy(erp_kw / 2.0))
+                parts = dict.fromkeys(("horizontal", "vertical"), _rounded(erp_kw / 2.0))
                 self._note(at, "mixed polarisation with one power has half of it in each plane")
         if polarization == "mixed":
             powers = {"erp_h_kw": parts["horizontal"], "erp_v_kw": parts["vertical"]}
@@ -255,11 +255,11 @@ class RowReader:
         except OSError:
             pass
         raise ValueError(
-            f"antenna {name!r:.80} is no file. Give its path from the register's folder."
+            f"antenna {name!r:.80} is not a file. Give its path from the register's folder."
         )
 
 
 def _checked_kw(kw: float) -> float:
     if not 0.0 < kw <= _MOST_KW:
         raise ValueError(f"has a power of {kw:g} kW. Check its unit and its decimal mark.")
-    return _tidy(kw)
+    return _rounded(kw)

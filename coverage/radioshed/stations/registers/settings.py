@@ -54,7 +54,7 @@ def _check_conditions(conditions: dict[str, Any]) -> dict[str, Any]:
             )
         if not is_sound or condition in ([], {}):
             raise ValueError(
-                f"{header} = {condition!r:.60} is no condition. "
+                f"{header} = {condition!r:.60} is not a valid condition. "
                 "Give a text, a number, a list of them, or { min = 1, max = 5 }."
             )
     return conditions

@@ -74,7 +74,7 @@ class Dish(Design):
 
 
 class Horn(Design):
-    """A pyramidal horn's mouth: an even field along E, and half a cosine across it."""
+    """A pyramidal horn's aperture: a uniform field along E, and half a cosine across it."""
 
     width_m: Length
     height_m: Length
@@ -83,7 +83,7 @@ class Horn(Design):
     def field(self, directions: Directions, use: Use) -> Any:
         wide, high = wavelengths(self.width_m, use), wavelengths(self.height_m, use)
         ahead, right, up = directions.ahead, directions.right, directions.up
-        # A cosine is two even fields, each steered by half a lobe.
+        # A cosine is the sum of two uniform fields, each steered by half a lobe.
         turn, lift = (0.5 / wide, 0.0) if use.polarization == "vertical" else (0.0, 0.5 / high)
         return sum(
             rectangle_field(wide, high, (ahead, right + sign * turn, up + sign * lift))
@@ -94,8 +94,10 @@ class Horn(Design):
         sides = wavelengths(self.width_m, use), wavelengths(self.height_m, use)
         check_extent("the mouth", max(sides), 30.0)
         if min(sides) < 0.5:
-            raise ValueError("the mouth is under half a wavelength across. Check the unit.")
-        notes = ["The mouth is taken as cophased, so a real horn's nulls are shallower."]
+            raise ValueError("the aperture is less than half a wavelength wide. Check the unit.")
+        notes = [
+            "The aperture is assumed to have uniform phase, so a real horn's nulls are shallower."
+        ]
         efficiency = given_or_default(self.efficiency, "horn_efficiency", notes)
         aperture = aperture_antenna(
             frequency_mhz(use), self.width_m * self.height_m, efficiency=efficiency

@@ -85,7 +85,7 @@ class Wired(Design):
     def field(self, directions: Directions, use: Use) -> Any:
         if not self.has_ground:
             return np.hypot(*map(np.abs, self.wave(directions, use)))
-        # Real ground falls away from a mast, so rays below the level get the field of those above.
+        # Real ground falls away from a mast, so rays below horizontal get the field of those above.
         rising = directions._replace(elevation=np.abs(directions.elevation))
         direct = self.wave(rising, use)
         down = self.wave(rising._replace(elevation=-rising.elevation), use)
@@ -114,7 +114,7 @@ class Wired(Design):
         notes: list[str],
         tilt_deg: float = 0.0,
     ) -> Pattern:
-        """The pattern, with the directivity of the whole; `figures` are those of one element."""
+        """The pattern, with the whole antenna's directivity; `figures` are those of one element."""
         if self.has_ground:
             check_extent("its height over the ground", wavelengths(self.centre_m(use), use), 15.0)
         else:

@@ -1,6 +1,6 @@
 """Dipoles and their arrays, masts, long wires and loops.
 
-A dipole or a loop lies as the station's polarisation asks, with a maximum on the boresight.
+A dipole or loop is oriented by the station's polarisation, with a maximum on the boresight.
 """
 
 import math
@@ -37,7 +37,7 @@ from radioshed.stations.antennas.sphere import Directions
 _TURN = 2.0 * math.pi
 
 
-def _lying(use: Use) -> str:
+def _orientation(use: Use) -> str:
     return "vertical" if use.polarization == "vertical" else "horizontal"
 
 
@@ -53,7 +53,7 @@ class ShortDipole(Wired):
 
     def pattern(self, use: Use) -> Pattern:
         figures = asdict(short_dipole(frequency_mhz(use), self.length_m))
-        return self.finish(f"{_lying(use)} short dipole", use, figures, [])
+        return self.finish(f"{_orientation(use)} short dipole", use, figures, [])
 
 
 class Dipole(Wired):
@@ -75,7 +75,7 @@ class Dipole(Wired):
             return wave
         phase = _TURN * wavelengths(self.reflector_m, use)
         factor = np.sin(phase * np.maximum(directions.ahead, 0.0))
-        # An endless screen would promise no interference behind it; a real one leaks.
+        # An infinite screen would predict no interference behind it, but a real one leaks.
         leak = 10.0 ** (-self._back_db([]) / 20.0) * math.sin(min(phase, math.pi / 2.0))
         return wave.times(np.maximum(np.abs(factor), leak))
 
@@ -104,7 +104,7 @@ class Dipole(Wired):
         self.check_clear_of_ground(use)
         is_alone = not (self.reflector_m or self.has_ground)  # an image changes the resistance
         return self.finish(
-            f"{_lying(use)} dipole", use, figures if is_alone else {}, self.notes(use)
+            f"{_orientation(use)} dipole", use, figures if is_alone else {}, self.notes(use)
         )
 
 
@@ -154,7 +154,7 @@ class Array(Dipole):
         check_extent("length_m", wavelengths(self._length_m(use), use), 20.0)
         self.check_clear_of_ground(use, (self.bays - 1) * (self.bay_spacing_m or 0.0) / 2.0)
         notes = [*self.notes(use), "Every element carries the same current; the mast is left out."]
-        name = f"{_lying(use)} array of {self.bays} × {self.columns}"
+        name = f"{_orientation(use)} array of {self.bays} × {self.columns}"
         return self.finish(name, use, {}, notes, self.electrical_tilt_deg)
 
 
@@ -207,12 +207,12 @@ class Monopole(Wired):
         name = f"{len(self.towers) + 1} monopoles" if self.towers else "monopole"
         use = use._replace(polarization="vertical", height_m=None)
         pattern = self.finish(name, use, {} if self.towers else figures, [])
-        # An EMRP already counts a perfect ground, so that pattern suits every model.
+        # An EMRP already includes a perfect ground, so that pattern suits every model.
         return replace(pattern, includes_ground=pattern.gain_dbi is None)
 
 
 class TravellingWave(Wired):
-    """A level wire that runs from its feed along the boresight to a matched load."""
+    """A horizontal wire that runs from its feed along the boresight to a matched load."""
 
     length_m: Length
     velocity_factor: Number = Field(1.0, ge=0.1, le=1)
@@ -237,7 +237,7 @@ class Loop(Wired):
     turns: int = Field(1, strict=True, ge=1, le=10_000)
 
     def wave(self, directions: Directions, use: Use) -> Wave:
-        """That of a short current along the loop's axis, with E and H exchanged."""
+        """The wave of a short current along the loop's axis, with E and H exchanged."""
         dual = current_along("right" if use.polarization == "vertical" else "up", directions)
         return Wave(dual.sideways, -dual.upward)
 
@@ -245,7 +245,7 @@ class Loop(Wired):
         loop = small_loop(
             frequency_mhz(use), self.diameter_m, self.wire_diameter_mm, turns=self.turns
         )
-        return self.finish(f"{_lying(use)} loop", use, asdict(loop), [])
+        return self.finish(f"{_orientation(use)} loop", use, asdict(loop), [])
 
 
 class FerriteRod(Loop):

@@ -32,14 +32,14 @@ def read(path: Path) -> list[Pattern]:
     heading, *rows = _table(path)
     names = [re.sub(r"[\s_]+", " ", cell.lower()) for cell in heading.cells]
     cuts: dict[bool, Cut] = {}
-    pairs = _without_asides(_pairs(names, heading.place), names)
+    pairs = _without_unrelated_columns(_pairs(names, heading.place), names)
     notes = [
         f"The column {cell!r:.40} is not used."
         for column, cell in enumerate(heading.cells)
         if cell and not any(column in pair for pair in pairs)
     ]
     for angles, values in pairs:
-        # Under a bare "angle", the value's heading tells the plane.
+        # Under a bare "angle", the heading of the values names the plane.
         is_azimuth = re.search(r"azimuth|bearing|\baz\b", names[angles]) is not None
         is_vertical = not is_azimuth and bool(_VERTICAL.search(f"{names[angles]} {names[values]}"))
         if is_vertical in cuts:
@@ -81,8 +81,10 @@ def _pairs(names: list[str], place: str) -> list[tuple[int, int]]:
     return pairs
 
 
-def _without_asides(pairs: list[tuple[int, int]], names: list[str]) -> list[tuple[int, int]]:
-    """Beside attenuations, a column that only its dB makes a candidate is something else."""
+def _without_unrelated_columns(
+    pairs: list[tuple[int, int]], names: list[str]
+) -> list[tuple[int, int]]:
+    """If there is an attenuation column, ignore columns that are recognised only by "dB"."""
     attenuated = {angles for angles, values in pairs if "atten" in names[values]}
     return [
         (angles, values)
@@ -92,7 +94,7 @@ def _without_asides(pairs: list[tuple[int, int]], names: list[str]) -> list[tupl
 
 
 def _table(path: Path) -> list[_Row]:
-    """The rows from the headings on; titles above them and comments are passed over."""
+    """The rows from the headings on; titles above them and comments are skipped."""
     lines = [line for line in text.read_lines(path) if not _COMMENT.match(line.text)]
     for start, line in enumerate(lines[:50]):
         for separator in "\t;,| ":
@@ -132,7 +134,7 @@ def _within_headings(rows: list[_Row]) -> list[_Row]:
 
 
 def _points(rows: list[_Row], angles: int, values: int, sign: float) -> list[tuple[float, float]]:
-    """One cut may be shorter than the other, so rows without either cell are passed over."""
+    """One cut may be shorter than the other, so rows without either cell are skipped."""
     return [
         (
             sign * text.number(row.cell(angles).removesuffix("°"), row.place),

@@ -34,7 +34,7 @@ class _Archive:
         try:
             self.zip = zipfile.ZipFile(content)
         except (*_DAMAGE, ValueError):
-            raise InputError(f"{path}: is not a whole zip archive. Fetch it again.") from None
+            raise InputError(f"{path}: is not a complete zip archive. Download it again.") from None
         self.members = {_base_name(member.filename): member for member in self.zip.infolist()}
         self._check_size(sum(member.file_size for member in self.zip.infolist()))
 
@@ -48,7 +48,9 @@ class _Archive:
     def xml(self, name: str) -> Element:
         place, member = f"{self.path}, {name!r:.80}", self.members.get(_base_name(name))
         if member is None:
-            raise InputError(f"{place}: is not in the archive. Check that it is a whole PAFX file.")
+            raise InputError(
+                f"{place}: is not in the archive. Check that it is a complete PAFX file."
+            )
         # Other methods are unpacked whole, whatever size the member declares.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(f"{place}: is packed in an unusual way. Zip it with deflate.")

@@ -20,10 +20,10 @@ def read(path: Path) -> list[Pattern]:
     if file := sibling(path, ".az"):
         (rotation_deg,), horizontal = _read(file, 1, "the rotation, one number")
     else:
-        notes.append("There is no .az file beside it, so it radiates alike to every azimuth.")
+        notes.append("There is no .az file beside it, so it radiates equally in all azimuths.")
     if file := sibling(path, ".el"):
         (tilt_deg, toward_deg), vertical = _read(file, 2, "the tilt and its azimuth")
-        notes.append("Beyond the angles of the .el file, its first and last values hold.")
+        notes.append("Beyond the angles of the .el file, its first and last values are used.")
         if abs(tilt_deg) > 90.0:
             raise InputError(f"{file}: its first line has a tilt of {tilt_deg:g}°. Give -90 to 90.")
     return [

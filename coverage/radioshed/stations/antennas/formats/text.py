@@ -29,7 +29,7 @@ class Line(NamedTuple):
     indent: int = 0  # leading tabs, which are empty cells in a table
 
     def numbers(self, count: int, meaning: str) -> list[float]:
-        """Exactly `count` numbers, apart by blanks, semicolons or commas."""
+        """Exactly `count` numbers, separated by spaces, semicolons or commas."""
         words = re.split(r"[\s;]+", self.text.rstrip(",; "), maxsplit=count)
         words = [word.rstrip(",") for word in words]
         if len(words) < count:
@@ -42,7 +42,7 @@ class Line(NamedTuple):
 def read_lines(path: Path) -> list[Line]:
     """The lines of a text file, whatever its encoding and line ends."""
     content = read_bytes(path, MAX_TEXT_BYTES)
-    text, _ = decode(content, str(path))  # only names and comments can suffer from a wrong guess
+    text, _ = decode(content, str(path))  # a wrong guess affects only names and comments
     found = [
         Line(f"{path}, line {count}", stripped, len(line) - len(line.lstrip("\t")))
         for count, line in enumerate(text.replace("−", "-").split("\n"), 1)
@@ -103,7 +103,7 @@ def attenuation_or_gain(values_db: Sequence[float], place: str, notes: list[str]
 
 
 def gain_dbi(gain: float | None, unit: str) -> float | None:
-    """A stated gain, which is over a dipole unless `unit` says dBi."""
+    """A stated gain, which is relative to a dipole unless `unit` says dBi."""
     if gain is None:
         return None
     return gain if re.search("dbi|дби", unit.lower()) else gain + DIPOLE_GAIN_DBI
@@ -150,7 +150,7 @@ def make_cut(
 
 
 def _check_whole_circle(cut: Cut, span_deg: float, place: str) -> None:
-    """A wide gap is a level stretch of an envelope, or else a sign of missing lines."""
+    """Refuse a wide gap between angles, unless it is a constant part of an envelope."""
     gaps_deg = np.diff(cut.angles_deg, append=cut.angles_deg[0] + 360.0)
     second, widest = np.argsort(gaps_deg)[-2:]
     gap_deg = gaps_deg[widest]
