@@ -31,7 +31,11 @@ _KINDS = {
 
 
 class InputError(ValueError):
-    """Something the user can put right in their own files or options."""
+    """An error that the user can correct in their own files or options.
+
+    The message has one line for each error: where it is, what is wrong, and how to correct it.
+    The command line prints it without a traceback, and exits with status 2.
+    """
 
 
 class Cancelled(Exception):
@@ -39,7 +43,17 @@ class Cancelled(Exception):
 
 
 class Caution(NamedTuple):
-    """A warning: the result stands, but its reader must know this."""
+    """A warning that comes with a result. It is not raised.
+
+    Attributes
+    ----------
+    code
+        A name that programs can test, such as "ignored_setting". Later releases keep it.
+    message
+        The explanation for people. Its wording may change.
+    station
+        The name of the station concerned, or None.
+    """
 
     code: str
     message: str

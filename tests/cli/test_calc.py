@@ -28,11 +28,16 @@ def test_the_example_in_each_help_gives_what_the_doctests_call_gives(name):
     text = calc(f"{formula.command} --help").out
     assert all(each.flag in text for each in formula.arguments)
     assert re.search("Žilinskas|Levytskyi|Gololobov|ITU-R|ICNIRP|ETSI|source", text)
-    assert "\n" not in formula.summary
+    assert "\n" not in formula.summary and "-----" not in text
+    assert formula.meanings.keys() <= {each.name for each in formula.arguments}
     found = calc(re.search("Example:\n  radioshed calc (.*)", text)[1] + " --json").json
     assert list(found.pop("inputs")) == [each.name for each in formula.arguments]
     expected = formula.function(**formula.example())
     assert found == approx(asdict(expected) if is_dataclass(expected) else {name: expected})
+
+
+def test_the_help_explains_an_argument_beside_its_flag():
+    assert re.search(r"--index-per-mhz .*default 0\. Its slope", calc("wave-velocities --help").out)
 
 
 def test_every_formula_is_under_one_topic_and_no_name_hides_another():

@@ -27,6 +27,11 @@ class Profile:
         Trees and buildings above the ground. Default: none.
     zone
         1 sea, 3 coastal land, 4 inland. Default: inland.
+
+    Raises
+    ------
+    InputError
+        If the arrays differ in length, or a value is not finite or is out of range.
     """
 
     distance_km: Floats
@@ -68,7 +73,22 @@ class Profile:
 
     @classmethod
     def flat(cls, distance_km: float) -> "Profile":
-        """Level inland ground at sea level, with a point every 100 m or so."""
+        """Flat inland ground at sea level, with a point about every 100 m.
+
+        Parameters
+        ----------
+        distance_km
+            The length of the path: above 0, and at most 20000.
+
+        Returns
+        -------
+        Profile
+
+        Raises
+        ------
+        InputError
+            If the length is out of range.
+        """
         if not 0.0 < distance_km <= 20_000.0:
             raise InputError(f"distance_km = {distance_km!s:.60}, but it must lie from 0 to 20000.")
         size = max(round(distance_km * 10.0) + 1, _FEWEST_POINTS)

@@ -22,12 +22,29 @@ COORDINATES = ("tx_lat", "tx_lon", "rx_lat", "rx_lon")
 
 @dataclass(frozen=True)
 class PathLoss:
-    """What a model predicts for one path."""
+    """What a model predicts for one path. `path_loss` returns it.
+
+    Attributes
+    ----------
+    basic_loss_db
+        Basic transmission loss, between isotropic antennas.
+    field_strength_dbuvm
+        The field at the receiver for `erp_kw`, which defaults to 1 kW.
+    causes
+        Losses in dB by name, such as `diffraction_loss_db`. Some are alternatives to the
+        others, so they do not always add up to the basic loss.
+    details
+        The model's other results, such as `h1_m`.
+    assumptions
+        What was assumed, as sentences.
+    warnings
+        What may make the result unreliable.
+    """
 
     basic_loss_db: float
-    field_strength_dbuvm: float  # for `erp_kw`, which defaults to 1
-    causes: Mapping[str, float]  # such as `diffraction_loss_db`
-    details: Mapping[str, float]  # the model's other figures, such as `h1_m`
+    field_strength_dbuvm: float
+    causes: Mapping[str, float]
+    details: Mapping[str, float]
     assumptions: tuple[str, ...]
     warnings: tuple[Caution, ...]
 
@@ -54,12 +71,28 @@ class _Link(BaseModel):
 
 
 def path_loss(model: str, profile: Profile, **conditions: Any) -> PathLoss:
-    """The loss along one profile.
+    """Compute the loss along one terrain profile.
 
-    `conditions` are `frequency_mhz`, `tx_height_m` and `rx_height_m` (above ground), the
-    model's settings by their names in scenarios and, optionally, `erp_kw`, `tx_lat`, `tx_lon`,
-    `rx_lat` and `rx_lon`. Raises `InputError` for a condition that the model does not know
-    or cover.
+    Parameters
+    ----------
+    model
+        The name of a propagation model, such as "p1812".
+    profile
+        The terrain from the transmitter to the receiver.
+    **conditions
+        Required: `frequency_mhz`, and `tx_height_m` and `rx_height_m` above the ground.
+        Optional: `polarization`, `erp_kw`, and `tx_lat`, `tx_lon`, `rx_lat` and `rx_lon` in
+        degrees. The model's settings have their names in scenarios, with `rx_` before those of
+        `[receiver]`.
+
+    Returns
+    -------
+    PathLoss
+
+    Raises
+    ------
+    InputError
+        If the model or a condition is unknown, or the model does not cover the path.
     """
     return profile_loss(model, profile, conditions)
 

@@ -135,6 +135,15 @@ def spurious_response(
 
     `frequency_mhz` is the one that it is tuned to.
 
+    Parameters
+    ----------
+    bandwidth_mhz
+        The bandwidth B of the IF filter.
+    highest_harmonic
+        The largest m and n that are tried.
+
+    Examples
+    --------
     >>> spurious_response(100.0, 110.0, 115.0, 0.2).is_received
     True
     """

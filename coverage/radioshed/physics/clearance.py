@@ -135,6 +135,13 @@ def open_path_loss_db(relative_clearance: float, reflection_magnitude: float) ->
 
     `reflection_magnitude` is Γ, with divergence and both antennas' patterns included.
 
+    Parameters
+    ----------
+    relative_clearance
+        The clearance p, in radii of the minimum Fresnel zone.
+
+    Examples
+    --------
     >>> round(open_path_loss_db(3.0**0.5, 1.0), 2)
     -6.02
     """
@@ -151,6 +158,13 @@ def clearance_extremes(lobe_number: int) -> ClearanceExtremes:
 
     The flat share is for a reflection at mid-path.
 
+    Parameters
+    ----------
+    lobe_number
+        The number n, from 1 at the smallest clearance.
+
+    Examples
+    --------
     >>> round(clearance_extremes(1).flat_share, 2)
     0.38
     """
@@ -176,6 +190,15 @@ def convex_ground_divergence(
     A stretch that rises Δy over a chord r, the earth's geometric bulge included, has the radius
     r² / (8 Δy). Refraction flattens it (Levytskyi and Zahorodnii), unless `k_factor` is 1.
 
+    Parameters
+    ----------
+    clearance_m
+        The direct ray's height over the reflection point.
+    radius_km
+        The ground's radius of curvature there.
+
+    Examples
+    --------
     >>> round(convex_ground_divergence(20.0, 20.0, 30.0, 800.0, k_factor=1.0), 4)
     0.2379
     """

@@ -120,6 +120,13 @@ def diversity_availability_percent(branch_percent: float, branches: int) -> floa
 
     On scatter paths they do so 100 λ apart across the path, or 3 to 4 MHz apart at 2 to 3 GHz.
 
+    Parameters
+    ----------
+    branch_percent
+        The availability of one branch alone.
+
+    Examples
+    --------
     >>> round(diversity_availability_percent(80.0, 2))
     96
     """

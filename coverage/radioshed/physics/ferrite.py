@@ -26,6 +26,13 @@ def ferrite_permeability(
 ) -> Permeability:
     """Polder's tensor: μ = 1 + ωM Ω / (Ω² − ω²) and μa = ωM ω / (Ω² − ω²).
 
+    Parameters
+    ----------
+    bias_a_per_m
+        The static magnetic field in the ferrite.
+
+    Examples
+    --------
     >>> round(ferrite_permeability(10_000.0, 1e5, 1e5).resonance_mhz)
     3517
     """
@@ -53,6 +60,13 @@ def ferrite_rotation_deg(
 
     Its sign changes at the resonance.
 
+    Parameters
+    ----------
+    bias_a_per_m
+        The static magnetic field in the ferrite.
+
+    Examples
+    --------
     >>> round(ferrite_rotation_deg(10_000.0, 0.01, 0.0, 1e5, 12.0), 2)
     -74.35
     """

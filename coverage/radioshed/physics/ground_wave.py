@@ -150,6 +150,15 @@ def millington_field(
     ITU-R P.368-10, Annex 2. In dB, E1(d1) - E2(d1) + E2(d1 + d2) - ..., averaged with the same
     sum from the other end. Segments run from the transmitter.
 
+    Parameters
+    ----------
+    segment_km
+        The length of each segment.
+    ns
+        Surface refractivity, in N-units.
+
+    Examples
+    --------
     >>> round(millington_field(1.0, [30.0, 50.0], [15.0, 80.0], [0.001, 5.0]).field_strength_dbuvm)
     55
     """

@@ -57,6 +57,13 @@ class Skip:
 def virtual_height_km(delay_us: float) -> float:
     """The height of the mirror that would return a sounder's echo after this delay.
 
+    Parameters
+    ----------
+    delay_us
+        The time from the pulse to its echo, up and down.
+
+    Examples
+    --------
     >>> round(virtual_height_km(2000.0), 1)
     299.8
     """
@@ -143,6 +150,15 @@ def parabolic_hop(
     On a flat earth that is 2 h0 tan φ + zm sin φ (f / fc) ln((1 + x) / (1 - x)), with
     x = (f / fc) cos φ.
 
+    Parameters
+    ----------
+    base_height_km
+        The height h0 of the layer's lower edge.
+    half_thickness_km
+        The distance zm from that edge to the layer's peak.
+
+    Examples
+    --------
     >>> round(parabolic_hop(15.0, 9.0, 200.0, 100.0, 20.0).hop_km)
     1227
     """
@@ -190,6 +206,15 @@ def skip_distance(
     No sky wave lands nearer; beyond it a low and a high ray arrive. It is 0 below the critical
     frequency. At that distance the frequency is the MUF.
 
+    Parameters
+    ----------
+    base_height_km
+        The height of the layer's lower edge.
+    half_thickness_km
+        The distance from that edge to the layer's peak.
+
+    Examples
+    --------
     >>> round(skip_distance(15.0, 9.0, 200.0, 100.0).distance_km)
     1081
     """

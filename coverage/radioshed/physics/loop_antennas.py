@@ -124,6 +124,15 @@ def ferrite_rod(
     Žilinskas: the rod raises the loop's Rr by µe², and adds a loss of ω L µ″/µ′, where
     L = µe µ0 n² A / l and µ″/µ′ is `loss_tangent`. The book's own Rr and Q are misprinted.
 
+    Parameters
+    ----------
+    diameter_m, length_m
+        Of the rod.
+    effective_permeability
+        The rod's relative permeability µe, with the effect of its shape included.
+
+    Examples
+    --------
     >>> round(ferrite_rod(1.0, 0.01, 0.1, 1.0, 10, 50.0, 0.01).quality_factor)
     92
     """

@@ -126,6 +126,13 @@ def antenna_temperature_k(
 
     η ηf Tsky + (1 − η) ηf Tant + (1 − ηf) Tfeeder.
 
+    Parameters
+    ----------
+    efficiency
+        The antenna's radiation efficiency η, from 0 to 1.
+
+    Examples
+    --------
     >>> round(antenna_temperature_k(50.0, efficiency=0.9, feeder_loss_db=1.0), 1)
     118.4
     """

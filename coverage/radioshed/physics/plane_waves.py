@@ -64,6 +64,15 @@ def wave_velocities(
 ) -> Velocities:
     """Phase and group velocity, ω/k and dω/dk, from the refractive index and its slope.
 
+    Parameters
+    ----------
+    index
+        The refractive index n.
+    index_per_mhz
+        Its slope with frequency, dn/df.
+
+    Examples
+    --------
     >>> wave_velocities(100.0, 2.0).group_m_per_s
     149896229.0
     """
@@ -81,6 +90,13 @@ def snell_refraction(
 
     The incidence is measured from the normal.
 
+    Parameters
+    ----------
+    index_from, index_into
+        Refractive index of the medium that the wave leaves, and of the one that it enters.
+
+    Examples
+    --------
     >>> round(snell_refraction(100.0, 30.0, 1.0, 1.5).refracted_deg, 2)
     19.47
     """

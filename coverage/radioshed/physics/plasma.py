@@ -123,6 +123,13 @@ def faraday_rotation_deg(
     Valid where the waves are circular: not within a few degrees of a right angle to the field.
     The earth's gyrofrequency is about 1.4 MHz.
 
+    Parameters
+    ----------
+    from_field_deg
+        The angle between the ray and the magnetic field.
+
+    Examples
+    --------
     >>> round(faraday_rotation_deg(100.0, 100.0, 1e12, 1.4, 0.0))
     681
     """

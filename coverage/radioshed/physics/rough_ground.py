@@ -47,6 +47,13 @@ def rayleigh_roughness_m(
 ) -> float:
     """The height of bumps up to which the ground is smooth: λ / (c sin ψ), c from 8 to 16.
 
+    Parameters
+    ----------
+    strictness
+        The divisor c.
+
+    Examples
+    --------
     >>> round(rayleigh_roughness_m(300.0, 0.5), 1)
     14.3
     """

@@ -185,6 +185,13 @@ def rounded_obstacle(
     `obstruction_m` is its top's height over the line between the antennas. A hill that rises Δy
     over a chord r has the radius r² / (8 Δy). The ground is opaque to either polarisation.
 
+    Parameters
+    ----------
+    radius_km
+        The radius of curvature of the obstacle's top.
+
+    Examples
+    --------
     >>> round(rounded_obstacle(600.0, 20.0, 20.0, 0.0, 800.0).loss_db, 1)
     11.0
     """

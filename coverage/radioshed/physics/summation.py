@@ -41,6 +41,15 @@ def log_normal_sum(
 
     One sigma may apply to all. A single field is returned as it is; k = 1 is the plain method.
 
+    Parameters
+    ----------
+    sigmas_db
+        Standard deviations over locations: one for all fields, or one for each.
+    lnm_k
+        The factor k, from 0.1 to 1.
+
+    Examples
+    --------
     >>> round(log_normal_sum([60.0, 60.0], [5.5]).median_db, 2)
     64.6
     """

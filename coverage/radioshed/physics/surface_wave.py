@@ -106,6 +106,13 @@ def sommerfeld_factor(numerical_distance: float, *, phase_deg: float = 0.0) -> f
     Valid for |Δ| << 1, many wavelengths out. A positive phase belongs to an inductive surface,
     such as ice on the sea, whose trapped wave can lift |F| above 1.
 
+    Parameters
+    ----------
+    numerical_distance, phase_deg
+        Magnitude and phase of the numerical distance p.
+
+    Examples
+    --------
     >>> round(sommerfeld_factor(1.0), 4)
     0.6565
     """
@@ -164,8 +171,15 @@ def layered_ground_impedance(
     """The surface impedance Δ of one layer on a deep ground, for vertical polarisation.
 
     Δ = Δ1 (Δ2 + Δ1 T) / (Δ1 + Δ2 T), with T = tanh(j k d sqrt(ε1 - 1)). The numerical distance
-    has twice its phase less 90°, so a phase above 45° traps a wave. For ice on the sea:
+    has twice its phase less 90°, so a phase above 45° traps a wave, as ice on the sea does.
 
+    Parameters
+    ----------
+    permittivity, conductivity_s_per_m
+        Of the ground under the top layer.
+
+    Examples
+    --------
     >>> round(layered_ground_impedance(5.0, 1.0, 3.0, 0.00003, 80.0, 4.0).phase_deg)
     84
     """

@@ -24,6 +24,13 @@ def troposcatter_basic_loss_db(
     ITU-R P.1812-8, equations 44 and 45, for antennas of less than about 30 dBi; the books give
     no absolute level. The angle is that between the two horizon rays. Gases are left out.
 
+    Parameters
+    ----------
+    n0
+        Refractivity at sea level, in N-units.
+
+    Examples
+    --------
     >>> round(troposcatter_basic_loss_db(2000.0, 100.0, 0.573), 1)
     194.6
     """

@@ -125,6 +125,13 @@ def two_ray_ranges(
 
     For Γ = -1 and distances far above the heights.
 
+    Parameters
+    ----------
+    lobe_number
+        1 for the farthest null and maximum, 2 for the next, and so on.
+
+    Examples
+    --------
     >>> round(two_ray_ranges(850.0, 30.0, 3.0).null_km, 2)
     0.51
     """

@@ -128,6 +128,13 @@ def refractivity(
 
     N = (77.6 / T) (P + 4810 e / T). Over water from -20 to 50 °C; over ice from -50 to 0 °C.
 
+    Parameters
+    ----------
+    over
+        The surface over which the relative humidity is defined.
+
+    Examples
+    --------
     >>> round(refractivity(15.0, 1013.0, 60.0).refractivity_n_units, 2)
     318.78
     """
@@ -142,6 +149,13 @@ def exponential_refractivity(
 ) -> RefractivityAloft:
     """Refractivity and its fall in the mean atmosphere N = N0 exp(-h / h0).
 
+    Parameters
+    ----------
+    n0
+        Refractivity at height 0, in N-units.
+
+    Examples
+    --------
     >>> round(exponential_refractivity(0.0).delta_n, 1)
     42.9
     """
@@ -211,6 +225,15 @@ def ray_elevation_deg(
 
     Snell's law on a sphere: n (a + h) cos(elevation) is the same all along the ray.
 
+    Parameters
+    ----------
+    launch_deg
+        The ray's elevation at the ground.
+    n0
+        Refractivity at the ground, in N-units.
+
+    Examples
+    --------
     >>> round(ray_elevation_deg(1000.0, 0.0), 2)
     0.88
     """

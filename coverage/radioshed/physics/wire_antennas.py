@@ -170,6 +170,13 @@ def travelling_wave_wire(
     Žilinskas: F = sin θ sin(π m l / λ) / m, with m = 1/p - cos θ and a phase velocity of p c.
     The power lost in the load is not counted.
 
+    Parameters
+    ----------
+    velocity_factor
+        The ratio p of the phase velocity to that of light, from 0.1 to 1.
+
+    Examples
+    --------
     >>> round(90.0 - travelling_wave_wire(299.792458, 5.0).peak_from_axis_deg, 1)
     68.0
     """

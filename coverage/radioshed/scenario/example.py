@@ -11,7 +11,23 @@ _TERRAIN = "jacksboro_fault_dem.tif"
 
 
 def init(folder: str | os.PathLike[str]) -> Path:
-    """Write a commented scenario and its sample terrain; returns the scenario's path."""
+    """Write a commented example scenario and its sample terrain.
+
+    Parameters
+    ----------
+    folder
+        Where to write. It is created if necessary.
+
+    Returns
+    -------
+    Path
+        The scenario file.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be written, or has a different file under one of the two names.
+    """
     terrain = DATA_FOLDER / _TERRAIN
     if not terrain.exists():  # a checkout keeps it with the other samples
         terrain = DATA_FOLDER.parents[2] / "data_samples" / _TERRAIN

@@ -30,11 +30,18 @@ from radioshed.stations.transmitter import Transmitter
 
 
 class Scenario(Table):
-    """The validated description of a job.
+    """The validated description of a job. `Scenario.from_file` reads one from a file.
 
-    Read one with `Scenario.from_file`, or build one from the tables of the file format as
-    dictionaries, in which case relative paths start at the working directory. Both raise
-    `InputError`, which lists every fault.
+    Parameters
+    ----------
+    **tables
+        The tables of `docs/scenario.md` as dictionaries, such as `area={"radius_km": 20}`, and
+        `transmitters` as a list of them. Relative paths start at the working directory.
+
+    Raises
+    ------
+    InputError
+        If keys are unknown, missing or invalid. The message has one line for each.
     """
 
     name: str = "Coverage"
@@ -73,9 +80,23 @@ class Scenario(Table):
     def from_file(
         cls, path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
     ) -> "Scenario":
-        """Read a TOML scenario; `overrides` maps keys such as `receiver.height_m` to values.
+        """Read a scenario from a TOML file.
 
-        None removes a key.
+        Parameters
+        ----------
+        path
+            The file. Relative paths in it start at its folder.
+        overrides
+            New values by dotted key, such as `{"receiver.height_m": 1.5}`. None removes a key.
+
+        Returns
+        -------
+        Scenario
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, or keys are unknown, missing or invalid.
         """
         tables, source = read_scenario(Path(path), overrides or {})
         scenario = cls.__new__(cls)

@@ -51,6 +51,12 @@ class Formula:
             for key, each in self._signature.parameters.items()
         ]
         prose = (inspect.getdoc(self.function) or "").partition(">>>")[0]
+        prose, _, parameters = prose.partition("Parameters\n----------\n")
+        self.meanings = {
+            key: " ".join(text.split())
+            for keys, text in re.findall(r"^(\w.*)\n((?:    .*\n)+)", parameters, re.M)
+            for key in keys.split(", ")
+        }
         self.summary, _, self.details = prose.strip().partition("\n\n")
         self.background = inspect.getdoc(sys.modules[self.function.__module__]) or ""
 

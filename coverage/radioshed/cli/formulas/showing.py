@@ -48,7 +48,12 @@ def show_help(formula: Formula) -> None:
     print(f"radioshed calc {_names(formula)}\n")
     _print_prose(formula, f"{formula.summary}\n\n{formula.details}")
     print("Arguments (the required ones, in this order, need no flags):")
-    rows = {f"  {each.flag}": _described(each) for each in formula.arguments}
+    rows = {
+        f"  {each.flag}": ". ".join(
+            filter(None, (_described(each), formula.meanings.get(each.name)))
+        )
+        for each in formula.arguments
+    }
     if formula.takes_ground:
         rows["  --ground"] = f"sets both constants: {', '.join(ground_argument().choices)}"
     print_table(rows | {"  --json": "print the result as JSON"})

@@ -12,7 +12,13 @@ from radioshed.stations.antennas.beam import Beam, read_beam
 
 
 class Antenna:
-    """A pattern from `read_antenna`, before a station turns or tilts it."""
+    """An antenna's pattern, before a station turns or tilts it. `read_antenna` returns it.
+
+    Attributes
+    ----------
+    summary
+        Its gain, beamwidths and tilt, as `radioshed antenna --json` prints them.
+    """
 
     def __init__(self, beam: Beam) -> None:
         self._beam = beam
@@ -26,7 +32,20 @@ class Antenna:
         return self._beam.summary()
 
     def gain_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
-        """The gain relative to the maximum, clockwise from the boresight and up from horizontal."""
+        """The gain in the given directions.
+
+        Parameters
+        ----------
+        azimuth_deg
+            Clockwise from the boresight.
+        elevation_deg
+            Upward from horizontal. It is broadcast against `azimuth_deg`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The gain in dB relative to the maximum, so 0 or negative.
+        """
         return self._beam.gain_db(azimuth_deg, elevation_deg)
 
 
@@ -37,9 +56,26 @@ def read_antenna(
     polarization: Literal["horizontal", "vertical"] | None = None,
     height_m: float | None = None,
 ) -> Antenna:
-    """The antenna of a file, or of a table as a scenario's `antenna` key takes it.
+    """Read an antenna's pattern from a file, or compute it from a description.
 
-    The other arguments are the station's. They choose among a file's patterns, and shape an
-    antenna that is given by its dimensions.
+    Parameters
+    ----------
+    antenna
+        A pattern file, or a dictionary as a scenario's `antenna` key takes it.
+    frequency_mhz
+        Selects among a file's patterns. Required for an antenna given by its dimensions.
+    polarization
+        Selects among a file's patterns, and sets the orientation of dipoles and loops.
+    height_m
+        Above the ground, for an antenna whose pattern includes the ground's reflection.
+
+    Returns
+    -------
+    Antenna
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or the description or an argument is invalid.
     """
     return Antenna(read_beam(antenna, frequency_mhz, polarization, height_m))

@@ -11,7 +11,7 @@ from radioshed.stations.registers.reading import checked_settings, read_account
 
 @dataclass(frozen=True)
 class Register:
-    """A register of stations, as it was understood.
+    """The stations of a register, and how they were read. `read_stations` returns it.
 
     Attributes
     ----------
@@ -20,6 +20,12 @@ class Register:
         them. `Scenario(transmitters=...)` takes them.
     columns
         How each column was read, by its header.
+    unused_columns
+        The headers of the columns that were not read.
+    assumptions
+        What was assumed, such as an encoding or a unit, as sentences.
+    warnings
+        Rows that were skipped, and values that are probably mistakes.
     """
 
     stations: list[dict[str, Any]]
@@ -30,10 +36,24 @@ class Register:
 
 
 def read_stations(path: str | os.PathLike[str], **settings: Any) -> Register:
-    """Read a register of stations: a table, a layer of points, a SPLAT! site or ITU notices.
+    """Read a register of stations.
 
-    `settings` are the keys of a scenario's `[stations]` table but `within_km`, such as `preset`,
-    `encoding`, `crs`, `columns` and `filter`. Raises `InputError`, which lists every bad row.
+    Parameters
+    ----------
+    path
+        A table, a workbook, a layer of points, a SPLAT! site or a file of ITU notices.
+    **settings
+        The keys of a scenario's `[stations]` table except `within_km`, such as `preset`,
+        `encoding`, `crs`, `columns` and `filter`.
+
+    Returns
+    -------
+    Register
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a setting or row is invalid. The message lists the rows.
     """
     account = read_account(Path(path), checked_settings(Path(path), settings))
     return Register(

@@ -30,8 +30,31 @@ def export(
 ) -> Result:
     """Add formats and layers to a result folder, as the same keys of `[outputs]` would have.
 
-    What is not given stays as it was, and formats exported before are kept up to date.
-    Raises `InputError`; the folder then stays as it was.
+    Settings that are not given stay as they were, and formats exported before are updated.
+
+    Parameters
+    ----------
+    folder
+        The results of a run.
+    formats
+        One or more of "geojson", "geoparquet", "kmz" and "shapefile".
+    bands
+        Whether to add polygons between the contour levels.
+    simplify_m
+        Add outlines without details of about this size.
+    smallest_patch_km2
+        Add outlines without patches and gaps smaller than this.
+
+    Returns
+    -------
+    Result
+        The run, with its new files.
+
+    Raises
+    ------
+    InputError
+        If nothing is asked for, a setting is invalid, or the results are missing or damaged.
+        The folder then stays as it was.
     """
     FinishedRun.open(Path(folder))  # before a lock is left in a folder that is not ours
     results = ResultFolder(Path(folder).absolute())
