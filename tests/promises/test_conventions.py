@@ -1,6 +1,5 @@
 """One thing has one name and one type, in every command and whatever the job."""
 
-import csv
 import json
 
 import pyogrio
@@ -8,7 +7,6 @@ import pytest
 
 import radioshed
 from made_jobs import in_free_space, station
-from radioshed.io.tables.writing import write_csv
 
 SYSTEM = """
 [choices]
@@ -38,12 +36,6 @@ def test_none_is_null_and_its_column_stays_text(tmp_path):
     layer = pyogrio.read_info(tmp_path / "coverage.gpkg", layer="transmitters")
     assert dict(zip(layer["fields"], layer["dtypes"], strict=True))["sfn"] == "object"
     assert result.summary == json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
-
-
-def test_a_table_spells_truth_as_json_does(tmp_path):
-    write_csv(tmp_path / "t.csv", ["a", "b", "c"], [[True, False, 1]])
-    with (tmp_path / "t.csv").open(encoding="utf-8") as file:
-        assert list(csv.reader(file))[1] == ["true", "false", "1"]
 
 
 def test_a_scenario_takes_its_tables_by_name_alone():

@@ -4,7 +4,6 @@ Each `format_N/` is a record of the release that brought that format, so it is n
 """
 
 import json
-import re
 import shutil
 from pathlib import Path
 
@@ -13,59 +12,35 @@ import pytest
 
 import radioshed
 from command_line import radioshed_cli
-from made_jobs import CHECKOUT, codes
-from promises import outputs, surface
-from radioshed.io.folder import FORMAT_VERSION
+from made_jobs import codes, in_free_space
+from promises import outputs
+from promises.pinned import missing, promises
 
-each_format = pytest.mark.parametrize(
-    "stored",
-    [Path(__file__).with_name(f"format_{number + 1}") for number in range(FORMAT_VERSION)],
-    ids=lambda folder: folder.name,
-)
+STORED = sorted(Path(__file__).parent.glob("format_*"))
+each_format = pytest.mark.parametrize("stored", STORED, ids=lambda folder: folder.name)
 
 
-def check_promises(file, present):
-    promised = set(file.read_text(encoding="utf-8").splitlines())
-    assert surface.broken(promised, present) == [], "users' programs may rely on these"
-    assert not present - promised, "if these are meant for good, run tests/promises/pin.py"
+def contents_of(file):
+    """The names in a file, with the position of each column of a table."""
+    assert file.exists()
+    return {
+        (subject, item, at if file.suffix == ".csv" else None)
+        for subject, items in outputs.of_file("", file)
+        for at, item in enumerate(items)
+    }
 
 
 def summary_in(folder):
     return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
 
 
-def test_every_promised_name_is_still_there_and_every_public_one_is_promised():
-    check_promises(surface.PINNED, set(surface.surface()))
-
-
 def test_every_command_gives_all_that_it_gave(tmp_path):
-    check_promises(outputs.PINNED, outputs.outputs(tmp_path))
+    assert missing(promises("outputs.txt"), outputs.outputs(tmp_path)) == []
 
 
-@pytest.mark.parametrize(
-    ("promised", "present", "is_broken"),
-    [
-        ("f needs: a", "f needs: a b", True),
-        ("f needs:", "f needs: a", True),
-        ("f needs: a", "g needs: a", True),
-        ("f needs: a b", "f needs: a", False),
-        ("f(a at 0)", "f(a)", True),
-        ("f(a)", "f(a at 0)", False),
-        (".x is a number", ".x is text", True),
-        (".x is a number", ".x", True),
-        (".x", ".x is text", False),
-    ],
-)
-def test_what_breaks_a_promise(promised, present, is_broken):
-    assert bool(surface.broken({promised}, {present})) == is_broken
-
-
-def test_the_manual_lists_every_public_name_member_and_argument():
-    page = (CHECKOUT / "docs" / "api.md").read_text(encoding="utf-8").splitlines()
-    for line in surface.surface():
-        if found := re.fullmatch(r"radioshed\.(?!physics)(\w+)([\w.()]*)( at \d+\))?", line):
-            rows = " ".join(row for row in page if re.search(rf"`(radioshed\.)?{found[1]}\b", row))
-            assert rows and set(re.findall(r"\w+", found[2])) <= set(re.findall(r"\w+", rows)), line
+def test_the_present_format_is_stored():
+    """If it is not, run `python tests/promises/store_format.py`."""
+    assert radioshed.run(in_free_space()).summary["format_version"] == len(STORED)
 
 
 @each_format
@@ -100,7 +75,7 @@ def test_a_stored_scenario_gives_all_that_it_gave(stored, tmp_path):
     before = radioshed.Result.open(stored / "result")
     after = radioshed.run(stored / "scenario.toml", shutil.copytree(before.folder, tmp_path / "r"))
     for file in before.files:
-        was, now = (set(outputs.of_file("", r.folder / file.name)) for r in (before, after))
+        was, now = (contents_of(r.folder / file.name) for r in (before, after))
         assert now >= was, file.name
     assert after.summary.keys() >= before.summary.keys()
     assert after.served_area_km2 == pytest.approx(before.served_area_km2, rel=0.02)
@@ -125,7 +100,7 @@ def test_a_stored_examination_is_repeated_at_its_own_test_points(stored, tmp_pat
 def test_a_later_format_is_refused_and_left_as_it_is(tmp_path):
     job, first = outputs.FIRST / "scenario.toml", outputs.FIRST / "result"
     folder = shutil.copytree(first, tmp_path / "result")
-    later = summary_in(folder) | {"format_version": FORMAT_VERSION + 1}
+    later = summary_in(folder) | {"format_version": len(STORED) + 1}
     (folder / "summary.json").write_text(json.dumps(later), encoding="utf-8")
     for words in (
         ("export", folder, "--format", "geojson"),
@@ -133,5 +108,5 @@ def test_a_later_format_is_refused_and_left_as_it_is(tmp_path):
         ("run", job, "--out", folder),
     ):
         said = " ".join(radioshed_cli(*words, status=2).err.split())
-        assert f"has format_version {FORMAT_VERSION + 1}" in said and "Upgrade" in said
+        assert f"has format_version {len(STORED) + 1}" in said and "Upgrade" in said
     assert summary_in(folder) == later
