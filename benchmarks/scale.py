@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import scale_steps
 from harness import cost_of
 
-PARTS = ("stations", "workers", "wide", "mosaic", "plan", "estimates", "projection")
+PARTS = ("stations", "national", "workers", "wide", "mosaic", "plan", "estimates", "projection")
 Row = tuple[str, str, str]  # what, the measure, and its goal
 CENTRE = {"lat": 49.5, "lon": 13.5}
 MEGAHERTZ = {"ground-wave": 1, "sky-wave": 10}
@@ -114,6 +114,25 @@ class Bench:
         yield "Again with one station changed, over the first", _ratios(again, many), "under 0.2"
         shutil.rmtree(scenario.with_suffix(""))
 
+    def national(self) -> Iterator[Row]:
+        """Relays of 1 W, a hundred on each channel, with made people and 100 zones."""
+        count, draw = round(2000 * self.share), random.Random(2).uniform
+        stations = [
+            {"lat": draw(48.2, 50.8), "lon": draw(12.2, 14.8), "height_m": round(draw(20, 60))}
+            | {"frequency_mhz": 474 + 16 * (i % 20), "erp_kw": 0.001}
+            for i in range(count)
+        ]
+        scale_steps.in_a_process(scale_steps.make_country, self.scratch)
+        keys = {"area.radius_km": 5, "area.resolution_m": 250, "area.interference_radius_km": 60}
+        keys |= {"service.threshold_dbuvm": 56, "service.protection_ratio_db": 20}
+        files = {"population.path": "people.tif", "population.kind": "count"}
+        files |= {"zones.path": "zones.geojson", "zones.name_field": "name"}
+        ran = self.run(scenario := self.scenario("national", stations, keys | files))
+        self.against_check("the national job", scenario, ran)
+        shutil.rmtree(scenario.with_suffix(""))
+        what = f"{count:,} stations on 20 channels, with interference, people and zones"
+        yield what, str(ran), "under 2 GB"
+
     def workers(self) -> Iterator[Row]:
         scenario = self.network(round(200 * self.share))
         for where in ("threads", "processes"):
@@ -155,8 +174,8 @@ class Bench:
         return measure(scale_steps.__file__, "plan", self.network(round(50_000 * self.share)))
 
     def plan(self) -> Iterator[Row]:
-        counts = "{stations:,} stations: {tasks:,} tasks, {edges:,} edges"
-        what = f"Plan and graph of {counts.format_map(self.planned.printed)}"
+        sectors = self.planned.printed["sectors"]
+        what = f"Plan of {round(50_000 * self.share):,} stations, in {sectors:,} sectors"
         yield what, str(self.planned), "under 60 s and 2 GB"
 
     def estimates(self) -> Iterator[Row]:
@@ -184,7 +203,7 @@ class Bench:
         maps = tiles * 1024**2 / (grid["width_px"] * grid["height_px"])
         sectors_s = max(times * timings["sectors_cpu_s"] / cores, stations * task_s)
         steps_s = {
-            "planning": self.planned.cpu_s * stations / self.planned.printed["stations"],
+            "planning": self.planned.cpu_s / self.share,
             "sectors": sectors_s,
             "tiles": times * timings["tiles_cpu_s"] / tiles,
             "writing": maps * timings["writing_cpu_s"],

@@ -44,6 +44,28 @@ def make_hills(path: Path, radius_km: float, lat: float, lon: float) -> None:
         raster.write(height_m.astype("int16"), 1)
 
 
+def make_country(folder: Path) -> None:
+    """People in cells of 0.005°, and 100 square zones, from 48 to 51° N and 12 to 15° E."""
+    import numpy as np
+    import rasterio
+    import shapely
+    from affine import Affine
+
+    people = np.random.default_rng(0).lognormal(1.0, 1.5, (600, 600)).astype("float32")
+    place = {"crs": "EPSG:4326", "transform": Affine(0.005, 0, 12, 0, -0.005, 51)}
+    layout = {"width": 600, "height": 600, "count": 1, "dtype": "float32"}
+    with rasterio.open(folder / "people.tif", "w", driver="GTiff", **place, **layout) as raster:
+        raster.write(people, 1)
+    corners = [(12 + 0.3 * (i % 10), 48 + 0.3 * (i // 10)) for i in range(100)]
+    boxes = [shapely.geometry.mapping(shapely.box(x, y, x + 0.3, y + 0.3)) for x, y in corners]
+    features = [
+        {"type": "Feature", "properties": {"name": f"Z{i}"}, "geometry": box}
+        for i, box in enumerate(boxes)
+    ]
+    zones = {"type": "FeatureCollection", "features": features}
+    (folder / "zones.geojson").write_text(json.dumps(zones))
+
+
 def plan(scenario: str) -> dict[str, int]:
     """All that a run does before its first sector."""
     import radioshed
@@ -65,11 +87,7 @@ def plan(scenario: str) -> dict[str, int]:
             radioshed.run(scenario, out)
         except Planned as planned:
             tasks = planned.args[0]
-    return {
-        "stations": sum(task.key[0] == "sector" for task in tasks),
-        "tasks": len(tasks),
-        "edges": sum(len(task.dependencies) for task in tasks),
-    }
+    return {"sectors": len(tasks)}
 
 
 def overhead() -> float:

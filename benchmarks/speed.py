@@ -65,7 +65,7 @@ class Benchmark:
             yield Row(
                 f"`{model}`: CPU for each of {found.pixels:,} pixels", found.us_per_pixel, "µs"
             )
-            if least := {"p1812": 25, "itm": 4}.get(model):
+            if least := {"p1812": 35, "itm": 4}.get(model):
                 gain = splat.us_per_pixel / found.us_per_pixel
                 yield Row(f"`{model}`: speed against SPLAT!", gain, "×", least=least)
             else:
@@ -139,16 +139,11 @@ class Benchmark:
             "Zion": low_mast | self._moved("other_formats/zion_srtm.tif", 37.32, -113.05, 16),
         }.items():
             found = jobs.in_child(jobs.errors_against_exact, self._standard, changes)
-            fast, name = found["fast"], f"`fast` against `exact`, {place}"
-            limits = (None, None, None) if changes else (0.15, 1.5, 0.1)
-            yield Row(f"{name}: median error", fast.median_db, "dB", limits[0])
-            yield Row(f"{name}: 95th percentile", fast.p95_db, "dB", limits[1])
-            yield Row(f"{name}: size of the mean", abs(fast.mean_db), "dB", limits[2])
-            yield Row(f"{name}: verdicts that differ", fast.verdicts_percent, "%")
-            refined, name = found["refined"], f"`refined` against `exact`, {place}"
-            yield Row(f"{name}: 99th percentile", refined.p99_db, "dB", 1)
-            yield Row(f"{name}: verdicts that differ", refined.verdicts_percent, "%", 0.1)
-            yield Row(f"{name}: cost", refined.time_share, "×", 0.5)
+            for precision, errors in found.items():
+                name = f"`{precision}` against `exact`, {place}"
+                yield Row(f"{name}: 99th percentile", errors.p99_db, "dB", 0.25)
+                yield Row(f"{name}: verdicts that differ", errors.verdicts_percent, "%", 0.05)
+                yield Row(f"{name}: cost", errors.time_share, "×", 0.5)
 
     def combining(self) -> Iterator[Row]:
         scenario, store = self._folder / "network.toml", self._folder / "store"

@@ -44,10 +44,7 @@ _ELSEWHERE = {
 class Errors(NamedTuple):
     """Of a precision against `exact`."""
 
-    median_db: float
-    p95_db: float
     p99_db: float
-    mean_db: float
     verdicts_percent: float
     time_share: float
 
@@ -62,7 +59,7 @@ def in_child(function: Callable[..., Value], *arguments: Any) -> Value:
 def station_timer(scenario: Path, changes: Changes) -> Callable[[], Map]:
     """Times all a station's sectors, in a process that has not seen its terrain.
 
-    That is: unzipping and preparing the terrain, placing the pixels, the sweep, interpolation,
+    That is: unzipping and preparing the terrain, placing the pixels, the fan, the losses
     and the self-check. Not counted: imports, loading kernels, planning, and writing files.
     """
     sectors = in_child(_pickled_sectors, scenario, changes)
@@ -90,7 +87,7 @@ def _sectors(scenario: Path, changes: Changes) -> list:
     from radioshed.job.job import Job
     from radioshed.job.map_plan import plan_map
 
-    return [each for _, each in plan_map(Job(Scenario.from_file(scenario, changes))).sectors]
+    return plan_map(Job(Scenario.from_file(scenario, changes))).sectors
 
 
 def _compute(sectors: list) -> Map:
@@ -99,7 +96,7 @@ def _compute(sectors: list) -> Map:
 
     reuse_freed_memory()  # as every command does
     cpu_s, wall_s = time.process_time(), time.perf_counter()
-    pixels = sum(int(compute_sector(sector)["counts"][0]) for sector in sectors)
+    pixels = sum(len(compute_sector(sector)["basic_loss_db"]) for sector in sectors)
     return Map(time.process_time() - cpu_s, time.perf_counter() - wall_s, pixels)
 
 
@@ -125,9 +122,8 @@ def errors_against_exact(scenario: Path, changes: Changes) -> dict[str, Errors]:
         field_dbuvm, verdict, cpu_s = run(precision, {})
         is_both = ~np.isnan(field_dbuvm + exact_dbuvm)
         error_db = (field_dbuvm - exact_dbuvm)[is_both]
-        sizes_db = np.percentile(np.abs(error_db), [50, 95, 99])
         differing = 100.0 * np.mean((verdict != exact_verdict)[is_both])
-        figures = *sizes_db, error_db.mean(), differing, cpu_s / exact_s
+        figures = np.percentile(np.abs(error_db), 99), differing, cpu_s / exact_s
         found[precision] = Errors(*map(float, figures))
     return found
 

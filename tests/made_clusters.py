@@ -14,7 +14,7 @@ import pytest
 from made_jobs import SAMPLE_TERRAIN, station
 
 NETWORK = [station(f"S{i}", i % 3 - 1.0, i // 3 - 0.5) for i in range(6)]
-SECTORS = 6 * 9
+SECTORS = 6 * 6
 
 
 def write_scenario(path, transmitters):

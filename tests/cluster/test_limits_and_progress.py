@@ -68,3 +68,12 @@ def test_a_log_gets_few_plain_lines_with_the_time_left(capsys):
         "Computing: all 1,000 tasks done",
     ]
     assert len(said) == 1000 // 15 + 1
+
+
+def test_a_silent_command_says_where_it_is_after_three_seconds(capsys):
+    now_s = 0.0
+    lines = ProgressLines(lambda: now_s)
+    lines("Reading stations", 1000, 9000)
+    for now_s in (2.0, 3.0, 4.0):  # noqa: B007
+        lines.break_silence()
+    assert capsys.readouterr().err == "Reading stations: 1,000 of 9,000, after 3 s\n"

@@ -6,13 +6,13 @@ import pytest
 import radioshed
 from made_jobs import in_free_space, scenario, station
 from made_terrain import HOME, made_raster
-from radioshed.execution.graph import build_graph
 from radioshed.geo.discs import Discs, windows_of
 from radioshed.geo.geodesy import Site
 from radioshed.geo.grid import Grid
 from radioshed.job import surveyor
 from radioshed.job.job import Job
 from radioshed.job.map_plan import plan_map
+from radioshed.job.stored_map import store_wanted
 
 
 def coast_m(east_m, north_m):
@@ -38,7 +38,7 @@ def test_a_coarse_survey_gives_the_plan_that_each_stations_own_survey_gives(
 
     def outcome():
         plan = plan_map(Job(job))
-        keys = [sector.key for _, sector in plan.sectors]
+        keys = [sector.key for sector in plan.sectors]
         return keys, [s.ground_m for s in plan.wanted], plan.job.notes.as_json()
 
     path = made_raster(tmp_path / "coast.tif", coast_m, half_m=42_000, cell_m=cell_m, crs=crs)
@@ -79,17 +79,16 @@ def test_the_windows_of_discs_are_those_of_their_whole_rims(crs, lat, lon):
     assert windows_of(Discs.of([site] * 4, radii_m), grid) == expected
 
 
-def test_the_graph_grows_with_stations_plus_tiles(tmp_path):
+def test_the_work_grows_with_stations_plus_tiles(tmp_path):
     def size(side):
         places = [(10.0 * (i % side), 10.0 * (i // side)) for i in range(side * side)]
         stations = [station(f"S{i}", *place) for i, place in enumerate(places)]
         plan = plan_map(Job(in_free_space(*stations, compute={"tile_px": 64})))
-        owned = [(station.origin, sector) for station, sector in plan.sectors]
-        graph = build_graph(owned, plan.job.store, plan.tiles(), id)
-        tasks = [*graph.sectors.values(), *graph.tiles]
-        return len(tasks) + sum(len(task.dependencies) for task in tasks)
+        tiles = store_wanted(plan).tiles()
+        reads = sum(len(signal.losses.keys) for tile in tiles for signal in tile.wanted)
+        return len(plan.sectors) + len(tiles) + reads
 
-    assert size(20) < 4.4 * size(10)
+    assert size(12) < 4.4 * size(6)
 
 
 def test_check_foresees_the_stores_size(network, on_one_thread):

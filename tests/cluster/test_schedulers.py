@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster, Security
 
 import radioshed
 from command_line import radioshed_cli
-from made_clusters import assert_only_its_own_key_connects, rasters, started
+from made_clusters import SECTORS, assert_only_its_own_key_connects, rasters, started
 from made_jobs import scenario
 from radioshed.execution.batch_jobs import NO_DASHBOARD
 from radioshed.execution.clusters import scheduler_for
@@ -48,7 +48,7 @@ def test_a_cluster_gives_the_bytes_of_one_thread(network, on_one_thread, client,
         where = address if way == "address" else tmp_path / "scheduler.json"
         radioshed_cli("run", network, "--out", out, "--scheduler", where)
     assert rasters(out) == rasters(on_one_thread.folder)
-    assert executed() - before > 54
+    assert executed() - before > SECTORS
 
 
 def test_local_processes_refuse_a_client_without_the_key():

@@ -54,8 +54,9 @@ def test_swept_horizons_are_right_whatever_the_curvature_of_each_receiver(seed, 
     ends = {"tx_height_m": 30, "rx_height_m": 3, "tx_lat": 0, "azimuth_deg": np.zeros(2)}
     paths = Paths.radials(0.1, height_m, None, None, **ends)
     bulge_m = random.uniform(3e-4, 8e-4, len(paths))
-    swept = horizon_steps(paths.samples, bulge_m)
-    np.testing.assert_array_equal(swept, horizon_steps(one_by_one(paths).samples, bulge_m))
+    steps = paths.samples.last - paths.samples.first
+    swept = horizon_steps(paths.samples, steps, bulge_m)
+    np.testing.assert_array_equal(swept, horizon_steps(one_by_one(paths).samples, steps, bulge_m))
 
 
 @given(seed=st.integers(0, 2**32), terrace_m=st.sampled_from([0.001, 5.0, 40.0, 1e6]))

@@ -93,7 +93,7 @@ def test_sliding_window_finds_the_steepest_sample_within_16_km(step_km):
         for j in range(4, size)
     ]
     assert relief(paths)["rx_slope"] == pytest.approx(expected)
-    for name in relief(paths).dtype.names:
+    for name in {*relief(paths).dtype.names} - {"tx_sample", "rx_sample"}:
         assert relief(paths)[name] == pytest.approx(relief(one_by_one(paths))[name]), name
 
 

@@ -107,12 +107,10 @@ def test_fm_follows_the_simplified_multiplication_and_the_54_db_rule(store):
     assert east["excess_db"] < 0
 
 
-def test_what_is_lost_is_the_difference_between_two_runs_whose_losses_it_shares(tmp_path, store):
+def test_what_is_lost_is_the_difference_between_two_runs(tmp_path, store):
     old, other = station(erp_w=0.1), station("B", -3, 4, erp_w=0.1)
     new, tables = station("New", 4, 2, erp_w=0.1), {"service": RATIO | {"threshold_dbuvm": 56}}
-    radioshed.run(scenario(old, other, new, **tables), tmp_path / "all", store=store)
     found = compat(scenario(old, other, new, **tables), "New", store=store)
-    assert (found["stations_computed"], found["stations_reused"]) == (0, 3)
     served_km2 = [
         radioshed.run(
             scenario(old, other, *more, **tables), tmp_path / "run", store=store
@@ -124,11 +122,17 @@ def test_what_is_lost_is_the_difference_between_two_runs_whose_losses_it_shares(
     assert lost_km2 == pytest.approx(served_km2[0] - served_km2[1], abs=0.03)
 
 
-def test_a_refined_run_shares_its_losses_too(tmp_path, store):
-    tables = {"service": RATIO, "propagation": {"precision": "refined"}}
+@pytest.mark.parametrize("precision", ["fast", "refined"])
+def test_it_shares_the_wanted_stations_losses_with_a_run(tmp_path, precision):
+    def of_the_wanted():
+        return {path for path in tmp_path.glob(".store/??/*-*") if "unwanted" not in path.name}
+
+    tables = {"service": RATIO, "propagation": {"precision": precision}}
     job = scenario(station(), station("New", 4, 2), area={"resolution_m": 400}, **tables)
-    radioshed.run(job, tmp_path / "run", store=store)
-    assert compat(job, "New", store=store)["stations_computed"] == 0
+    before = radioshed.run(job, tmp_path) and of_the_wanted()
+    assert compat(job, "New", store=tmp_path / ".store")["stations_computed"] == 2
+    assert before and of_the_wanted() == before
+    assert compat(job, "New", store=tmp_path / ".store")["stations_computed"] == 0
 
 
 SYSTEMS = {
@@ -268,7 +272,7 @@ def test_a_new_member_of_an_sfn_harms_only_outside_the_guard_interval(store, del
 def test_a_late_member_is_limited_though_a_far_stronger_one_would_take_over(store):
     def examined(erp_dbw):
         radio = {"frequency_mhz": 602, "sfn": "One"}
-        new = station("New", 9, **radio, erp_dbw=erp_dbw, delay_us=900)
+        new = station("New", 9, **radio, erp_dbw=erp_dbw, delay_us=900, radius_km=14)
         job = in_free_space(station(**radio, erp_w=0.01), new, service={"system": "dvb-t"})
         return compat(job, "New", store=store)
 

@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import radioshed
@@ -50,8 +50,20 @@ def write_table(path, **columns):
     return path
 
 
-@settings(max_examples=12)
-@given(st.lists(radios, min_size=3, max_size=5), st.sampled_from(SERVICES), st.booleans())
+# S0 and S2 are one network, and some of the pixels of S2 lie beyond the radius of S0.
+_SMALL = {"erp_w": 0.5, "height_m": 20, "frequency_mhz": 602, "radius_km": 1.5, "north_km": 0.0}
+BEYOND_A_MEMBER = [
+    _SMALL | {"east_km": km, "sfn": sfn} for km, sfn in [(0, "Net"), (0, None), (1.93, "Net")]
+]
+
+
+@settings(max_examples=12, phases=[Phase.explicit, Phase.generate])
+@example(radios=BEYOND_A_MEMBER, service=SERVICES[1], has_cover=False)
+@given(
+    radios=st.lists(radios, min_size=3, max_size=5),
+    service=st.sampled_from(SERVICES),
+    has_cover=st.booleans(),
+)
 def test_link_points_and_compat_agree_with_the_map(tmp_path_factory, radios, service, has_cover):
     folder = tmp_path_factory.mktemp("one")
     radios[0]["role"] = "wanted"

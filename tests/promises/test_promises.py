@@ -81,7 +81,8 @@ def test_a_stored_scenario_gives_all_that_it_gave(stored, tmp_path):
     assert after.served_area_km2 == pytest.approx(before.served_area_km2, rel=0.02)
     was, now = (r.summary["service"]["thresholds"][0]["threshold_dbuvm"] for r in (before, after))
     assert now == pytest.approx(was, abs=0.1)
-    assert np.ma.median(abs(after.array("field_strength") - before.array("field_strength"))) < 0.2
+    # Format 1 interpolated its losses, and did not take the step of its calibration.
+    assert np.ma.median(abs(after.array("field_strength") - before.array("field_strength"))) < 0.5
     change = radioshed.diff(before.folder, after.folder, tmp_path / "diff")
     assert change["served_in_both_area_km2"] == pytest.approx(before.served_area_km2, rel=0.02)
 

@@ -157,7 +157,9 @@ def test_a_much_finer_model_keeps_a_thin_ridge(tmp_path):
     assert height_m.max(axis=1) == pytest.approx(180, abs=4)
     assert height_m.max() <= 180
     assert height_m[:, :5] == pytest.approx(100)
-    assert says(check(radius_km=1.5, terrain=path), "keeping its ridges")
+    assert says(
+        check(radius_km=1.5, terrain=path, area={"profile_step_m": 100}), "keeping its ridges"
+    )
 
 
 def test_heights_do_not_depend_on_the_window(tmp_path):

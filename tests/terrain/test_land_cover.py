@@ -211,11 +211,11 @@ def test_a_map_has_the_loss_of_a_profile_with_clutter(plain, tmp_path):
     settings = {"terrain": plain, "propagation": {"precision": "exact"}, "resolution_m": 100}
     found = run_map(tmp_path / "out", land_cover=cover, radius_km=3, **settings)
     pixel = np.unravel_index(np.abs(found.distance_m - 2500).argmin(), found.field.shape)
-    distance_km = np.linspace(0, found.distance_m[pixel] / 1000, 26)
+    distance_km = np.linspace(0, found.distance_m[pixel] / 1000, 51)  # the first clutter at 50 m
     losses_db = [
         radioshed.path_loss(
             "p1812",
-            radioshed.Profile(distance_km, np.full(26, 200.0), np.full(26, clutter_m)),
+            radioshed.Profile(distance_km, np.full(51, 200.0), np.full(51, clutter_m)),
             frequency_mhz=600,
             tx_height_m=40,
             rx_height_m=10,

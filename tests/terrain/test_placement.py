@@ -82,7 +82,7 @@ def test_real_terrain_reprojected_to_utm(tmp_path):
         place = {"dst_transform": transform, "dst_crs": "EPSG:32612", "dst_nodata": np.nan}
         reproject(rasterio.band(source, 1), values, **place, resampling=Resampling.cubic)
     in_utm = write_raster(tmp_path / "utm.tif", values, transform, "EPSG:32612")
-    settings = {"radius_km": 8, "station": {"height_m": 150}}
+    settings = {"radius_km": 8, "station": {"height_m": 150}, "area": {"profile_step_m": 90}}
     first = run_map(tmp_path / "a", site, terrain=str(path), **settings)
     second = run_map(tmp_path / "b", site, terrain=in_utm, **settings)
     assert np.median(deviation_db(first, second)) < 0.3

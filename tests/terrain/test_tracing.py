@@ -8,10 +8,12 @@ import pytest
 
 from made_terrain import HOME, made_raster, run_map, scenario_of, terrain_of, write_boxes
 from radioshed import InputError
-from radioshed.engine.losses.fan import Wedge
+from radioshed.engine.losses.guiding import bands_by_fan
 from radioshed.engine.losses.tracing import Surroundings, Tracer
 from radioshed.engine.site.survey import survey_terrain
+from radioshed.geo.polar import Polar
 from radioshed.job.inputs.terrain import TerrainInputs
+from radioshed.models.paths import Search
 from radioshed.notes import Notes
 
 EAST = np.array([90.0]), np.array([4000.0])
@@ -20,7 +22,15 @@ EAST = np.array([90.0]), np.array([4000.0])
 class Answers:
     """Stands for a prediction whose bands are functions of the distance in km."""
 
-    model = SimpleNamespace(name="made", tx_height_m=1, rx_height_m=1, uses_ground_constants=True)
+    model = SimpleNamespace(
+        name="made",
+        tx_height_m=1,
+        rx_height_m=1,
+        uses_ground_constants=True,
+        map_method="interpolated",
+        distance_range_km=(0, 9),
+    )
+    coded_bands = ("mode_flags",)
 
     def __init__(self, **bands):
         self._functions, self.bands = bands, tuple(bands)
@@ -36,16 +46,16 @@ def tracer_of(answers=None, **tables):
 
 def test_flags_and_infinite_losses_are_not_interpolated():
     answers = Answers(
-        loss_db=lambda km: np.where(km < 1.05, np.inf, 10 * km),
-        angle_deg=lambda km: np.where(km < 1.05, np.nan, km),
-        mode_flags=lambda km: np.where(km < 2.05, 1.0, 4.0),
+        loss_db=lambda km: np.where(km < 2.05, np.inf, 10 * km),
+        angle_deg=lambda km: np.where(km < 2.05, np.nan, km),
+        mode_flags=lambda km: np.where(km < 3.05, 1.0, 4.0),
     )
-    distance_m = np.array([800.0, 1020, 1080, 2020, 2080])
-    found = tracer_of(answers).between_radials(
-        Wedge(8, 0, 8, 0.0, 4000.0), np.full(5, 67.5), distance_m, distance_m > 0
+    distance_m = np.array([1800.0, 2020, 2080, 3020, 3080])
+    found = bands_by_fan(
+        tracer_of(answers), Polar(np.full(5, 67.5), distance_m), 8, Search(2, 0, 2)
     )
-    assert found["loss_db"] == pytest.approx([np.inf, np.inf, 11, 20.2, 20.8])
-    assert found["angle_deg"] == pytest.approx([np.nan, np.nan, 1.1, 2.02, 2.08], nan_ok=True)
+    assert found["loss_db"] == pytest.approx([np.inf, np.inf, 21, 30.2, 30.8])
+    assert found["angle_deg"] == pytest.approx([np.nan, np.nan, 2.1, 3.02, 3.08], nan_ok=True)
     assert found["mode_flags"].tolist() == [1, 1, 1, 1, 4]
 
 

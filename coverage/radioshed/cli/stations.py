@@ -6,7 +6,7 @@ import typer
 
 from radioshed.cli.options import AsJson
 from radioshed.cli.point_options import Crs, Decimal, Encoding, Sheet, reading_of
-from radioshed.cli.terminal import print_json, print_table, say, say_warnings
+from radioshed.cli.terminal import print_json, print_table, progress_bar, say, say_warnings
 from radioshed.cli.wording import power
 from radioshed.errors import InputError
 
@@ -42,7 +42,8 @@ def stations(
 
     named = reading_of(columns, sheet, preset=preset, encoding=encoding, crs=crs, decimal=decimal)
     settings = _settings(overrides or [], {k: v for k, v in named.items() if v not in (None, {})})
-    register = read_account(file, checked_settings(file, settings))
+    with progress_bar() as progress:
+        register = read_account(file, checked_settings(file, settings), progress=progress)
     say_warnings(warning._asdict() for warning in register.warnings)
     rows = register.station_tables()
     sections = {

@@ -64,7 +64,7 @@ def describe_work(summary: Mapping[str, Any]) -> Rows:
     if errors := summary.get("precision_check"):
         rows["Precision"] = (
             "against own profiles of {pixels:,} pixels: median {median_db:.2f} dB, "
-            "95 % within {p95_db:.2f} dB, mean {mean_db:+z.2f} dB"
+            "99 % within {p99_db:.2f} dB, mean {mean_db:+z.2f} dB"
         ).format_map(errors)
     return rows
 

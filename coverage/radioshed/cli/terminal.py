@@ -6,6 +6,7 @@ import re
 import shutil
 import sys
 import textwrap
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -13,6 +14,7 @@ from contextlib import contextmanager
 from typing import Any
 
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_FIRST_LINE_S = 3.0
 _LINE_EVERY_S = 15.0
 _LINES_OF_PACE = 20  # a resumed run's first tasks are quick and would bias the estimate
 
@@ -60,19 +62,31 @@ class ProgressLines:
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._marks: deque[tuple[float, int]] = deque([(clock(), 0)], _LINES_OF_PACE)
+        self._started_s, self._state = clock(), "Planning"
+        self._due_s = self._started_s + _FIRST_LINE_S
+
+    def break_silence(self) -> None:
+        """Show that the command lives, also while one task takes long."""
+        if (now_s := self._clock()) >= self._due_s:
+            self._say(f"{self._state}, after {duration(now_s - self._started_s)}")
+
+    def _say(self, line: str) -> None:
+        self._due_s = self._clock() + 2.0 * _LINE_EVERY_S
+        say(line)
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         now_s = self._clock()
+        self._state = f"{stage}: {done:,} of {total:,}" if done < total else "Working"
         if done <= 1:  # waiting for workers and compiling say nothing about the speed
             self._marks.clear()
             self._marks.append((now_s, done))
         elif done == total and len(self._marks) > 1:
-            say(f"{stage}: all {total:,} tasks done")
+            self._say(f"{stage}: all {total:,} tasks done")
         elif done < total and now_s - self._marks[-1][0] >= _LINE_EVERY_S:
             then_s, done_then = self._marks[0]
             left_s = (total - done) * (now_s - then_s) / (done - done_then)
             share = f"{done:,} of {total:,} tasks ({100 * done // total} %)"
-            say(f"{stage}: {share}, about {duration(left_s)} left")
+            self._say(f"{stage}: {share}, about {duration(left_s)} left")
             self._marks.append((now_s, done))
 
 
@@ -86,7 +100,19 @@ def duration(seconds: float) -> str:
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """A bar for the stage under way on a terminal, and plain lines elsewhere."""
     if not sys.stderr.isatty():
-        yield ProgressLines()
+        lines, has_ended = ProgressLines(), threading.Event()
+
+        def break_silences() -> None:
+            while not has_ended.wait(1.0):
+                lines.break_silence()
+
+        watch = threading.Thread(target=break_silences, daemon=True)
+        watch.start()
+        try:
+            yield lines
+        finally:
+            has_ended.set()
+            watch.join()
         return
     from rich.console import Console
     from rich.progress import Progress

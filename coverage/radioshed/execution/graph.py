@@ -1,10 +1,10 @@
-"""The Dask graph of a map: the sectors of its stations, then the tiles that they meet."""
+"""The Dask graphs of a map: the sectors of its stations, and the work on its tiles."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from dask.task_spec import Task, TaskRef
+from dask.task_spec import Task
 
 from radioshed.engine.losses.sectors import Sector, SectorReport, ensure_stored
 from radioshed.engine.losses.stored import EntryVanished
@@ -13,90 +13,56 @@ from radioshed.errors import InputError
 from radioshed.execution.faults import StationFaults
 from radioshed.execution.remote import RunFailure, TaskKillsWorkers
 from radioshed.execution.scheduling import Scheduler, task_key
-from radioshed.execution.store import MemoryStore
+from radioshed.execution.store import DiskStore, MemoryStore
+from radioshed.execution.store_keeping import reserve
 
 OwnedSectors = Sequence[tuple[str, Sector]]  # each after the origin of its station
 _GO_ON = "Add --keep-going to go on without it."
 
 
-class ReadsSectors(Protocol):
-    @property
-    def sector_keys(self) -> Iterable[str]: ...
-
-
-class Graph(NamedTuple):
-    sectors: dict[str, Task]  # by the key of their entry, which stations on one mast share
-    tiles: list[Task]
-
-
-class Computed(NamedTuple):
-    sectors: dict[str, SectorReport]  # by the key of their entry
-    tiles: list[Any]  # what the work gave for each
-    tiles_cpu_s: float
-
-    @property
-    def new_entries(self) -> set[str]:
-        return {key for key, report in self.sectors.items() if report.was_computed}
-
-
 class _Failure(NamedTuple):
-    """The result of a sector that failed in a run that goes on, and of all that needs it."""
+    """The result of a sector that failed in a run that goes on."""
 
     cause: str
 
 
-def build_graph(
-    sectors: OwnedSectors,
-    store: Store,
-    tiles: Sequence[ReadsSectors],
-    work: Callable[[Any], Any],
-    keep_going: bool = False,
-) -> Graph:
-    stored: dict[str, Task] = {}
-    for origin, sector in sectors:
-        if sector.key not in stored:
-            arguments = sector, store, origin, keep_going
-            stored[sector.key] = Task(task_key("sector"), _store_sector, *arguments)
+def store_sectors(
+    scheduler: Scheduler, stage: str, sectors: OwnedSectors, store: Store, keep_going: bool = False
+) -> dict[str, SectorReport]:
+    """Compute those that the store lacks; the reports are by the key of each entry.
 
-    def after_its_sectors(tile: ReadsSectors) -> Task:
-        waits = (TaskRef(stored[key].key) for key in dict.fromkeys(tile.sector_keys))
-        return Task(task_key("tile"), _work_on, work, tile, *waits)
-
-    return Graph(stored, list(map(after_its_sectors, tiles)))
-
-
-def compute_tiles(
-    scheduler: Scheduler,
-    sectors: OwnedSectors,
-    store: Store,
-    tiles: Sequence[ReadsSectors],
-    work: Callable[[Any], Any],
-    keep_going: bool = False,
-    of_tiles: Scheduler | None = None,
-) -> Computed:
-    """Store the sectors, and call `work` for each tile as soon as it has all of its own.
-
-    `of_tiles` does that work, if the scheduler's workers cannot. With `keep_going`, sectors
-    that fail are raised as `StationFaults` once the others are stored.
+    With `keep_going`, sectors that fail are raised as `StationFaults` once the others are stored.
     """
-    fetched = {}
-    if of_tiles is not None and of_tiles is not scheduler:
-        fetched, scheduler = _fetch(scheduler, sectors, store), of_tiles
-    graph = build_graph(sectors, store, tiles, work, keep_going)
+    fetched, tasks = {}, {}
+    if isinstance(store, DiskStore):
+        reserve(store, {sector.key for _, sector in sectors})
+    elif not scheduler.is_local:
+        fetched, scheduler = _fetch(scheduler, stage, sectors, store), scheduler.local()
+    for origin, sector in sectors:
+        if sector.key not in tasks:  # stations on one mast share their entries
+            arguments = sector, store, origin, keep_going
+            tasks[sector.key] = Task(task_key("sector"), _store_sector, *arguments)
     try:
-        results = scheduler.run("Computing", [*graph.sectors.values(), *graph.tiles])
+        results = scheduler.run(stage, list(tasks.values()))
     except TaskKillsWorkers as error:
         cause = _Failure("every worker that took it died; is memory short?")
-        killers = {key: cause for key, task in graph.sectors.items() if task.key == error.key}
-        if not killers:
-            raise
-        faults = _faults_of(sectors, killers)
+        faults = _faults_of(
+            sectors, {k: cause for k, task in tasks.items() if task.key == error.key}
+        )
         raise faults if keep_going else RunFailure(f"{faults} {_GO_ON}") from None
-    reports = {key: results[task.key] for key, task in graph.sectors.items()}
+    reports = {key: results[task.key] for key, task in tasks.items()}
     if failures := {key: each for key, each in reports.items() if isinstance(each, _Failure)}:
         raise _faults_of(sectors, failures)
-    timed = [results[task.key] for task in graph.tiles]
-    return Computed(reports | fetched, [value for value, _ in timed], sum(s for _, s in timed))
+    return reports | fetched
+
+
+def work_on_tiles(
+    scheduler: Scheduler, stage: str, work: Callable[[Any], Any], tiles: Sequence[Any]
+) -> tuple[list[Any], float]:
+    """What the work gives for each tile, and the CPU time of all."""
+    tasks = [Task(task_key("tile"), _work_on, work, tile) for tile in tiles]
+    timed = scheduler.run(stage, tasks).values()
+    return [value for value, _ in timed], sum(cpu_s for _, cpu_s in timed)
 
 
 def _store_sector(
@@ -117,9 +83,7 @@ def _store_sector(
         return _Failure(cause)
 
 
-def _work_on(work: Callable[[Any], Any], tile: ReadsSectors, *earlier: object) -> Any:
-    if failure := next((result for result in earlier if isinstance(result, _Failure)), None):
-        return failure
+def _work_on(work: Callable[[Any], Any], tile: Any) -> tuple[Any, float]:
     started_s = time.thread_time()
     try:
         return work(tile), time.thread_time() - started_s
@@ -127,11 +91,13 @@ def _work_on(work: Callable[[Any], Any], tile: ReadsSectors, *earlier: object) -
         raise RunFailure(str(error)) from None
 
 
-def _fetch(scheduler: Scheduler, sectors: OwnedSectors, store: Store) -> dict[str, SectorReport]:
+def _fetch(
+    scheduler: Scheduler, stage: str, sectors: OwnedSectors, store: Store
+) -> dict[str, SectorReport]:
     """Compute on a cluster, and bring the entries here."""
     absent = {sector.key: sector for _, sector in sectors if not store.holds(sector.key)}
     tasks = {key: Task(task_key("sector"), _entry_of, sector) for key, sector in absent.items()}
-    results, reports = scheduler.run("Computing", list(tasks.values())), {}
+    results, reports = scheduler.run(stage, list(tasks.values())), {}
     for key, task in tasks.items():
         report, entry = results[task.key]
         if entry is not None:  # else it fails again here, where its cause is reported

@@ -57,9 +57,9 @@ def held_store(folder: Path) -> Iterator[DiskStore]:
 
 
 def reserve(store: DiskStore, keys: Iterable[str]) -> None:
-    """From now on, only these entries are kept from cleaning on behalf of this run."""
-    with _keeping(store.folder):
-        store.run_file("keys").write_text("\n".join(keys), encoding="ascii")
+    """From now on, these entries too are kept from cleaning on behalf of this run."""
+    with _keeping(store.folder), store.run_file("keys").open("a", encoding="ascii") as file:
+        file.writelines(f"{key}\n" for key in keys)
 
 
 def tend_store(

@@ -14,6 +14,7 @@ from radioshed.arrays import Floats, Integers
 from radioshed.geo.geodesy import Site
 from radioshed.geo.grid import PATCH_PX, Grid, Window
 from radioshed.geo.mesh import KNOT_SPACING_M, Mesh, build_mesh, mesh_at_points
+from radioshed.geo.pixel_sets import PixelSet
 from radioshed.geo.polar import LEAST_DISTANCE_M, bearing_back_deg
 from radioshed.geo.receivers import NO_RECEIVER, Pixels
 from radioshed.jit.compiled import formula, kernel
@@ -42,6 +43,12 @@ class Patches(NamedTuple):
             self.row[:, None, None] * PATCH_PX + within[:, None],
             self.column[:, None, None] * PATCH_PX + within,
         )
+
+    def numbers_of(self, index: Integers) -> tuple[Integers, Integers]:
+        """Row and column of some pixels of the flattened [patch, row, column]."""
+        patch, within = np.divmod(index, PATCH_PX**2)
+        row, column = np.divmod(within, PATCH_PX)
+        return self.row[patch] * PATCH_PX + row, self.column[patch] * PATCH_PX + column
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +82,18 @@ class PatchPolar:
         return _in_the_plane_m(np.ascontiguousarray(self.corners_m), self.index)
 
 
-def receivers_on(patches: Patches, is_own: Integers, pixels: Pixels) -> tuple[Integers, Integers]:
-    """The receivers on the pixels of these patches whose bit is set, and the index of each."""
-    window = np.array(pixels.grid.window)
-    return _receivers_on(patches.row, patches.column, is_own, window, pixels.receiver_of_pixel)
+def receivers_on(held: PixelSet, pixels: Pixels) -> tuple[Integers, Integers, Integers]:
+    """The receivers on a set's pixels; the index of each in its patches, and its rank."""
+    return _receivers_on(*held, np.array(pixels.grid.window), pixels.receiver_of_pixel)
+
+
+def patches_at(grid: Grid, site: Site, row: Integers, column: Integers) -> Patches:
+    """`grid` spans them."""
+    y, x = np.broadcast_arrays(row[:, None, None] + _SIDES[:, None], column[:, None, None] + _SIDES)
+    plane_m = mesh_at_points(
+        _mesh_of(grid, site), *(PATCH_PX * a.ravel().astype(float) for a in (x, y))
+    )
+    return Patches(row, column, np.stack(plane_m, axis=-1).reshape(-1, 2, 2, 2))
 
 
 def patches_in_wedge(
@@ -157,25 +172,29 @@ def _distances_m(east_m: Floats, north_m: Floats) -> Floats:
 def _receivers_on(
     patch_row: Integers,
     patch_column: Integers,
-    is_own: Integers,
+    set_bits: Integers,
     window: Integers,
     receiver_of_pixel: Integers,
-) -> tuple[Integers, Integers]:
-    """`is_own` is [patch, row, byte], as `np.packbits` gives it."""
+) -> tuple[Integers, Integers, Integers]:
     top, left, bottom, right = window[0], window[1], window[2], window[3]
-    size, count = len(patch_row) * PATCH_PX**2, 0
-    at, index = np.empty(size, np.int64), np.empty(size, np.uint32)
+    size, count, rank = len(patch_row) * PATCH_PX**2, 0, 0
+    at, index, ranks = np.empty(size, np.int64), np.empty(size, np.uint32), np.empty(size, np.int64)
     for patch in range(len(patch_row)):
         first_row, first_column = patch_row[patch] * PATCH_PX, patch_column[patch] * PATCH_PX
-        for i in range(max(top - first_row, 0), min(bottom - first_row, PATCH_PX)):
-            bits = is_own[patch, i, 0] << 8 | is_own[patch, i, 1]
+        for i in range(PATCH_PX):
+            bits = set_bits[patch, i, 0] << 8 | set_bits[patch, i, 1]
             start = (first_row + i - top) * (right - left) + first_column - left
-            for k in range(max(left - first_column, 0), min(right - first_column, PATCH_PX)):
+            is_row_inside = top <= first_row + i < bottom
+            for k in range(PATCH_PX if bits else 0):
                 if bits >> (PATCH_PX - 1 - k) & 1:
+                    rank += 1
+                    if not (is_row_inside and left <= first_column + k < right):
+                        continue
                     receiver = start + k
                     if len(receiver_of_pixel):
                         receiver = receiver_of_pixel[receiver]
                     if receiver != NO_RECEIVER:
                         at[count], index[count] = receiver, (patch * PATCH_PX + i) * PATCH_PX + k
+                        ranks[count] = rank - 1
                         count += 1
-    return at[:count], index[:count]
+    return at[:count], index[:count], ranks[:count]

@@ -9,7 +9,7 @@ import numpy as np
 
 from radioshed.engine.fallback import Fallback
 from radioshed.engine.field import Signal
-from radioshed.engine.losses.rings import Victims
+from radioshed.engine.losses.unwanted import Victims
 from radioshed.engine.losses.values import LossSource
 from radioshed.engine.site.reach import (
     FARTHEST_M,
@@ -163,7 +163,7 @@ def _warn_of_range(job: Job, interferer: Interferer) -> None:
     """Its paths can be far longer than those of any wanted station."""
     if interferer.prediction:
         station, victims = interferer.station, interferer.victims
-        longest_m = min(interferer.reach_m, (victims.distance_m + victims.radius_m).max())
+        longest_m = min(interferer.reach_m, victims.farthest_m)
         for caution in interferer.prediction.model.cautions(station.site.lat, longest_m / 1000.0):
             job.notes.warn(caution.code, caution.message, station.name)
 

@@ -38,7 +38,7 @@ class Job:
         self.rules = service_rules(scenario)
         self.has_interference = bool(self.rules and self.rules.has_interference)
         self.terrain = TerrainInputs(scenario, self.notes)
-        self.conditions = Conditions(scenario, self.rules, self.notes)
+        self.conditions = Conditions(scenario, self.rules, self.notes, self.terrain.cells_at)
         self._hashes: dict[str, str] = {}
         self.add_inputs(*(self.rules.files if self.rules else ()))
         self.transmitters = mount_transmitters(
@@ -131,7 +131,9 @@ class Job:
 
         to_outline_km = self.outline.distance_km if self.outline else None
         to_terrain_km = self.terrain.distance_km if self.scenario.terrain else None
-        register = read_register(self.scenario, to_outline_km or to_terrain_km)
+        register = read_register(
+            self.scenario, to_outline_km or to_terrain_km, self.scheduler.progress
+        )
         self.notes.assume(*register.assumptions)
         self.notes.add(*register.warnings)
         self._hashes |= register.hashes

@@ -45,7 +45,7 @@ def plan_map(job: Job) -> maps.MapPlan:
     unwanted = {}
     if job.has_interference:
         interferers = find_interferers(job, ((s, s.radius_m) for s in mapped), mapped)
-        unwanted = maps.unwanted_sectors(job, grid, interferers)
+        unwanted = maps.unwanted_footprints(job, grid, interferers)
     networks = [station.transmitter.sfn for station in mapped if station.transmitter.sfn]
     _note_settings(job, bool(unwanted) or len(set(networks)) < len(networks))
     return maps.MapPlan(job, grid, wanted, unwanted, off_terrain)

@@ -1,22 +1,15 @@
-"""Stations on a grid: their sectors, the tiles that those meet, and the work on the tiles."""
+"""Stations on a grid: the plan of a map, and the footprint of each station on it."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 from radioshed.arrays import Floats
-from radioshed.engine.field import Signal
-from radioshed.engine.losses.refinement import ServiceEdge
-from radioshed.engine.losses.rings import faces_any, rings_of
-from radioshed.engine.losses.sectors import Footprint, Sector
-from radioshed.engine.losses.stored import StoredSectors
+from radioshed.engine.losses.footprint import Footprint
+from radioshed.engine.losses.sectors import Sector, sectors_of
+from radioshed.engine.losses.unwanted import rounded_up_m
 from radioshed.engine.station import Station
 from radioshed.errors import InputError
-from radioshed.execution.graph import Computed, compute_tiles
-from radioshed.execution.scheduling import Scheduler
 from radioshed.geo.discs import Discs, windows_of
 from radioshed.geo.geodesy import check_crs, crs_of
 from radioshed.geo.grid import Grid, Window, fitting_crs, middle_of
@@ -26,26 +19,9 @@ from radioshed.job.siting import ExtraBands
 from radioshed.job.surveyor import Surveyor
 from radioshed.models.base import Model
 from radioshed.models.prediction import CLEARANCE, causes_of
-from radioshed.planning.rules import ServiceRules
 from radioshed.terrain.polygons import Polygons
 
 _MOST_PIXELS = 4_000_000_000
-
-
-@dataclass(frozen=True)
-class Tile:
-    """All that a task needs in order to assess one window of the grid."""
-
-    grid: Grid  # cut to the tile
-    wanted: Sequence[Signal]
-    unwanted: Sequence[Signal]
-    service: ServiceRules | None
-
-    @property
-    def sector_keys(self) -> Iterator[str]:
-        for signal in (*self.wanted, *self.unwanted):
-            if isinstance(signal.losses, StoredSectors):
-                yield from signal.losses.keys
 
 
 @dataclass(frozen=True)
@@ -53,63 +29,13 @@ class MapPlan:
     job: Job
     grid: Grid
     wanted: dict[Station, list[Sector]]
-    unwanted: dict[Interferer, list[Sector]]
+    unwanted: dict[Interferer, Footprint | None]  # None if no path of its own is traced
     off_terrain: dict[Station, float]  # wanted, but without terrain; and how far each may serve
 
-    @cached_property
-    def sectors(self) -> list[tuple[Station, Sector]]:
-        groups = [*self.wanted.items(), *((i.station, own) for i, own in self.unwanted.items())]
-        return [(station, sector) for station, sectors in groups for sector in sectors]
-
-    def station_counts(self, new_entries: Container[str]) -> dict[str, int]:
-        """A station counts as computed if the key of any of its sectors is among these."""
-        ids = {station.id for station in self.wanted} | {s.id for s, _ in self.sectors}
-        computed = {station.id for station, sector in self.sectors if sector.key in new_entries}
-        return {"stations_computed": len(computed), "stations_reused": len(ids - computed)}
-
-    def tiles(self, side_px: int | None = None) -> list[Tile]:
-        """Those that a wanted station meets, each with only the sectors that meet it."""
-        grid, store = self.grid, self.job.store
-        side_px = side_px or self.job.scenario.compute.tile_px
-
-        def stored(sectors: Iterable[Sector]) -> Iterator[tuple[Window, StoredSectors]]:
-            keys = defaultdict(list)
-            for sector in sectors:
-                for window in grid.window.tiles(side_px, meeting=sector.window):
-                    keys[window].append(sector.key)
-            return ((window, StoredSectors(store, own)) for window, own in keys.items())
-
-        def around(station: Station, radius_m: float) -> Iterator[tuple[Window, None]]:
-            disc = grid.window_around(*station.site.rim(1.001 * radius_m)) or grid.window
-            return ((window, None) for window in grid.window.tiles(side_px, meeting=disc))
-
-        wanted, unwanted = defaultdict(list), defaultdict(list)
-        for station, sectors in self.wanted.items():
-            assert station.surroundings is not None
-            bands = station.surroundings.prediction.bands
-            for window, losses in stored(sectors):
-                wanted[window].append(Signal(station.radiation, losses, station.radius_m, bands))
-        windows = sorted(wanted)
-        for station, radius_m in self.off_terrain.items():
-            for window, _ in around(station, radius_m):
-                wanted[window].append(Signal(station.radiation, None, radius_m))
-        for each, sectors in self.unwanted.items():
-            met = stored(sectors) if each.prediction else around(each.station, each.reach_m)
-            for window, source in met:
-                unwanted[window].append(each.signal(source))
-        return [Tile(grid.cut(w), wanted[w], unwanted[w], self.job.rules) for w in windows]
-
-    def compute(
-        self,
-        tiles: Sequence[Tile],
-        work: Callable[[Tile], Any],
-        keep_going: bool = False,
-        of_tiles: Scheduler | None = None,
-    ) -> Computed:
-        """Compute the sectors that the store lacks, and do the work on each tile."""
-        owned = [(station.origin, sector) for station, sector in self.sectors]
-        job, of_tiles = self.job, of_tiles or self.job.workspace.near_the_store
-        return compute_tiles(job.scheduler, owned, job.store, tiles, work, keep_going, of_tiles)
+    @property
+    def sectors(self) -> list[Sector]:
+        """Of the wanted stations. Those of interferers follow from their pixels."""
+        return [sector for sectors in self.wanted.values() for sector in sectors]
 
 
 def stored_bands(job: Job) -> ExtraBands:
@@ -160,36 +86,22 @@ def wanted_sectors(
 ) -> list[Sector]:
     """Those that meet the grid."""
     assert station.surroundings is not None
-    precision, edge = job.scenario.propagation.precision, None
-    if precision == "refined" and job.rules:
-        radiation, threshold = station.radiation, job.rules.threshold_dbuvm(station.frequency_mhz)
-        edge = ServiceEdge(radiation.lossless_field_dbuvm - threshold, radiation.antenna)
-    footprint = Footprint(station.surroundings, grid.cut(disc), outline, precision, 0.0, edge)
-    sectors = footprint.sectors(job.scenario.compute.sector_samples)
-    return [sector for sector in sectors if not sector.window.overlap(grid.window).is_empty]
+    precision = job.scenario.propagation.precision
+    footprint = Footprint(station.surroundings, grid.cut(disc), outline, precision)
+    return sectors_of(footprint, job.scenario.compute.sector_samples, grid.window)
 
 
-def unwanted_sectors(
+def unwanted_footprints(
     job: Job, grid: Grid, interferers: Sequence[Interferer]
-) -> dict[Interferer, list[Sector]]:
-    """Those that face a victim and meet the grid; none for a station off the terrain."""
-    rings, asked = [], []
+) -> dict[Interferer, Footprint | None]:
+    """Each out to its farthest victim."""
+    asked = {}
     for each in interferers:
-        if each.prediction:
-            limits = each.reach_m, grid.resolution_m, each.station.longest_path_m
-            for inner_m, outer_m, victims in rings_of(each.victims, *limits):
-                rings.append((each, inner_m, victims))
-                asked.append((each.station, outer_m, each.prediction))
-    found: dict[Interferer, list[Sector]] = {each: [] for each in interferers}
-    precision = "exact" if job.scenario.propagation.precision == "exact" else "fast"
-    for (each, inner_m, victims), around in zip(
-        rings, Surveyor(job).surroundings(asked), strict=True
-    ):
-        window = grid.window_around(*around.site.rim(1.0001 * around.radius_m)) or grid.window
-        footprint = Footprint(around, grid.cut(window), None, precision, inner_m)
-        found[each] += (
-            sector
-            for sector in footprint.sectors(job.scenario.compute.sector_samples)
-            if faces_any(sector, victims) and not sector.window.overlap(grid.window).is_empty
-        )
+        if each.prediction and each.victims.gap_m < each.reach_m:
+            radius_m = rounded_up_m(min(each.reach_m, each.victims.farthest_m))
+            asked[each] = each.station, min(radius_m, each.station.longest_path_m), each.prediction
+    found: dict[Interferer, Footprint | None] = dict.fromkeys(interferers)
+    precision, anywhere = job.scenario.propagation.precision, grid.cut(Window(0, 0, 0, 0))
+    for each, around in zip(asked, Surveyor(job).surroundings(list(asked.values())), strict=True):
+        found[each] = Footprint(around, anywhere, None, precision)
     return found

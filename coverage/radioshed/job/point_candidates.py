@@ -85,7 +85,7 @@ def _is_covered(
 ) -> Booleans:
     """By the station's model; adds the cause of each point that is not."""
     model, distance_m = station.model, points.chosen(at).seen_from(station.site).distance_m
-    longest_m = 0.99 * MOST_SAMPLES_PER_RADIAL * job.conditions.step_m(model)
+    longest_m = 0.99 * MOST_SAMPLES_PER_RADIAL * job.conditions.step_m(model, station.site)
     is_kept = distance_m <= min(station.longest_path_m, longest_m)
     refusals |= dict.fromkeys(at[~is_kept].tolist(), _OUT_OF_RANGE)
     if model.uses_coast:  # the search for it would take minutes, for one stray position

@@ -9,8 +9,8 @@ from radioshed.arrays import Floats, Integers
 from radioshed.engine.assess import Assessment, assess
 from radioshed.engine.field import Signal
 from radioshed.engine.losses.points import bands_at_points
-from radioshed.engine.losses.rings import ring_radius_m
 from radioshed.engine.losses.tracing import Surroundings
+from radioshed.engine.losses.unwanted import rounded_up_m
 from radioshed.engine.losses.values import Losses
 from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.execution.faults import map_or_refuse
@@ -107,9 +107,9 @@ def losses_at(
     polars = [points.chosen(at).seen_from(station.site) for station, _, at in asked]
     wider = {}
     for i, (station, prediction, at) in enumerate(asked):
-        if prediction and len(at):  # as far as a ring of a map, whose coast is then shared
-            limits_m = job.scenario.area.resolution_m, station.longest_path_m
-            wider[i] = station, ring_radius_m(polars[i].distance_m.max(), *limits_m), prediction
+        if prediction and len(at):
+            radius_m = min(rounded_up_m(polars[i].distance_m.max()), station.longest_path_m)
+            wider[i] = station, radius_m, prediction
     arounds = Surveyor(job, _only(points)).surroundings(list(wider.values()))
     around_of = dict(zip(wider, arounds, strict=True))
     return _trace(job, points, [(s, around_of.get(i), at) for i, (s, _, at) in enumerate(asked)])

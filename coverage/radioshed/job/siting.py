@@ -51,7 +51,7 @@ def place(job: Job, transmitters: Sequence[MountedTransmitter]) -> list[Station]
     found = {s.id: s for s in transmitters if isinstance(s, Station) and s.is_on_terrain}
     others = configure(job, [each for each in transmitters if each.id not in found])
     near = [station for station in others if job.has_ground_at(station.site)]
-    steps_m = [job.conditions.step_m(station.model) for station in near]
+    steps_m = [job.conditions.step_m(station.model, station.site) for station in near]
     standing = [replace(s, surroundings=None) for s in _stand(Surveyor(job), near, steps_m)[0]]
     found |= {station.id: station for station in (*others, *standing)}
     return [found[each.id] for each in transmitters]
@@ -140,10 +140,13 @@ def _within_limits(job: Job, stations: Sequence[Station], radii_m: Sequence[floa
             message = f"{model.name} ends at {radius_m / 1e3:g} km: places beyond are not computed."
             job.notes.warn("model_range", message, station.name)
         with faults.of(station.origin):
-            if radius_m / (step_m := job.conditions.step_m(model)) > MOST_SAMPLES_PER_RADIAL:
+            if (
+                radius_m / (step_m := job.conditions.step_m(model, station.site))
+                > MOST_SAMPLES_PER_RADIAL
+            ):
                 raise InputError(
                     f"a radius of {radius_m / 1000:g} km in steps of {step_m:g} m has over "
-                    f"{MOST_SAMPLES_PER_RADIAL:,} samples. Check radius_km and resolution_m."
+                    f"{MOST_SAMPLES_PER_RADIAL:,} samples. Check radius_km and profile_step_m."
                 )
         found_m.append(radius_m)
     faults.raise_any()
@@ -206,27 +209,32 @@ def _probe(job: Job, stations: Sequence[Station]) -> list[float]:
         "went twice as far, or to the end of the terrain."
     )
     limits_m = [min(station.longest_path_m, _GREATEST_AUTO_RADIUS_M) for station in stations]
-    radii_m, probed_m = [FIRST_PROBE_M] * len(stations), FIRST_PROBE_M
-    waiting = list(range(len(stations)))
+    radii_m, served_m = [FIRST_PROBE_M] * len(stations), [0.0] * len(stations)
+    surveyor, from_m, probed_m = Surveyor(job), 0.0, FIRST_PROBE_M
+    standing, _ = _stand(surveyor, stations, [min(each, probed_m) for each in limits_m])
+    waiting = [i for i, station in enumerate(standing) if station.surroundings]
     while waiting:
-        asked = [stations[i] for i in waiting], [min(limits_m[i], probed_m) for i in waiting]
-        calls = {
-            i: (
-                # Coastal land carries further than inland, so the radius errs on the wide side.
-                replace(s.surroundings, near_sea=NearSea.everywhere()),
-                s.radiation.lossless_field_dbuvm - rules.threshold_dbuvm(s.frequency_mhz),
-                job.store,
+        calls = []
+        for i in waiting:
+            station, radius_m = standing[i], min(limits_m[i], probed_m)
+            assert station.surroundings is not None
+            terrain, prediction = (
+                surveyor.terrain(station, radius_m),
+                station.surroundings.prediction,
             )
-            for i, s in zip(waiting, _stand(Surveyor(job), *asked)[0], strict=True)
-            if s.surroundings
-        }
-        origins, stage = [stations[i].origin for i in calls], "Finding the radius"
-        served = map_or_refuse(job.scheduler, stage, farthest_served_m, origins, calls.values())
-        waiting = []
-        for i, served_m in zip(calls, served, strict=True):
-            if radius_m := settled_radius_m(served_m, probed_m, limits_m[i]):
-                radii_m[i] = radius_m
+            # Coastal land carries further than inland, so the radius errs on the wide side.
+            around = Surroundings(station.site, radius_m, terrain, NearSea.everywhere(), prediction)
+            threshold_dbuvm = rules.threshold_dbuvm(station.frequency_mhz)
+            loss_db = station.radiation.lossless_field_dbuvm - threshold_dbuvm
+            calls.append((around, from_m, loss_db, job.store))
+        origins, stage = [stations[i].origin for i in waiting], "Finding the radius"
+        found_m = map_or_refuse(job.scheduler, stage, farthest_served_m, origins, calls)
+        probed, waiting = waiting, []
+        for i, farthest_m in zip(probed, found_m, strict=True):
+            served_m[i] = max(served_m[i], farthest_m)
+            if settled_m := settled_radius_m(served_m[i], probed_m, limits_m[i]):
+                radii_m[i] = settled_m
             else:
                 waiting.append(i)
-        probed_m *= 2.0
+        from_m, probed_m = probed_m, 2.0 * probed_m
     return radii_m

@@ -1,5 +1,6 @@
 """The surveys of many stations: together where a coarse look tells enough, else one by one."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
@@ -8,7 +9,7 @@ import numpy as np
 
 from radioshed.engine.losses.tracing import Surroundings
 from radioshed.engine.site.coarse_survey import neighbourhoods, plain_surveys, without_sea
-from radioshed.engine.site.survey import Survey, survey_coast, survey_terrain
+from radioshed.engine.site.survey import Survey, is_dry, survey_coast, survey_terrain
 from radioshed.engine.station import Station
 from radioshed.execution.faults import map_or_refuse
 from radioshed.geo.discs import Discs
@@ -31,7 +32,7 @@ class Surveyor(NamedTuple):
 
     def terrain(self, station: Station, radius_m: float, is_lenient: bool = True) -> Terrain:
         """Unless `is_lenient`, terrain that is missing may be an error."""
-        step_m = self.job.conditions.step_m(station.model)
+        step_m = self.job.conditions.step_m(station.model, station.site)
         terrain = self.job.terrain.around(station.site, radius_m, step_m, self._ray(station.site))
         is_strict = terrain.missing == "error"
         return replace(terrain, missing="skip") if is_lenient and is_strict else terrain
@@ -105,8 +106,25 @@ class Surveyor(NamedTuple):
             self.job.terrain.around(site, reach_m, terrain.step_m, self._ray(site))
             for (site, _, terrain), reach_m in zip(discs, reaches_m, strict=True)
         ]
-        inland = self._together("Finding the sea", without_sea, sites, reaches_m, terrains)
-        return [None if is_far else each for each, is_far in zip(terrains, inland, strict=True)]
+        # Most inland jobs need no more than one look at each file.
+        by_heights = [t.missing != "sea" and not (t.sea or t.land_cover) for t in terrains]
+        files = {
+            f: None
+            for t, is_plain in zip(terrains, by_heights, strict=True)
+            if is_plain
+            for f in t.all_files
+        }
+        calls = [(file, self.job.store) for file in files] if len(discs) > len(files) else []
+        dry = set(
+            itertools.compress(files, self.job.scheduler.map("Finding the sea", is_dry, calls))
+        )
+        rest = [
+            i for i, t in enumerate(terrains) if not (by_heights[i] and dry.issuperset(t.all_files))
+        ]
+        asked = [sites[i] for i in rest], [reaches_m[i] for i in rest], [terrains[i] for i in rest]
+        inland = self._together("Finding the sea", without_sea, *asked)
+        near = {i for i, is_far in zip(rest, inland, strict=True) if not is_far}
+        return [each if i in near else None for i, each in enumerate(terrains)]
 
     def _together(
         self,

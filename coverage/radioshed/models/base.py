@@ -33,6 +33,7 @@ from radioshed.physics.free_space import FIELD_CONSTANT_DB, free_space_loss_db
 from radioshed.physics.refraction import effective_earth_radius_km
 
 Bands = dict[str, Floats]
+MapMethod = Literal["guided", "interpolated", "exact"]
 Causes = dict[str, float]
 
 _HEIGHT_CURE = "It is the antenna's height over the terrain, in metres."
@@ -90,6 +91,7 @@ class Model(BaseModel):
     # Causes that are each the whole loss by one mechanism, and not a part of a sum.
     alternative_causes: ClassVar[tuple[str, ...]] = ("troposcatter_loss_db", "ducting_loss_db")
     default_step_m: ClassVar[float | None] = None  # for a model that sees no fine relief
+    map_error_db: ClassVar[float] = 0.25  # the most at 99 % of a map's pixels, on bare terrain
     own_layers: ClassVar[Mapping[str, tuple[str, str]]] = {}  # band: description and unit
     flag_layers: ClassVar[tuple[str, ...]] = ()  # those that hold codes, and are not interpolated
 
@@ -150,6 +152,14 @@ class Model(BaseModel):
     def _check_receiver_options(self) -> Self:
         check_receiver_options(self)
         return self
+
+    @property
+    def map_method(self) -> MapMethod:
+        """How a map gets its losses, unless it must be exact.
+
+        "guided" needs measures that all have a guided form, and "interpolated" a smooth loss.
+        """
+        return "exact"
 
     @property
     def needs_terrain(self) -> bool:

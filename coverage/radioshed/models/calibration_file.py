@@ -116,8 +116,6 @@ class Calibration(Table):
                 f"The calibration was fitted with other settings: {'; '.join(changes)}. "
                 "A loss may now count twice, or not at all. Restore them, or calibrate again."
             )
-            if any(change.startswith("profile_step_m") for change in changes):
-                message += " Unless area.profile_step_m is set, it follows area.resolution_m."
             found.append(Caution("calibration_settings", message))
         return found
 

@@ -14,7 +14,7 @@ from radioshed.arrays import Floats, Records
 from radioshed.data.tables import default
 from radioshed.jit.compiled import elementwise, formula
 from radioshed.jit.elementary import LN_10, exp, log, log10
-from radioshed.models.base import Bands, Model
+from radioshed.models.base import Bands, MapMethod, Model
 from radioshed.models.delta_bullington import delta_bullington_loss_db
 from radioshed.models.ducting import Ducting, horizon_angles_mrad
 from radioshed.models.geometry.stretches import stretches
@@ -94,6 +94,10 @@ class ClearAirModel(Model):
     n0: float = Field(default("n0"), ge=200, le=500)
     tx_coast_km: float | None = Field(None, ge=0)
     rx_coast_km: float | None = Field(None, ge=0)
+
+    @property
+    def map_method(self) -> MapMethod:
+        return "guided"
 
     @property
     def earth_radius_km(self) -> float:

@@ -54,7 +54,7 @@ def delta_bullington_loss_db(
         sphere_db = _mixed_sphere_db(*known, sea, stretches(paths)["sea_fraction"][smooth.number])
     else:
         sphere_db = _land_sphere_db(*known)
-    smooth_nu = smooth_edge_nu(paths.samples, smooth, radius_km) * nu_scale
+    smooth_nu = smooth_edge_nu(paths, smooth, radius_km) * nu_scale
     loss_db[smooth.number] += np.maximum(sphere_db - _edge_db(smooth_nu, smooth.distance_km), 0.0)
     return loss_db
 

@@ -1,6 +1,6 @@
 """Free space: no ground, no obstacle, no air."""
 
-from radioshed.models.base import Bands, Model, slant_free_space_loss_db
+from radioshed.models.base import Bands, MapMethod, Model, slant_free_space_loss_db
 from radioshed.models.paths import Paths
 
 
@@ -16,6 +16,10 @@ class FreeSpace(Model):
     @property
     def needs_terrain(self) -> bool:
         return False
+
+    @property
+    def map_method(self) -> MapMethod:
+        return "guided"
 
     def losses(self, paths: Paths) -> Bands:
         loss_db = slant_free_space_loss_db(paths, self)

@@ -15,7 +15,7 @@ from radioshed.errors import Caution
 from radioshed.geo.zones import DENSE_URBAN, OPEN, SUBURBAN, WATER
 from radioshed.jit.compiled import kernel
 from radioshed.jit.elementary import log10, power
-from radioshed.models.base import Bands, Model, slant_free_space_loss_db
+from radioshed.models.base import Bands, MapMethod, Model, slant_free_space_loss_db
 from radioshed.models.paths import Paths
 from radioshed.models.receiver_surroundings import environment_assumption, environments
 
@@ -78,6 +78,10 @@ class Hata(Model):
         if distance_km > _FITTED_UP_TO_KM:
             lines.append("hata was fitted up to 20 km; beyond, the ITU-R's extension applies.")
         return [Caution("model_range", line) for line in lines]
+
+    @property
+    def map_method(self) -> MapMethod:
+        return "guided"
 
     def losses(self, paths: Paths) -> Bands:
         height_m = self.tx_height_m

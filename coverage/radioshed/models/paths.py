@@ -2,17 +2,18 @@
 
 The same samples serve two ways in. *Profiles* are independent paths, each measured from end
 to end. On *radials* the samples are receivers, whose paths are the stretches before them, and a
-sweep measures them all in one walk outward.
+sweep measures them all in one walk outward. *Guided* paths hold only their two ends, and a fan of
+radials tells each measure which other points to read.
 """
 
 import functools
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from radioshed.arrays import Floats, Integers, Records
+from radioshed.arrays import Booleans, Floats, Integers, Records
 from radioshed.geo.zones import INLAND, SEA, UNKNOWN_COVER
 from radioshed.jit.compiled import elementwise, formula, kernel
 from radioshed.jit.elementary import asin, sin
@@ -41,6 +42,72 @@ ENDS = np.dtype(
 )
 
 
+class Search(NamedTuple):
+    """How widely a guided receiver looks for its horizons."""
+
+    corners: int  # the fan's samples that are asked: the 2 nearest, or all 4
+    spread: int  # further points on each side of the two around a horizon
+    last: int  # points before the receiver
+
+
+class Rows(NamedTuple):
+    """Points of receivers' own profiles, as [point, receiver]: in any order, and with repeats."""
+
+    number: Integers  # of steps from the transmitter
+    height_m: Floats
+    clutter_m: Floats  # without rows if there is none
+
+
+class Spots(NamedTuple):
+    """The few points that matter on guided paths. Equally many on each suit vector loops."""
+
+    rows: tuple[Rows, Rows]
+    step_km: Floats
+    length_km: Floats
+    tx_m: float  # the antennas, above sea level
+    rx_m: Floats
+
+
+LANES = 256  # receivers that such a loop takes together, so that its arrays stay in the cache
+
+
+class Guide(Protocol):
+    """What `models.guide.FanGuide` offers to the measures."""
+
+    @property
+    def fan(self) -> "Paths": ...
+
+    @property
+    def search(self) -> Search: ...
+
+    @property
+    def is_asked(self) -> Booleans: ...
+
+    @property
+    def steps(self) -> Integers: ...
+
+    @property
+    def step_km(self) -> Floats: ...
+
+    def blend(self, values: Floats, is_nearest: bool = False) -> Floats: ...
+
+    def around(self, which: Integers) -> Integers: ...
+
+    def spots(
+        self,
+        paths: "Paths",
+        fan_samples: Sequence[Integers],
+        *,
+        which: Integers | None = None,
+        at_km: Sequence[Floats] = (),
+        is_close: bool = True,
+    ) -> Spots: ...
+
+    def profiles(
+        self, ends: Samples, fan_samples: Sequence[Integers], last: int | None = None
+    ) -> Samples: ...
+
+
 @dataclass
 class Paths:
     """Paths and what has been measured on them so far. Results have one element a path."""
@@ -56,6 +123,8 @@ class Paths:
     # The gain toward azimuths and elevations, for a model whose rays leave at several angles.
     pattern_db: Callable[[Floats, Floats], Floats] | None = None
     wants_causes: bool = True  # if not, a model may leave out the losses by cause
+    guide: Guide | None = None
+    clutter_gap_km: float = 0.0  # clutter nearer an antenna than this is not there
     _measured: dict[Any, Records] = field(default_factory=dict)
 
     @classmethod
@@ -111,17 +180,24 @@ class Paths:
         of_profiles: Callable[..., None],
         along_radials: Callable[..., None] | None,
         *arguments: Any,
+        guided: Callable[..., None] | None = None,
     ) -> Records:
         """One record a path, filled by `kernel(samples, *arguments, records)` and remembered.
 
         Without a sweep, each receiver of a radial is measured as a profile. Arrays among the
-        arguments are told apart by identity, so pass only other results of `measure`.
+        arguments are told apart by identity, so pass only other results of `measure`. Guided
+        paths are measured by `guided(paths, *arguments, records)`.
         """
         key = of_profiles, *[id(a) if isinstance(a, np.ndarray) else a for a in arguments]
         if key not in self._measured:
             records = np.empty(len(self), dtype)
-            fill = along_radials if along_radials and self.samples.per_radial else of_profiles
-            fill(self.samples, *arguments, records)
+            if self.guide is None:
+                fill = along_radials if along_radials and self.samples.per_radial else of_profiles
+                fill(self.samples, *arguments, records)
+            elif guided is None:
+                raise TypeError(f"{of_profiles.__module__} cannot measure guided paths")
+            else:
+                guided(self, *arguments, records)
             self._measured[key] = records
         return self._measured[key]
 
@@ -137,6 +213,8 @@ class Paths:
 
         Where all radials have the same zones, as far inland, only the first is worked out.
         """
+        if self.guide:
+            return np.array([self.guide.blend(row) for row in self.guide.fan.by_zones(function)])
         size, samples = self.samples.per_radial, self.samples
         if not size or (samples.zone.reshape(-1, size) != samples.zone[:size]).any():
             return function(self)
@@ -149,12 +227,16 @@ class Paths:
     @property
     def ends(self) -> Records:
         """Each path's length, and its antennas' heights above sea level."""
-        return self.measure(ENDS, _measure_ends, None)
+        return self.derive(_ends)
 
     @functools.cached_property
     def distance_km(self) -> Floats:
         """Each path's length along the ground."""
         return self.samples.distance_km.take(self.samples.last)
+
+    @functools.cached_property
+    def rx_ground_m(self) -> Floats:
+        return self.samples.height_m.take(self.samples.last)
 
     @functools.cached_property
     def slant_km(self) -> Floats:
@@ -175,11 +257,20 @@ class Paths:
 
     @functools.cached_property
     def has_clutter(self) -> bool:
-        return bool(self.samples.clutter_m.max(initial=0.0) > 0.0)
+        is_around = self.guide and self.guide.fan.has_clutter
+        return bool(is_around or self.samples.clutter_m.max(initial=0.0) > 0.0)
 
     @functools.cached_property
     def has_sea(self) -> bool:
-        return bool((self.samples.zone == SEA).any())
+        return self.guide.fan.has_sea if self.guide else bool((self.samples.zone == SEA).any())
+
+    def over_bare_ground(self, rx_height_m: float) -> "Paths":
+        """The same paths without clutter, to a receiver of this height."""
+        clutter_m, guide = np.zeros_like(self.samples.clutter_m), self.guide
+        samples = self.samples._replace(clutter_m=clutter_m, rx_height_m=rx_height_m)
+        if guide:
+            guide = replace(guide, fan=guide.fan.over_bare_ground(rx_height_m))  # type: ignore[type-var]
+        return replace(self, samples=samples, guide=guide, _measured={})
 
 
 @functools.lru_cache(maxsize=8)
@@ -219,6 +310,12 @@ def radial_count(samples: Samples) -> int:
 def receiver_offset(samples: Samples, radial: int) -> int:
     """Add a receiver's sample number on this radial to get the number of its path."""
     return radial * (samples.per_radial - samples.first_receiver) - samples.first_receiver
+
+
+def _ends(paths: Paths) -> Records:
+    ends = np.empty(len(paths), ENDS)
+    _measure_ends(paths.samples, ends)
+    return ends
 
 
 @kernel

@@ -1,7 +1,6 @@
 """The receiver options of every model: clutter loss (P.2108) and building entry loss (P.2109)."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -156,14 +155,11 @@ def _over_bare_ground(
     """Clutter left on the profile would shadow the receiver a second time."""
     if rx_height_m == model.rx_height_m and not paths.has_clutter:
         return path_losses(model, paths)
-    samples = paths.samples._replace(
-        clutter_m=np.zeros_like(paths.samples.clutter_m), rx_height_m=rx_height_m
-    )
     settings = {name: getattr(model, name) for name in type(model).model_fields}
     settings["rx_height_m"] = rx_height_m
     # Not `model_copy`, which would keep what a model has cached for the old height.
     raised = type(model).model_construct(model.model_fields_set, **settings)
-    return path_losses(raised, replace(paths, samples=samples, _measured={}))
+    return path_losses(raised, paths.over_bare_ground(rx_height_m))
 
 
 def receiver_assumptions(model: "Model") -> list[str]:

@@ -1,17 +1,17 @@
 """A search for the transmitter delays with which an SFN serves most."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.errors import InputError
-from radioshed.jit.compiled import kernel
+from radioshed.jit.compiled import formula, kernel
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.ofdm import useful_share
 from radioshed.planning.fields import Emission, channel_of, member_ratios_db, polarization_code
-from radioshed.planning.reception import Channel, discrimination_db, power_of
+from radioshed.planning.reception import Channel, discrimination_db
 from radioshed.planning.rules import ServiceRules
 from radioshed.planning.symbols import Timing
 
@@ -42,11 +42,16 @@ class _Network(NamedTuple):
     weights: Floats
 
 
-def search_delays(rules: ServiceRules, members: Sequence[Emission], sample: Sample) -> list[float]:
+def search_delays(
+    rules: ServiceRules,
+    members: Sequence[Emission],
+    sample: Sample,
+    progress: Callable[[int, int], None] = lambda *_: None,
+) -> list[float]:
     """Move one member's delay at a time, from coarse steps to fine, while that serves more.
 
     Powers are summed. The result is a local optimum; the members' own delays come back unless it
-    serves more than they do.
+    serves more than they do. `progress` is told the steps done, and those in all.
     """
     frequency_mhz = members[0].frequency_mhz
     channel, timing = channel_of(rules, frequency_mhz), timing_for_search(rules, frequency_mhz)
@@ -54,7 +59,14 @@ def search_delays(rules: ServiceRules, members: Sequence[Emission], sample: Samp
     climber = _Climber(network, channel, timing.synchronization)
     given_us = np.array([member.delay_us for member in members], float)
     starts = [given_us, np.zeros(len(members))] if np.ptp(given_us) else [given_us]
-    best_us = max(map(climber.climb, starts), key=climber.score)
+    ends, steps = [], climber.steps
+    for number, delays_us in enumerate(starts):
+        for done, step in enumerate(steps):
+            progress(number * len(steps) + done, len(starts) * len(steps))
+            delays_us = climber.climb(delays_us, *step)
+        ends.append(delays_us)
+    progress(len(starts) * len(steps), len(starts) * len(steps))
+    best_us = max(ends, key=climber.score)
     is_better = climber.score(best_us)[0] > climber.score(given_us)[0]
     return (best_us - best_us.min() if is_better else given_us).tolist()
 
@@ -103,59 +115,137 @@ def timing_for_search(rules: ServiceRules, frequency_mhz: float) -> Timing:
     return timing
 
 
+class _Rule(NamedTuple):
+    """How a receiver places its window, and what it makes of an echo."""
+
+    to_first: bool
+    to_mean: bool
+    first_share: float  # of the server's power, from which a signal can be the first
+    useful_us: float
+    guard_us: float
+    limit_us: float
+
+
 class _Climber:
     def __init__(self, network: _Network, channel: Channel, synchronization: str) -> None:
-        self._network, self._channel = network, channel
-        self._rule = synchronization == "first", synchronization == "mean"
+        self._network, kinds = network, (synchronization == "first", synchronization == "mean")
+        lengths_us = channel.useful_us, channel.guard_us, channel.limit_us
+        self._rule = _Rule(*kinds, 10.0 ** (-channel.first_signal_db / 10.0), *lengths_us)
         spread_us = np.ptp(network.path_us, axis=1).max(initial=0.0)
-        self._coarse_us = max(round(max(spread_us, channel.guard_us) / _COARSE_STEPS), _FINEST_US)
+        step_us = max(round(max(spread_us, channel.guard_us) / _COARSE_STEPS), _FINEST_US)
+        self.steps = [(float(step_us), _COARSE_STEPS)]  # their length, and how many are tried
+        while (step_us := step_us // 2.0) >= _FINEST_US:
+            self.steps.append((step_us, 1))
 
     def score(self, delays_us: Floats) -> tuple[float, float]:
-        return _score(self._network, self._channel, delays_us, *self._rule)
+        """The weight served, and a smooth measure of nearness to service, which breaks ties."""
+        (useful, usable, _), weights = (
+            _sums(self._network, self._rule, delays_us).T,
+            self._network.weights,
+        )
+        return weights @ (useful >= usable), weights @ (useful / (useful + usable))
 
-    def climb(self, delays_us: Floats) -> Floats:
-        step_us, reach = float(self._coarse_us), _COARSE_STEPS
-        while step_us >= _FINEST_US:
-            for _ in range(_MOST_ROUNDS):
-                moved_us = self._round(delays_us, step_us, reach)
-                if np.array_equal(moved_us, delays_us):
-                    break
-                delays_us = moved_us
-            step_us, reach = step_us // 2.0, 1
-        return delays_us
-
-    def _round(self, delays_us: Floats, step_us: float, reach: int) -> Floats:
+    def climb(self, delays_us: Floats, step_us: float, reach: int) -> Floats:
         moves_us = step_us * np.array(sorted(range(-reach, reach + 1), key=abs))  # ties stay near
-        for one_station in np.eye(len(delays_us)):
-            delays_us = max(delays_us + np.outer(moves_us, one_station), key=self.score)
+        delays_us = delays_us.copy()
+        for _ in range(_MOST_ROUNDS):
+            sums = _sums(self._network, self._rule, delays_us)
+            if not _move_each(self._network, self._rule, delays_us, sums, moves_us):
+                break
         return delays_us
+
+
+@formula
+def _share(rule: _Rule, delay_us: float) -> float:
+    return useful_share(delay_us, rule.useful_us, rule.guard_us, rule.limit_us)
+
+
+@formula
+def _at_receiver(
+    network: _Network, rule: _Rule, delays_us: Floats, receiver: int
+) -> tuple[float, float, float]:
+    """The useful and the usable power, and the time at which the window opens."""
+    heard, path_us, server = (
+        network.heard[receiver],
+        network.path_us[receiver],
+        network.server[receiver],
+    )
+    server_us = path_us[server] + delays_us[server]
+    lead_us = total = 0.0
+    for station in range(len(heard) if rule.to_first or rule.to_mean else 0):
+        ahead_us = server_us - path_us[station] - delays_us[station]
+        if rule.to_mean:
+            lead_us, total = lead_us + heard[station] * ahead_us, total + heard[station]
+        elif heard[station] >= heard[server] * rule.first_share:
+            lead_us = max(lead_us, min(ahead_us, rule.guard_us))
+    if not rule.to_first:
+        lead_us = (lead_us / total if rule.to_mean else 0.0) + rule.guard_us / 2.0
+    useful, usable, window_us = 0.0, network.floor[receiver], server_us - lead_us
+    for station in range(len(heard)):
+        share = _share(rule, path_us[station] + delays_us[station] - window_us)
+        useful += share * heard[station]
+        usable += (1.0 - share) * network.nuisance[receiver, station]
+    return useful, usable, window_us
 
 
 @kernel
-def _score(
-    network: _Network, channel: Channel, delays_us: Floats, to_first: bool, to_mean: bool
-) -> tuple[float, float]:
-    """The weight served, and a smooth measure of nearness to service, which breaks ties."""
-    served = nearness = 0.0
-    first_share = power_of(-channel.first_signal_db)
-    for receiver, server in enumerate(network.server):
-        heard, path_us = network.heard[receiver], network.path_us[receiver]
-        server_us = path_us[server] + delays_us[server]
-        lead_us = total = 0.0
-        for station in range(len(heard) if to_first or to_mean else 0):
-            ahead_us = server_us - path_us[station] - delays_us[station]
-            if to_mean:
-                lead_us, total = lead_us + heard[station] * ahead_us, total + heard[station]
-            elif heard[station] >= heard[server] * first_share:
-                lead_us = max(lead_us, min(ahead_us, channel.guard_us))
-        if not to_first:
-            lead_us = (lead_us / total if to_mean else 0.0) + channel.guard_us / 2.0
-        useful, usable = 0.0, network.floor[receiver]
-        for station in range(len(heard)):
-            delay_us = path_us[station] + delays_us[station] - server_us + lead_us
-            share = useful_share(delay_us, channel.useful_us, channel.guard_us, channel.limit_us)
-            useful += share * heard[station]
-            usable += (1.0 - share) * network.nuisance[receiver, station]
-        served += network.weights[receiver] if useful >= usable else 0.0
-        nearness += network.weights[receiver] * useful / (useful + usable)
-    return served, nearness
+def _sums(network: _Network, rule: _Rule, delays_us: Floats) -> Floats:
+    sums = np.empty((len(network.server), 3))
+    for receiver in range(len(sums)):
+        sums[receiver] = _at_receiver(network, rule, delays_us, receiver)
+    return sums
+
+
+@formula
+def _after_move(
+    network: _Network,
+    rule: _Rule,
+    delays_us: Floats,
+    sums: Floats,
+    receiver: int,
+    station: int,
+    move_us: float,
+) -> tuple[float, float, float]:
+    """Only a station that can move a receiver's window makes it sum all the others anew."""
+    heard, server, given_us = (
+        network.heard[receiver, station],
+        network.server[receiver],
+        delays_us[station],
+    )
+    may_be_first = rule.to_first and heard >= network.heard[receiver, server] * rule.first_share
+    if station == server or may_be_first or (rule.to_mean and heard > 0.0):
+        delays_us[station] = given_us + move_us
+        found = _at_receiver(network, rule, delays_us, receiver)
+        delays_us[station] = given_us
+        return found
+    late_us = network.path_us[receiver, station] + given_us - sums[receiver, 2]
+    gain = _share(rule, late_us + move_us) - _share(rule, late_us)
+    usable = sums[receiver, 1] - gain * network.nuisance[receiver, station]
+    return sums[receiver, 0] + gain * heard, usable, sums[receiver, 2]
+
+
+@kernel
+def _move_each(
+    network: _Network, rule: _Rule, delays_us: Floats, sums: Floats, moves_us: Floats
+) -> bool:
+    """Give each station in turn the best of the moves; says whether any moved."""
+    has_moved = False
+    for station in range(len(delays_us)):
+        served, nearness, best = np.zeros(len(moves_us)), np.zeros(len(moves_us)), 0
+        for receiver, weight in enumerate(network.weights):
+            for k, move_us in enumerate(moves_us):
+                useful, usable, _ = _after_move(
+                    network, rule, delays_us, sums, receiver, station, move_us
+                )
+                served[k] += weight if useful >= usable else 0.0
+                nearness[k] += weight * useful / (useful + usable)
+        for k in range(len(moves_us)):
+            if (served[k], nearness[k]) > (served[best], nearness[best]):
+                best = k
+        for receiver in range(len(sums) if best else 0):
+            sums[receiver] = _after_move(
+                network, rule, delays_us, sums, receiver, station, moves_us[best]
+            )
+        delays_us[station] += moves_us[best]
+        has_moved |= best > 0
+    return has_moved

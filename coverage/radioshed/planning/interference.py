@@ -95,10 +95,15 @@ class Tuner:
         """Those that are tuned, in the order in which `trial` gives their margins."""
         return self._tuned["receiver"][: self._count]
 
-    def trial(self, added: Field | None = None, with_noise: bool = True) -> Margins:
-        """This channel with one more unwanted field, which leaves no trace in the sums."""
+    def trial(
+        self, added: Field | None = None, with_noise: bool = True, radius_m: float = math.inf
+    ) -> Margins:
+        """This channel with one more unwanted field, which leaves no trace in the sums.
+
+        If that is of their own network, receivers within its `radius_m` may turn to it.
+        """
         if self._count and added and self._station(added).network != NO_NETWORK:
-            joined = self._with_member(added)
+            joined = self._with_member(added, radius_m)
             slots = joined._slot_of[self.receivers]
             return Margins._make(values[slots] for values in joined.trial(None, with_noise))
         other, best = copy.copy(self), Margins.empty(self._count)
@@ -115,14 +120,15 @@ class Tuner:
         judge(other._tuned, other._strongest_dbuvm, channel, best)
         return best
 
-    def _with_member(self, added: Field) -> "Tuner":
+    def _with_member(self, added: Field, radius_m: float) -> "Tuner":
         """Tuned anew, since a new member of their network can turn antennas and move windows."""
         (wanted, unwanted), mhz = self._heard, self._frequency_mhz
 
         def among(fields: _Reader, new: Field) -> Callable[[], list]:
             return sorted([*fields(), new], key=lambda field: field.emission.name).copy
 
-        joined = among(wanted, added._replace(wanted_dbuvm=added.steady_dbuvm))
+        near = added.only(added.distance_m <= radius_m)
+        joined = among(wanted, near._replace(wanted_dbuvm=near.steady_dbuvm))
         other = Tuner(self._rules, len(self._slot_of))
         other.tune(mhz, joined)
         other.listen(joined, {**unwanted, mhz: among(unwanted.get(mhz, tuple), added)})

@@ -6,8 +6,6 @@ from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from radioshed.io.settings import CrsName, FileName, Number, Positive, Table
 
-_LONGEST_DEFAULT_STEP_M = 100.0
-
 
 class AreaTable(Table):
     radius_km: Positive | None = None  # None stands for "auto"
@@ -46,10 +44,6 @@ class AreaTable(Table):
         if self.bounds and self.boundary:
             raise ValueError("bounds and boundary each give the area's outline. Keep one.")
         return self
-
-    @property
-    def step_m(self) -> float:
-        return self.profile_step_m or min(self.resolution_m, _LONGEST_DEFAULT_STEP_M)
 
 
 class ModelSettingsTable(Table):

@@ -64,6 +64,7 @@ class LandCoverTable(Table):
     scheme: FileName | None = None  # a built-in one, "heights", or the file of a class table
     crs: CrsName | None = None
     clutter_m: dict[Category, ClutterHeight] = Field(default_factory=dict)
+    nearest_clutter_m: Number | None = Field(None, ge=0, le=1000)
     classes: dict[int, CoverClassTable] = Field(default_factory=dict)
 
     @field_validator("classes", mode="before")

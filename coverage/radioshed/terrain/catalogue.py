@@ -29,6 +29,8 @@ _MOST_PAIRS = 1_000_000  # of a position and a file, held at once
 class TileSource(Protocol):
     """Files for the whole earth that are got when they are first needed."""
 
+    resolution_m: int
+
     def near(self, site: Site, radius_m: float) -> list[RasterFile]: ...
 
 
@@ -73,6 +75,12 @@ class Catalogue:
         for rank, source in self._sources.items():
             ranks[rank] = source.near(site, radius_m)
         return tuple(map(tuple, ranks))
+
+    def finest_cell_m(self, site: Site, radius_m: float) -> float | None:
+        """Among the files that may reach into a disc, by their headers alone."""
+        near = (self._paths[i][1] for i in np.flatnonzero(self._distances_m(site) <= radius_m))
+        cells_m = [self._header(path).cell_m for path in near]
+        return min(cells_m + [each.resolution_m for each in self._sources.values()], default=None)
 
     def covers(self, site: Site) -> bool:
         return abs(site.lat) <= 90.0 and bool(self._sources or 0.0 in self._distances_m(site))

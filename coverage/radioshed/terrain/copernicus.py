@@ -36,7 +36,7 @@ class Copernicus:
     """A source of files for a `Catalogue`. `base_url` may hold `{resolution}`, for 30 or 90."""
 
     def __init__(self, product: str, base_url: str) -> None:
-        self._resolution_m, self._base_url = PRODUCTS[product], base_url.rstrip("/")
+        self.resolution_m, self._base_url = PRODUCTS[product], base_url.rstrip("/")
         self._files: dict[tuple[int, int], RasterFile] = {}
         self._lists: dict[int, frozenset[str]] = {}
         self.coarser_tiles: set[str] = set()  # taken from GLO-90 for want of GLO-30
@@ -69,10 +69,10 @@ class Copernicus:
     def _locate(self, south: int, west: int) -> tuple[str, Path] | None:
         """A tile's address and its place in the cache; None for ocean."""
         square = tile_name(south, west)
-        for resolution_m in sorted({self._resolution_m, 90}):
+        for resolution_m in sorted({self.resolution_m, 90}):
             name = f"Copernicus_DSM_COG_{resolution_m // 3}_{square[:3]}_00_{square[3:]}_00_DEM"
             if name in self._listed(resolution_m):
-                if resolution_m != self._resolution_m:
+                if resolution_m != self.resolution_m:
                     self.coarser_tiles.add(square)
                 url, folder = self._bucket(resolution_m)
                 return f"{url}/{name}/{name}.tif", folder / f"{name}.tif"
@@ -89,7 +89,7 @@ class Copernicus:
                 logging.getLogger("radioshed").info(f"Fetching the list of tiles from {url}.")
                 _fetch(f"{url}/tileList.txt", path)
             names = _names_in(path)
-            is_own = resolution_m == self._resolution_m
+            is_own = resolution_m == self.resolution_m
             if is_own and not any(f"_COG_{resolution_m // 3}_" in name for name in names):
                 raise InputError(
                     f"{url}: lists no tiles of GLO-{resolution_m}. Check terrain.copernicus_url."

@@ -1,5 +1,6 @@
 """The ground around one station: heights, sea and land cover along any lines from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.caches import check_digest
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site
+from radioshed.geo.mesh import Mesh
 from radioshed.geo.zones import WATER
 from radioshed.terrain.blocks import (
     IS_BELOW_SEA,
@@ -26,6 +28,7 @@ from radioshed.terrain.cells import CellSampler, PointLayer
 from radioshed.terrain.conductivity import GroundMap, GroundMapReader
 from radioshed.terrain.land_cover import SEA_LEVEL_M, CoverReader, CoverSamples, LandCover
 from radioshed.terrain.layers import layers_of
+from radioshed.terrain.look_up import Curves
 from radioshed.terrain.rasters import RasterFile, is_remote
 from radioshed.terrain.sampling import LayerSampler, Lines, Places, Points
 from radioshed.terrain.sea import SeaMask, SeaPoints, SeaRaster
@@ -53,6 +56,12 @@ class Terrain:
     def has_sea_from_cover(self) -> bool:
         has_classes = self.land_cover is not None and bool(self.land_cover.legend.classes)
         return has_classes and self.sea is None and self.sea_rule == "auto"
+
+    @property
+    def clutter_gap_m(self) -> float:
+        """Samples nearer an antenna have no clutter, so the one next to its distance is first."""
+        nearest_m = self.land_cover.nearest_clutter_m if self.land_cover else 0.0
+        return max(nearest_m - self.step_m / 2.0, 0.0) if nearest_m > self.step_m else 0.0
 
     @property
     def all_files(self) -> list[RasterFile]:
@@ -101,9 +110,15 @@ class Ground:
             else None
         )
 
-    def along(self, lines: Lines) -> GroundSamples:
-        """The samples of all lines, end to end."""
-        return self._sample(lines, with_cover=True)
+    def along(self, places: Places) -> GroundSamples:
+        """The samples of paths, with their land cover."""
+        return self._sample(places, with_cover=True)
+
+    def plain_heights(self, curves_on: Callable[[Mesh], Curves]) -> Floats | None:
+        """The heights of `along`, if one layer that is loaded already decides them all."""
+        if self.cover or len(self._samplers) != 1:
+            return None
+        return self._samplers[0].plain_values(curves_on(self._samplers[0].mesh))
 
     def at(self, east_m: Floats, north_m: Floats) -> GroundSamples:
         """Heights and flags at points of the station's plane.
@@ -147,11 +162,10 @@ class Ground:
             if source.factor > 1 and sampler.loaded
         }
 
-    def missing_error(self, lines: Lines, samples: GroundSamples, wanted: Booleans) -> InputError:
-        """The refusal for the wanted samples that have no terrain."""
+    def missing_error(self, lines: Lines, flags: Integers, is_missing: Booleans) -> InputError:
+        """The refusal for these samples, which have no terrain."""
         azimuth_deg, distance_m = lines.polar()
-        is_missing = np.isnan(samples.height_m) & wanted
-        is_absent = is_missing & (samples.flags & IS_VOID == 0)
+        is_absent = is_missing & (flags & IS_VOID == 0)
         chosen = is_absent if is_absent.any() else is_missing
         lon, lat = self.site.along(azimuth_deg[chosen], distance_m[chosen])
         nearest = distance_m[chosen].argmin()

@@ -38,10 +38,12 @@ class LandCover:
 
     files: Ranked
     legend: Legend
+    nearest_clutter_m: float = 0.0  # to an antenna
 
     @property
     def identity(self) -> object:
-        return [[file.identity for file in rank] for rank in self.files], self.legend.classes
+        files = [[file.identity for file in rank] for rank in self.files]
+        return files, self.legend.classes, self.nearest_clutter_m
 
 
 class CoverSamples(NamedTuple):

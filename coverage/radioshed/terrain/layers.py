@@ -5,17 +5,17 @@ other files are present.
 """
 
 import functools
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from affine import Affine
 
-from radioshed.arrays import Floats
-from radioshed.geo.geodesy import crs_of, metres_per_unit, project, unproject
+from radioshed.arrays import Floats, Integers
+from radioshed.geo.geodesy import crs_of, project, unproject
 from radioshed.geo.grid import Window
 from radioshed.terrain.catalogue import Ranked
-from radioshed.terrain.rasters import RasterFile
+from radioshed.terrain.rasters import RasterFile, cell_size_m
 
 _PHASES_PER_CELL = 2000  # files whose cells line up this closely are one mosaic
 
@@ -30,13 +30,13 @@ class Lattice:
     crs: str
     transform: Affine
 
+    def __hash__(self) -> int:
+        """Quick, since every block is looked up by it."""
+        return hash((self.crs, self.transform.a))
+
     @functools.cached_property
     def cell_m(self) -> float:
-        """The longer side of a cell; in degrees, the side along the meridian."""
-        height = math.hypot(self.transform.b, self.transform.e)
-        width = math.hypot(self.transform.a, self.transform.d)
-        side = height if crs_of(self.crs).is_geographic else max(width, height)
-        return side * metres_per_unit(self.crs)
+        return cell_size_m(self.crs, self.transform)
 
     def coarsened(self, factor: int) -> "Lattice":
         return Lattice(self.crs, self.transform * Affine.scale(factor))
@@ -67,8 +67,13 @@ class Layer:
 
     def within(self, window: Window) -> "Layer":
         """The layer with only the files that meet a window."""
-        meeting = (each for each in self.placements if not each.window.overlap(window).is_empty)
-        return Layer(self.lattice, tuple(meeting))
+        (top, left, bottom, right), edges = window, self._edges
+        meets = (edges[0] < bottom) & (edges[1] < right) & (edges[2] > top) & (edges[3] > left)
+        return Layer(self.lattice, tuple(self.placements[i] for i in np.flatnonzero(meets)))
+
+    @functools.cached_property
+    def _edges(self) -> Integers:
+        return np.array([window for _, window in self.placements], np.int64).reshape(-1, 4).T
 
 
 @functools.lru_cache(maxsize=16)

@@ -1,6 +1,7 @@
 """One raster file: where it lies, and windows of its values."""
 
 import functools
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +19,7 @@ from rasterio.enums import MaskFlags
 from radioshed.arrays import Floats
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
-from radioshed.geo.geodesy import LONLAT, Box, check_crs, crs_of, lonlat_box
+from radioshed.geo.geodesy import LONLAT, Box, check_crs, crs_of, lonlat_box, metres_per_unit
 from radioshed.geo.grid import Window
 from radioshed.io.library_warnings import ignoring
 from radioshed.physics.units import converter, spellings
@@ -80,6 +81,14 @@ class RasterFile:
         """All that its values depend on. An SRTM tile's name is in its transform."""
         header = self.crs, self.transform[:6], self.shape, self.scale, self.offset, self.unit
         return self.digest, *header, self.nodata
+
+    def __hash__(self) -> int:
+        """Quick, since every block is looked up by it."""
+        return hash((self.path, self.digest))
+
+    @property
+    def cell_m(self) -> float:
+        return cell_size_m(self.crs, self.transform)
 
     def covers(self, lon: float, lat: float) -> bool:
         west, south, east, north = self.lonlat_box
@@ -267,3 +276,9 @@ def _opened(path: str) -> Iterator[Any]:
                 "rasterise them."
             )
         ) from None
+
+
+def cell_size_m(crs: str, transform: Affine) -> float:
+    """The longer side of a cell; in degrees, the side along the meridian."""
+    height, width = math.hypot(transform.b, transform.e), math.hypot(transform.a, transform.d)
+    return (height if crs_of(crs).is_geographic else max(width, height)) * metres_per_unit(crs)

@@ -1,4 +1,4 @@
-"""A model's bands at receivers around one station: by a profile each, or from a fan of radials."""
+"""A model's bands at receivers around one station: on a profile each, or along radials."""
 
 import copy
 from dataclasses import dataclass, replace
@@ -7,17 +7,15 @@ from typing import Any
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
-from radioshed.engine.losses.fan import Cells, Wedge
+from radioshed.engine.losses.fan import steps_of
 from radioshed.geo.geodesy import Site
 from radioshed.models.base import Bands
 from radioshed.models.paths import FIRST_RECEIVER, Paths
 from radioshed.models.prediction import Prediction
 from radioshed.terrain.coast import NearSea, zones_along
 from radioshed.terrain.ground import Ground, GroundSamples, Terrain
-from radioshed.terrain.sampling import Lines
+from radioshed.terrain.sampling import Lines, Places
 
-SPREAD = "spread_db"  # between the losses of the four samples around a receiver
-_SAMPLES_PER_SWEEP = 36_000  # fewer cost calls from Python, and more leave the processor's cache
 _SAMPLES_PER_BATCH = 60_000
 
 
@@ -41,140 +39,85 @@ class Surroundings:
 class Tracer:
     """Bands are float32, and NaN where the path lacks terrain and `missing` is "skip"."""
 
-    def __init__(self, surroundings: Surroundings) -> None:
-        self._around = surroundings
-        self._ground = Ground(surroundings.terrain, surroundings.site, surroundings.radius_m)
-        self._step_m = surroundings.terrain.step_m
+    def __init__(self, around: Surroundings) -> None:
+        self.around = around
+        self.ground = Ground(around.terrain, around.site, around.radius_m)
 
     def with_prediction(self, prediction: Prediction) -> "Tracer":
         """A tracer that shares the terrain which this one has opened."""
         other = copy.copy(self)
-        other._around = replace(self._around, prediction=prediction)
+        other.around = replace(self.around, prediction=prediction)
         return other
 
     def exact(self, azimuth_deg: Floats, distance_m: Floats) -> Bands:
         """Each receiver on a profile of its own."""
-        bands = self._blank(len(distance_m))
-        counts = self._point_counts(distance_m)
-        batches = np.flatnonzero(np.diff(np.cumsum(counts) // _SAMPLES_PER_BATCH)) + 1
-        for batch in np.split(np.arange(len(counts)), batches) if len(counts) else ():
+        bands, samples = self.blank(len(distance_m)), distance_m / self.around.terrain.step_m + 1.0
+        batches = np.flatnonzero(np.diff(np.cumsum(samples) // _SAMPLES_PER_BATCH)) + 1
+        for batch in np.split(np.arange(len(samples)), batches) if len(samples) else ():
             paths, is_broken = self.profiles(azimuth_deg[batch], distance_m[batch])
-            for name, values in self._predict(paths, is_broken).items():
+            for name, values in self.predict(paths, is_broken).items():
                 bands[name][batch] = values
         return bands
 
-    def profiles(self, azimuth_deg: Floats, distance_m: Floats) -> tuple[Paths, np.ndarray]:
+    def profiles(self, azimuth_deg: Floats, distance_m: Floats) -> tuple[Paths, Booleans]:
         """The paths to these receivers, and which of them lack terrain."""
-        counts = self._point_counts(distance_m)
-        lines = Lines(azimuth_deg, distance_m / (counts - 1), counts)
-        samples, zone, is_missing = self._sample(lines, counts)
-        # Multiples of such a step are exact, so rounding cannot move a sample across 0.2 of the
-        # path, where the mean terrain of P.1546 begins.
-        step_km = np.round(lines.step_m / 1000.0 * 2.0**40) / 2.0**40
+        terrain = self.around.terrain
+        steps, step_km = steps_of(np.asarray(distance_m, np.float64), float(terrain.step_m))
+        lines = Lines(azimuth_deg, distance_m / steps, steps.astype(np.int64) + 1)
+        samples, is_missing = self.sample(lines)
+        is_broken = np.zeros(len(steps), bool)
+        if is_missing is not None:
+            if terrain.missing != "skip":
+                raise self.ground.missing_error(lines, samples.flags, is_missing)
+            is_broken = np.logical_or.reduceat(is_missing, lines.first)
+        distance_km = Lines(azimuth_deg, step_km, lines.counts).distances_m()
+        if samples.cover and terrain.clutter_gap_m:
+            to_an_end_km = np.minimum(
+                distance_km, (steps * step_km).repeat(steps + 1) - distance_km
+            )
+            is_in_the_gap = (to_an_end_km > 0.0) & (to_an_end_km < terrain.clutter_gap_m / 1000.0)
+            samples.cover.clutter_m[is_in_the_gap] = 0.0
+        return self.along(lines, distance_km, samples), is_broken
+
+    def along(self, lines: Lines, distance_km: Floats, samples: GroundSamples) -> Paths:
+        """One path on each line."""
         paths = Paths.profiles(
-            Lines(azimuth_deg, step_km, counts).distances_m(),
-            samples.height_m,
-            samples.cover.clutter_m if samples.cover else None,
-            zone,
-            point_counts=counts,
-            azimuth_deg=azimuth_deg,
-            **self._ends(),
+            distance_km,
+            *self._columns(lines, samples),
+            point_counts=lines.counts,
+            **self._ends(lines),
         )
-        return self._completed(paths, lines, samples), np.logical_or.reduceat(
-            is_missing, lines.first
-        )
+        return self._completed(paths, lines, samples)
 
-    def swept(self, azimuth_deg: Floats, counts: Integers, starts: Integers | None = None) -> Bands:
-        """Bands as [radial, sample], valid from each radial's start up to its count.
+    def radials(
+        self, lines: Lines, first_receiver: int = FIRST_RECEIVER, places: Places | None = None
+    ) -> tuple[Paths, Booleans]:
+        """A path to each sample of lines that are equally long, and which of them lack terrain.
 
-        By default the receivers start at `FIRST_RECEIVER`.
+        `places` may stand for the lines' samples.
         """
-        bands = self._blank((len(counts), counts.max()))
-        starts = np.full(len(counts), FIRST_RECEIVER) if starts is None else starts
-        for start in set(starts.tolist()):
-            rows = np.flatnonzero((starts == start) & (counts > start))
-            per_sweep = max(_SAMPLES_PER_SWEEP // max(counts.max() - start // 2, 1), 1)
-            for at in range(0, len(rows), per_sweep):
-                chunk = rows[at : at + per_sweep]
-                for name, values in self._sweep(azimuth_deg[chunk], counts[chunk], start).items():
-                    table = values.astype(np.float32).reshape(len(chunk), -1)
-                    bands[name][chunk, start : start + table.shape[1]] = table
-        return bands
-
-    def between_radials(
-        self,
-        wedge: Wedge,
-        azimuth_deg: Floats,
-        distance_m: Floats,
-        is_wanted: Booleans,
-        with_spread: bool = False,
-    ) -> Bands:
-        """The wanted receivers, all in the wedge, by interpolation in dB; NaN for the others.
-
-        Bands of codes take the nearest sample.
-        """
-        cells = Cells(wedge, self._step_m, azimuth_deg, distance_m, is_wanted)
-        radials_deg = cells.radials % wedge.radial_count * (360.0 / wedge.radial_count)
-        fan = self.swept(radials_deg, cells.sample_counts, cells.first_receivers)
-        leading = fan[self._around.prediction.bands[0]]
-        bands = {
-            name: cells.interpolated(values, leading, name in self._around.prediction.coded_bands)
-            for name, values in fan.items()
-        }
-        return bands | {SPREAD: cells.spreads(leading)} if with_spread else bands
-
-    def _sweep(self, azimuth_deg: Floats, counts: Integers, start: int) -> Bands:
-        """The receivers of a few radials, each radial taken as far as the longest."""
-        shape = radials, size = len(counts), int(counts.max())
-        lines = Lines(azimuth_deg, np.full(radials, self._step_m), np.full(radials, size))
-        samples, zone, is_missing = self._sample(lines, counts)
+        samples, is_missing = self.sample(lines if places is None else places)
+        height_m, clutter_m, zone = self._columns(lines, samples)
+        table_m, step_km = height_m.reshape(len(lines.counts), -1), lines.step_m[0] / 1000.0
         paths = Paths.radials(
-            self._step_m / 1000.0,
-            samples.height_m.reshape(shape),
-            samples.cover.clutter_m if samples.cover else None,
-            zone,
-            azimuth_deg=azimuth_deg,
-            first_receiver=start,
-            **self._ends(),
+            step_km, table_m, clutter_m, zone, first_receiver=first_receiver, **self._ends(lines)
         )
-        is_broken = is_missing.reshape(shape)
-        if is_missing.any():
-            is_broken = np.logical_or.accumulate(is_broken, axis=1)
-        return self._predict(self._completed(paths, lines, samples), is_broken[:, start:].ravel())
+        is_broken = np.zeros(len(paths), bool)
+        if is_missing is not None:
+            is_past_a_gap = np.logical_or.accumulate(is_missing.reshape(table_m.shape), axis=1)
+            is_broken = is_past_a_gap[:, first_receiver:].ravel()
+        return self._completed(paths, lines, samples), is_broken
 
-    def _completed(self, paths: Paths, lines: Lines, samples: GroundSamples) -> Paths:
-        paths.tx_lon = self._around.site.lon
-        paths.cover = samples.cover.category if samples.cover else None
-        if self._around.prediction.model.uses_ground_constants:
-            paths.permittivity, paths.conductivity_s_per_m = self._ground.constants(lines, samples)
-        return paths
+    def sample(self, places: Places) -> tuple[GroundSamples, Booleans | None]:
+        """With 0 for each height that is missing, and which those are, if any."""
+        samples = self.ground.along(places)
+        if not (is_missing := np.isnan(samples.height_m)).any():
+            return samples, None
+        samples.height_m[is_missing] = 0.0
+        return samples, is_missing
 
-    def _point_counts(self, distance_m: Floats) -> Integers:
-        return np.maximum(np.round(distance_m / self._step_m).astype(np.int64), FIRST_RECEIVER) + 1
-
-    def _ends(self) -> dict[str, Any]:
-        model = self._around.prediction.model
-        heights_m = {"tx_height_m": model.tx_height_m, "rx_height_m": model.rx_height_m}
-        return {**heights_m, "tx_lat": self._around.site.lat}
-
-    def _blank(self, shape: int | tuple[int, int]) -> Bands:
-        return {name: np.full(shape, np.nan, np.float32) for name in self._around.prediction.bands}
-
-    def _sample(self, lines: Lines, needed: Integers) -> tuple[GroundSamples, Integers, Booleans]:
-        """Samples without NaN heights, zones, and which samples are missing."""
-        samples = self._ground.along(lines)
-        is_missing = np.isnan(samples.height_m)
-        if is_missing.any():
-            place = np.arange(len(is_missing)) - lines.first.repeat(lines.counts)
-            is_needed = place < needed.repeat(lines.counts)
-            if self._around.terrain.missing != "skip" and (is_missing & is_needed).any():
-                raise self._ground.missing_error(lines, samples, is_needed)
-            samples.height_m[is_missing] = 0.0
-        zone = zones_along(lines, samples.height_m, samples.flags, self._around.near_sea)
-        return samples, zone, is_missing
-
-    def _predict(self, paths: Paths, is_broken: np.ndarray) -> Bands:
-        prediction = self._around.prediction
+    def predict(self, paths: Paths, is_broken: Booleans) -> Bands:
+        prediction = self.around.prediction
         paths.wants_causes = False  # but for those among the bands
         bands = prediction(paths)
         # An infinite loss is an answer: no ray arrives.
@@ -183,3 +126,25 @@ class Tracer:
         if is_broken.any():
             return {name: np.where(is_broken, np.nan, bands[name]) for name in prediction.bands}
         return {name: bands[name] for name in prediction.bands}
+
+    def blank(self, size: int) -> Bands:
+        return {name: np.full(size, np.nan, np.float32) for name in self.around.prediction.bands}
+
+    def _columns(
+        self, lines: Lines, samples: GroundSamples
+    ) -> tuple[Floats, Floats | None, Integers]:
+        zone = zones_along(lines, samples.height_m, samples.flags, self.around.near_sea)
+        return samples.height_m, samples.cover.clutter_m if samples.cover else None, zone
+
+    def _ends(self, lines: Lines) -> dict[str, Any]:
+        model = self.around.prediction.model
+        heights_m = {"tx_height_m": model.tx_height_m, "rx_height_m": model.rx_height_m}
+        return {**heights_m, "tx_lat": self.around.site.lat, "azimuth_deg": lines.azimuth_deg}
+
+    def _completed(self, paths: Paths, lines: Lines, samples: GroundSamples) -> Paths:
+        paths.tx_lon = self.around.site.lon
+        paths.clutter_gap_km = self.around.terrain.clutter_gap_m / 1000.0
+        paths.cover = samples.cover.category if samples.cover else None
+        if self.around.prediction.model.uses_ground_constants:
+            paths.permittivity, paths.conductivity_s_per_m = self.ground.constants(lines, samples)
+        return paths

@@ -16,6 +16,7 @@ from radioshed.terrain.coast import COAST_WIDTH_M, HIGHEST_COAST_M, NearSea, fin
 from radioshed.terrain.ground import HAD_NO_HEIGHT, WAS_MISSING, Ground, GroundSamples, Terrain
 from radioshed.terrain.legend import GAP, NOT_SEA, SEA_IF_LOW, UNLISTED
 from radioshed.terrain.polygons import Polygons
+from radioshed.terrain.rasters import RasterFile, is_remote
 from radioshed.terrain.sampling import Lines
 
 NOTABLE_SHARE = 0.002
@@ -23,6 +24,7 @@ HIGH_SEA_M = 10.0  # beyond the noise of heights over water
 _HIGHEST_MEAN_CLUTTER_M = 100.0
 _SPACING_M = 500.0  # finer than any void that is too wide to fill
 _SAMPLES_PER_WEDGE = 200_000
+_MOST_CELLS_READ_WHOLE = 4000**2
 _TILES_READ_AHEAD = 6  # as many of the largest as their cache holds
 HIGHEST_LOWLAND_M = HIGHEST_COAST_M + 30.0  # the ground may dip so far between the samples
 
@@ -75,6 +77,17 @@ def survey_terrain(
     return Survey(**remembered(store, key, look))
 
 
+def is_dry(file: RasterFile, store: Store | None) -> bool:
+    """Whether all of a file lies above sea level. False for one that is too large to read."""
+    if math.prod(file.shape) > _MOST_CELLS_READ_WHOLE or any(map(is_remote, file.parts)):
+        return False
+
+    def look() -> bool:
+        return not (file.read(Window(0, 0, *file.shape)) <= 0.0).any()
+
+    return remembered(store, key_of(__name__, "dry", file.identity), look)
+
+
 def survey_coast(site: Site, radius_m: float, terrain: Terrain, store: Store | None) -> NearSea:
     """`terrain` must reach 50 km beyond the radius; where it is missing there is no error."""
 
@@ -108,8 +121,8 @@ def _survey(
         lines = Lines(wedge_deg, np.full(count, radius_m / steps), np.full(count, steps + 1))
         samples = ground.along(lines)
         is_needed = _on_the_way(lines, site, outline)
-        if terrain.missing == "error" and (np.isnan(samples.height_m) & is_needed).any():
-            raise ground.missing_error(lines, samples, is_needed)
+        if terrain.missing == "error" and (lacks := np.isnan(samples.height_m) & is_needed).any():
+            raise ground.missing_error(lines, samples.flags, lacks)
         found.ground_m = float(samples.height_m[0])
         weights = np.tile(weight, count)
         _tally(found, samples, weights, is_needed)

@@ -1,11 +1,14 @@
 """The model of each transmitter, from the scenario's settings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from radioshed.caches import file_hash
+from radioshed.data.tables import describe_default
 from radioshed.errors import InputError
+from radioshed.geo.geodesy import Site
+from radioshed.job.inputs.steps import LONGEST_STEP_M, Cells
 from radioshed.models.base import Model
 from radioshed.models.calibration_file import Calibration, Settings, fit_settings
 from radioshed.models.prediction import CALIBRATION_LOSS, Pattern, Prediction
@@ -24,7 +27,14 @@ _SAMPLES_PER_PIXEL = 4.0
 class Conditions:
     """Configures models, and keeps count of the settings that none of them used."""
 
-    def __init__(self, scenario: Scenario, rules: ServiceRules | None, notes: Notes) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        rules: ServiceRules | None,
+        notes: Notes,
+        cells_at: Callable[[Site], Cells],
+    ) -> None:
+        self._cells_at = cells_at
         self._scenario, self._rules, self._notes = scenario, rules, notes
         self._given = given_settings(scenario)
         self._used: set[str] = set()
@@ -108,19 +118,51 @@ class Conditions:
         calibrated = f", calibrated by {self._calibration_name}" if self.calibration else ""
         return model.edition + calibrated
 
-    def fit_settings(self, model: Model) -> Settings:
+    def fit_settings(self, model: Model, site: Site) -> Settings:
         """The settings for which a calibration of this model holds."""
-        return fit_settings(model, self.step_m(model), self._scenario.land_cover is not None)
+        cover, step_m = self._scenario.land_cover, self.step_m(model, site)
+        settings = fit_settings(model, step_m, cover is not None)
+        if (
+            cover
+            and (nearest_m := self._cells_at(site).nearest_clutter_m(cover.nearest_clutter_m))
+            > step_m
+        ):
+            settings["nearest_clutter_m"] = float(nearest_m)
+        return settings
 
-    def step_m(self, model: Model) -> float:
-        """The spacing of the samples on this model's profiles."""
-        scenario, area = self._scenario, self._scenario.area
-        if step_m := area.profile_step_m or model.default_step_m:
+    def step_m(self, model: Model, site: Site) -> float:
+        """The spacing of the samples on this model's profiles from a site."""
+        scenario, cover = self._scenario, self._scenario.land_cover
+        if step_m := scenario.area.profile_step_m or self._fitted_step_m or model.default_step_m:
             return step_m
-        has_maps = scenario.terrain or scenario.land_cover or scenario.ground
-        if model.uses_ground_constants and not has_maps:  # one ground: samples tell nothing new
-            return max(area.step_m, area.resolution_m / _SAMPLES_PER_PIXEL)
-        return area.step_m
+        if not model.uses_ground_constants:
+            reads_clutter = model.needs_terrain and self.reads_clutter(model)
+            return self._cells_at(site).step_m(
+                reads_clutter, cover.nearest_clutter_m if cover else None
+            )
+        if scenario.terrain or cover or scenario.ground:  # it sees kinds of ground, but no relief
+            return LONGEST_STEP_M
+        # Over one ground, samples tell nothing new.
+        return max(LONGEST_STEP_M, scenario.area.resolution_m / _SAMPLES_PER_PIXEL)
+
+    @property
+    def _fitted_step_m(self) -> float | None:
+        """A calibration holds for the step with which it was fitted."""
+        step_m = self.calibration and self.calibration.fitted_on.settings.get("profile_step_m")
+        return step_m if isinstance(step_m, float) and 0.5 <= step_m <= 5000.0 else None
+
+    def _describe_step(self, model: Model, site: Site) -> None:
+        cover = self._scenario.land_cover
+        if not model.needs_terrain:
+            return
+        if not self._scenario.area.profile_step_m:
+            cause = "as in the calibration" if self._fitted_step_m else "to suit the data's cells"
+            self._notes.assume(
+                f"Profiles have a point every {self.step_m(model, site):.3g} m, {cause}."
+            )
+        is_default = cover and cover.nearest_clutter_m is None and self.reads_clutter(model)
+        if is_default and not self._cells_at(site).shows_obstacles:
+            self._notes.assume(describe_default("nearest_clutter_m"))
 
     def describe(
         self,
@@ -130,7 +172,8 @@ class Conditions:
         rx_heights_m: Sequence[float],
     ) -> None:
         """Note what this station's model assumes and where it is strained at these heights."""
-        notes = self._notes
+        notes, site = self._notes, Site(transmitter.lat, transmitter.lon)
+        self._describe_step(model, site)
         if self._scenario.propagation.model is None:
             notes.assume(f"The model is {model.name}, the default for the frequency.")
         if "polarization" not in transmitter.model_fields_set:
@@ -162,7 +205,7 @@ class Conditions:
             self._notes.assume("Only wanted fields are calibrated; interfering fields are not.")
         for height_m in {min(rx_heights_m), max(rx_heights_m)}:
             at = model.varied({"rx_height_m": height_m})
-            for caution in self.calibration.cautions(at, radius_km, self.fit_settings(at)):
+            for caution in self.calibration.cautions(at, radius_km, self.fit_settings(at, site)):
                 notes.warn(caution.code, caution.message, transmitter.name)
 
     def mark_used(self, *names: str) -> None:

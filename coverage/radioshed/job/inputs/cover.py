@@ -71,7 +71,7 @@ class CoverInputs:
         self, scenario: Scenario, table: LandCoverTable, notes: Notes, hashes: dict[str, str]
     ) -> None:
         self._scenario, self._table, self._notes, self._hashes = scenario, table, notes, hashes
-        self._files = Files(scenario, "land_cover", table.path, notes, hashes)
+        self.files = Files(scenario, "land_cover", table.path, notes, hashes)
         self._on_clutter: list[str] = []
         self._legend = self._legend_of(self._scheme())
 
@@ -81,7 +81,7 @@ class CoverInputs:
 
     def around(self, site: Site, radius_m: float, step_m: float) -> LandCover:
         inlet_m = 1.1 * INLET_M if self._legend.has_inlets else 0.0  # and the cells beside it
-        ranks = self._files.near(site, radius_m + inlet_m + _HALO_STEPS * step_m)
+        ranks = self.files.near(site, radius_m + inlet_m + _HALO_STEPS * step_m)
         if self.has_classes:
             ranks = tuple(tuple(replace(file, unit=None) for file in rank) for rank in ranks)
         elif odd := [file for rank in ranks for file in rank if file.unknown_unit]:
@@ -142,7 +142,7 @@ class CoverInputs:
 
     def _scheme(self) -> str:
         given, origin = self._table.scheme, self._scenario.origin("land_cover", "scheme")
-        headers = self._files.catalogue.headers
+        headers = self.files.catalogue.headers
         said = {recognise_scheme(f"{file.title} {Path(file.path).name}") for file in headers}
         if given is None:
             if len(said) != 1 or not (scheme := said.pop()):

@@ -8,11 +8,13 @@ from radioshed.errors import InputError
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.registers.account import Account
 from radioshed.stations.registers.presets import is_own_file
-from radioshed.stations.registers.reading import read_account
+from radioshed.stations.registers.reading import Progress, read_account
 
 
 def read_register(
-    scenario: Scenario, distance_to_area_km: Callable[[Floats, Floats], Floats] | None
+    scenario: Scenario,
+    distance_to_area_km: Callable[[Floats, Floats], Floats] | None,
+    progress: Progress = lambda *_: None,
 ) -> Account:
     """The register of `[stations]`, filtered; empty if the scenario has none.
 
@@ -34,7 +36,7 @@ def read_register(
         return distance_to_area_km(lon, lat) <= within_km
 
     path = Path(scenario.resolve(table.path))
-    register = read_account(path, table, None if within_km is None else is_near)
+    register = read_account(path, table, None if within_km is None else is_near, progress)
     readings = "; ".join(f"{header!r} as {how}" for header, how in register.columns.items())
     register.assumptions.append(
         f"{path}: columns read: {readings}. Not used: {register.describe_unused() or 'none'}."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site, crs_of, metres_per_unit
 from radioshed.geo.rays import Ray
 from radioshed.job.inputs.cover import CoverInputs, Files, GroundInputs
+from radioshed.job.inputs.steps import AROUND_THE_MAST_M, LONGEST_STEP_M, Cells
 from radioshed.models.base import Model
 from radioshed.notes import Notes, some_names
 from radioshed.scenario.scenario import Scenario
@@ -35,7 +37,9 @@ _SURFACE_MODEL = re.compile(
 class TerrainInputs:
     def __init__(self, scenario: Scenario, notes: Notes) -> None:
         self._table = table = scenario.terrain or TerrainTable.model_construct()
-        self._notes, self._step_m = notes, scenario.area.step_m
+        self._notes = notes
+        self._nearest_m = scenario.land_cover.nearest_clutter_m if scenario.land_cover else None
+        self._cells: dict[Site, Cells] = {}
         self.hashes: dict[str, str] = {}
         self.voids_filled = 0
         self._fetched = {
@@ -65,13 +69,13 @@ class TerrainInputs:
             notes.assume(f"There is no terrain: the ground is level{inland}.")
 
     def around(
-        self, site: Site, radius_m: float, step_m: float | None = None, ray: Ray | None = None
+        self, site: Site, radius_m: float, step_m: float = LONGEST_STEP_M, ray: Ray | None = None
     ) -> Terrain:
-        """What profiles from a site read, at the scenario's step unless another is given.
+        """What profiles from a site read at this step.
 
         With a `ray`, only the files beside it are taken, or fetched.
         """
-        table, step_m = self._table, step_m or self._step_m
+        table = self._table
         files: Ranked = ()
         if self._files:
             halo_m = WIDEST_VOID_M + _HALO_STEPS * step_m
@@ -81,9 +85,22 @@ class TerrainInputs:
             files = tuple(tuple(map(self._with_unit, rank)) for rank in ranks)
             if self._cover and table.surface_model is None:
                 self._has_surface_model |= any(_is_surface_model(f) for rank in ranks for f in rank)
-        cover = self._cover.around(site, radius_m, step_m) if self._cover else None
+        cover = None
+        if self._cover:
+            nearest_m = self.cells_at(site).nearest_clutter_m(self._nearest_m)
+            cover = replace(self._cover.around(site, radius_m, step_m), nearest_clutter_m=nearest_m)
         ground = self._ground.around(site, radius_m, step_m) if self._ground else None
         return Terrain(files, step_m, table.missing, table.sea_rule, self._sea, cover, ground)
+
+    def cells_at(self, site: Site) -> Cells:
+        if site not in self._cells:
+            terrain_m, clutter_m = (
+                files.catalogue.finest_cell_m(site, AROUND_THE_MAST_M) if files else None
+                for files in (self._files, self._cover and self._cover.files)
+            )
+            has_classes = bool(self._cover and self._cover.has_classes)
+            self._cells[site] = Cells(terrain_m, clutter_m, has_classes)
+        return self._cells[site]
 
     def distance_km(self, lon: Floats, lat: Floats) -> Floats:
         """To the terrain's extent, erring short by under 2 %; 0 inside or without a limit."""

@@ -10,17 +10,24 @@ from radioshed.jit.elementary import atan2
 from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
 
 # In m/km above the antenna's own horizontal: to the receiver, and to the steepest point between.
-DEPARTURE = np.dtype([("direct", "f8"), ("steepest", "f8")], align=True)
+# A sweep also gives that point's sample.
+DEPARTURE = np.dtype([("direct", "f8"), ("steepest", "f8"), ("sample", "i4")], align=True)
 
 
 def departure(paths: Paths, radius_km: float) -> Records:
     """The two slopes of each path, on an earth of this radius."""
-    return paths.measure(DEPARTURE, _of_profiles, _along_radials, 500.0 / radius_km)
+    return paths.measure(DEPARTURE, _of_profiles, _along_radials, 500.0 / radius_km, guided=_guided)
 
 
 def departure_deg(paths: Paths, radius_km: float, direct_km: float) -> Floats:
     """The steeper of the two as an elevation; but the direct one within `direct_km`."""
     return _elevations_deg(departure(paths, radius_km), paths.distance_km, float(direct_km))
+
+
+def _guided(paths: Paths, bulge: float, found: Records) -> None:
+    assert paths.guide is not None
+    on_fan = paths.guide.fan.measure(DEPARTURE, _of_profiles, _along_radials, bulge)
+    _of_profiles(paths.guide.profiles(paths.samples, [on_fan["sample"]], last=2), bulge, found)
 
 
 @kernel
@@ -42,13 +49,13 @@ def _slope(rise_m: float, distance_km: float, bulge: float) -> float:
 @kernel
 def _of_profiles(samples: Samples, bulge: float, found: Records) -> None:
     for p in range(len(found)):
-        first, stop = samples.first[p], samples.last[p] + 1
-        distance_km, height_m = samples.distance_km[first:stop], samples.height_m[first:stop]
-        tx_m, steepest = height_m[0] + samples.tx_height_m, -math.inf
-        for i in range(1, len(height_m) - 1):
+        first, last = np.uint64(samples.first[p]), np.uint64(samples.last[p])
+        distance_km, height_m = samples.distance_km, samples.height_m
+        tx_m, steepest = height_m[first] + samples.tx_height_m, -math.inf
+        for i in range(first + np.uint64(1), last):
             steepest = max(steepest, _slope(height_m[i] - tx_m, distance_km[i], bulge))
-        found[p].steepest = steepest
-        found[p].direct = _slope(height_m[-1] + samples.rx_height_m - tx_m, distance_km[-1], bulge)
+        rise_m = height_m[last] + samples.rx_height_m - tx_m
+        found[p].steepest, found[p].direct = steepest, _slope(rise_m, distance_km[last], bulge)
 
 
 @kernel
@@ -61,8 +68,11 @@ def _along_radials(samples: Samples, bulge: float, found: Records) -> None:
         for i in range(size):
             ground[i] = _slope(height_m[i] - tx_m, distance_km[i], bulge)
             direct[i] = _slope(height_m[i] + samples.rx_height_m - tx_m, distance_km[i], bulge)
+        sample = 1
         for j in range(1, size):
             if j >= samples.first_receiver:
                 result = found[np.uint64(receiver_offset(samples, radial) + j)]
                 result.direct, result.steepest = direct[np.uint64(j)], steepest
+                result.sample = sample
+            sample = j if ground[np.uint64(j)] > steepest else sample
             steepest = max(steepest, ground[np.uint64(j)])

@@ -11,7 +11,16 @@ OVER_THE_LINE = np.dtype([("tx_m", "f8"), ("rx_m", "f8")], align=True)
 
 
 def over_the_line(paths: Paths) -> Records:
-    return paths.measure(OVER_THE_LINE, _of_profiles, _along_radials)
+    return paths.measure(OVER_THE_LINE, _of_profiles, _along_radials, guided=_guided)
+
+
+def _guided(paths: Paths, found: Records) -> None:
+    """The line is smooth, but not the ground under the receiver."""
+    assert paths.guide is not None
+    fan, blend = paths.guide.fan, paths.guide.blend
+    on_fan = over_the_line(fan)
+    found["tx_m"] = blend(on_fan["tx_m"])
+    found["rx_m"] = paths.rx_ground_m - blend(fan.rx_ground_m - on_fan["rx_m"])
 
 
 @formula

@@ -8,14 +8,19 @@ from radioshed.arrays import Floats
 from radioshed.jit.compiled import elementwise, formula, kernel
 from radioshed.models.geometry.horizons import HORIZONS, measure_profile
 from radioshed.models.geometry.smooth_earth import SmoothPaths
-from radioshed.models.paths import Samples
+from radioshed.models.paths import Paths, Samples
 from radioshed.physics.bullington import specular_fraction
 
 
-def smooth_edge_nu(samples: Samples, smooth: SmoothPaths, radius_km: float) -> Floats:
+def smooth_edge_nu(paths: Paths, smooth: SmoothPaths, radius_km: float) -> Floats:
     """ν at a wavelength of 1 m."""
-    edge_nu = np.empty(len(smooth.number))
-    (_along_radials if samples.per_radial else _of_profiles)(samples, smooth, radius_km, edge_nu)
+    edge_nu, samples = np.empty(len(smooth.number)), paths.samples
+    if paths.guide:
+        _in_even_steps(paths.guide.step_km[smooth.number], smooth, radius_km, edge_nu)
+    elif samples.per_radial:
+        _in_even_steps(np.full(len(edge_nu), samples.distance_km[1]), smooth, radius_km, edge_nu)
+    else:
+        _of_profiles(samples, smooth, radius_km, edge_nu)
     return edge_nu
 
 
@@ -29,7 +34,7 @@ def _of_profiles(samples: Samples, smooth: SmoothPaths, radius_km: float, edge_n
         for i in range(last + 1):
             lowered_m[i] = -smooth.tx_m[p] - bulge * distance_km[i] * distance_km[i]
         lowered_m[last] += smooth.rx_m[p]
-        measure_profile(distance_km, lowered_m, last, bulge, found[0])
+        measure_profile(distance_km, lowered_m, 0, last, bulge, found[0])
         edge_nu[p] = found[0].edge_nu
 
 
@@ -53,14 +58,14 @@ def _open_nu(at_km: float, length_km: float, tx_m: float, bulge: float, direct: 
 
 
 @elementwise
-def _along_radials(
-    samples: Samples, smooth: SmoothPaths, radius_km: float, edge_nu: Floats
+def _in_even_steps(
+    steps_km: Floats, smooth: SmoothPaths, radius_km: float, edge_nu: Floats
 ) -> None:
     """On a sphere each maximum has a closed form; the sampled one lies next to it."""
-    bulge, step_km = 500.0 / radius_km, samples.distance_km[1]
+    bulge = 500.0 / radius_km
     for p in range(len(edge_nu)):
         d_km, tx_m, rx_m = smooth.distance_km[p], smooth.tx_m[p], smooth.rx_m[p]
-        direct = (rx_m - tx_m) / d_km - bulge * d_km
+        direct, step_km = (rx_m - tx_m) / d_km - bulge * d_km, steps_km[p]
         forward = _horizon_slope(tx_m, bulge, step_km, d_km)
         backward = _horizon_slope(rx_m, bulge, step_km, d_km) + 2.0 * bulge * d_km
         blocked_nu = math.sqrt(0.002 * d_km * max((forward - direct) * (backward + direct), 0.0))

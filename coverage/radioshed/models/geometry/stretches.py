@@ -24,7 +24,14 @@ STRETCHES = np.dtype(
 
 def stretches(paths: Paths) -> Records:
     """The zones of each path, summed up. A zone changes halfway between two samples."""
-    return paths.measure(STRETCHES, _of_profiles, _along_radials)
+    return paths.measure(STRETCHES, _of_profiles, _along_radials, guided=_guided)
+
+
+def _guided(paths: Paths, found: Records) -> None:
+    assert paths.guide is not None
+    on_fan = stretches(paths.guide.fan)
+    for name in STRETCHES.names or ():
+        found[name] = paths.guide.blend(on_fan[name])
 
 
 class _Tally(NamedTuple):

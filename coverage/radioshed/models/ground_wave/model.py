@@ -9,7 +9,7 @@ from radioshed.arrays import Floats, Integers
 from radioshed.data.tables import default
 from radioshed.errors import Caution
 from radioshed.jit.compiled import kernel
-from radioshed.models.base import Bands, Model
+from radioshed.models.base import Bands, MapMethod, Model
 from radioshed.models.ground_wave.grounds import (
     LEAST_CONDUCTIVITY_S_PER_M,
     LEAST_PERMITTIVITY,
@@ -131,6 +131,10 @@ class GroundWave(Model):
                 "are vertical: check polarization."
             )
         return [Caution("model_range", message) for message in messages]
+
+    @property
+    def map_method(self) -> MapMethod:
+        return "interpolated"
 
     def losses(self, paths: Paths) -> Bands:
         sea_s_per_m = self.sea_conductivity_s_per_m

@@ -5,6 +5,7 @@ Distances here count steps. `bulge_m` is the earth's fall in the first step, so 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -13,14 +14,19 @@ from radioshed.jit.compiled import formula, kernel
 from radioshed.models.geometry.hull import PLACE, push, summit, tangent
 from radioshed.models.paths import Samples, radial_count, receiver_offset
 
-# From each antenna to its horizon. On a line-of-sight path, that is the other antenna.
-HORIZON_STEPS = np.dtype([("tx", "i8"), ("rx", "i8")], align=True)
+# From each antenna to its horizon, and the ground there. On an open path, to the other antenna.
+HORIZON_STEPS = np.dtype(
+    [("tx", "i8"), ("rx", "i8"), ("tx_ground_m", "f8"), ("rx_ground_m", "f8")], align=True
+)
 
 
-def horizon_steps(samples: Samples, bulge_m: Floats) -> Records:
-    """The horizons of each path, on an earth of its own."""
+def horizon_steps(samples: Samples, steps: Integers, bulge_m: Floats) -> Records:
+    """The horizons of each path, on an earth of its own. A profile may lack inner points."""
     found = np.empty(len(bulge_m), HORIZON_STEPS)
-    (_along_radials if samples.per_radial else _of_profiles)(samples, bulge_m, found)
+    if samples.per_radial:
+        _along_radials(samples, bulge_m, found)
+    else:
+        _of_profiles(samples, steps, bulge_m, found)
     return found
 
 
@@ -31,23 +37,26 @@ def _sight_slope(rise_m: float, steps: int, bulge_m: float) -> float:
 
 
 @kernel
-def _of_profiles(samples: Samples, bulge_m: Floats, found: Records) -> None:
-    height_m = samples.height_m
+def _of_profiles(samples: Samples, steps: Integers, bulge_m: Floats, found: Records) -> None:
+    distance_km, height_m, one = samples.distance_km, samples.height_m, np.uint64(1)
     for p in range(len(found)):
-        first, last = samples.first[p], samples.last[p]
+        first, last = np.uint64(samples.first[p]), np.uint64(samples.last[p])
         tx_m, rx_m = height_m[first] + samples.tx_height_m, height_m[last] + samples.rx_height_m
-        tx_steps = rx_steps = last - first
-        forward = _sight_slope(rx_m - tx_m, tx_steps, bulge_m[p])
-        for i in range(first + 1, last):
-            slope = _sight_slope(height_m[i] - tx_m, i - first, bulge_m[p])
-            if slope > forward:
-                forward, tx_steps = slope, i - first
+        per_km = steps[p] / distance_km[last]
+        ahead: Any = last
+        behind: Any = first
+        forward = _sight_slope(rx_m - tx_m, steps[p], bulge_m[p])
+        for i in range(first + one, last):
+            slope = _sight_slope(height_m[i] - tx_m, np.rint(distance_km[i] * per_km), bulge_m[p])
+            ahead, forward = i if slope > forward else ahead, max(slope, forward)
         backward = -math.inf
-        for i in range(first + tx_steps, last):
-            slope = _sight_slope(height_m[i] - rx_m, last - i, bulge_m[p])
-            if slope > backward:
-                backward, rx_steps = slope, last - i
-        found[p].tx, found[p].rx = tx_steps, rx_steps
+        for i in range(ahead, last):
+            back = steps[p] - np.rint(distance_km[i] * per_km)
+            slope = _sight_slope(height_m[i] - rx_m, back, bulge_m[p])
+            behind, backward = i if slope > backward else behind, max(slope, backward)
+        found[p].tx = np.rint(distance_km[ahead] * per_km)
+        found[p].rx = steps[p] - np.rint(distance_km[behind] * per_km)
+        found[p].tx_ground_m, found[p].rx_ground_m = height_m[ahead], height_m[behind]
 
 
 @formula
@@ -114,4 +123,6 @@ def _along_radials(samples: Samples, bulge_m: Floats, found: Records) -> None:
                 )
             else:
                 tx_steps = j
-            found[offset + j].tx, found[offset + j].rx = tx_steps, rx_steps
+            own = found[offset + j]
+            own.tx, own.tx_ground_m = tx_steps, height_m[tx_steps]
+            own.rx, own.rx_ground_m = rx_steps, height_m[j - rx_steps]

@@ -11,7 +11,7 @@ from pydantic import Field, field_validator
 from radioshed.arrays import Floats
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution, InputError, suggestion
-from radioshed.models.base import Bands, Model
+from radioshed.models.base import Bands, MapMethod, Model
 from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.itm import flags
 from radioshed.models.itm.diffraction import Radio, diffraction_line, ground_admittance
@@ -51,6 +51,7 @@ class Itm(Model):
     defaults_tables = ("defaults", _DEFAULTS)
     reads_land_cover = False
     needs_even_steps = True
+    map_error_db = 1.5
     own_layers: ClassVar[Mapping[str, tuple[str, str]]] = {
         FLAGS_BAND: ("Warnings of the Irregular Terrain Model, as a sum of bits", "")
     }
@@ -156,6 +157,10 @@ class Itm(Model):
         too_near = paths.distance_km < self.distance_range_km[0]
         losses[FLAGS_BAND][too_near] = self._setting_flags | flags.SHORT_PATH
         return losses
+
+    @property
+    def map_method(self) -> MapMethod:
+        return "guided"
 
     def losses(self, paths: Paths) -> Bands:
         ground, radio = terrain(paths, self.n0), self._radio

@@ -11,7 +11,7 @@ from radioshed.arrays import Floats, Integers
 from radioshed.data.tables import default
 from radioshed.errors import Caution
 from radioshed.geo.zones import DENSE_URBAN, WATER
-from radioshed.models.base import Bands, Model
+from radioshed.models.base import Bands, MapMethod, Model
 from radioshed.models.effective_height import MEAN_TERRAIN_KM
 from radioshed.models.p1546.corrections import FIELD_CONSTANT_DB, Links, link_losses
 from radioshed.models.p1546.curves import Curves, deviate
@@ -161,6 +161,10 @@ class P1546(Model):
             )
             cautions.append(Caution("ignored_setting", message))
         return cautions
+
+    @property
+    def map_method(self) -> MapMethod:
+        return "guided"
 
     def losses(self, paths: Paths) -> Bands:
         links = self._links(paths)

@@ -21,6 +21,8 @@ RELIEF = np.dtype(
         ("tx_slope", "f8"),  # m/km, of the line that clears the ground within 15 km
         ("rx_slope", "f8"),  # within 16 km
         ("sea_fraction", "f8"),
+        ("tx_sample", "i4"),  # that sets each slope; only a sweep gives them
+        ("rx_sample", "i4"),
     ],
     align=True,
 )
@@ -28,7 +30,17 @@ RELIEF = np.dtype(
 
 def relief(paths: Paths) -> Records:
     """The `RELIEF` of each path. However long the step, the next sample is within reach."""
-    return paths.measure(RELIEF, _of_profiles, _along_radials)
+    return paths.measure(RELIEF, _of_profiles, _along_radials, guided=_guided)
+
+
+def _guided(paths: Paths, found: Records) -> None:
+    assert paths.guide is not None
+    guide, on_fan = paths.guide, relief(paths.guide.fan)
+    _slopes_of_profiles(
+        guide.profiles(paths.samples, [on_fan["tx_sample"], on_fan["rx_sample"]]), found
+    )
+    for name in ("effective_height_m", "sea_fraction"):
+        found[name] = guide.blend(on_fan[name])
 
 
 def angles_deg(slope: Floats) -> Floats:
@@ -59,17 +71,37 @@ def _sea_share(from_zone: int, to_zone: int) -> float:
     return (0.0 if from_zone == INLAND else 0.5) + (0.0 if to_zone == INLAND else 0.5)
 
 
-@kernel
 def _of_profiles(samples: Samples, found: Records) -> None:
+    _sums_of_profiles(samples, found)
+    _slopes_of_profiles(samples, found)
+
+
+@kernel
+def _slopes_of_profiles(samples: Samples, found: Records) -> None:
+    distance_km, height_m, one = samples.distance_km, samples.height_m, np.uint64(1)
+    for p in range(len(found)):
+        first, last = np.uint64(samples.first[p]), np.uint64(samples.last[p])
+        tx_m, rx_m = height_m[first] + samples.tx_height_m, height_m[last] + samples.rx_height_m
+        tx_slope = rx_slope = -np.inf
+        for i in range(first, last):
+            if distance_km[i + one] <= _FAR_KM or i == first:
+                tx_slope = max(tx_slope, (height_m[i + one] - tx_m) / distance_km[i + one])
+            back_km = distance_km[last] - distance_km[i]
+            if back_km <= _RX_REACH_KM or i + one == last:
+                rx_slope = max(rx_slope, (height_m[i] - rx_m) / back_km)
+        found[p].tx_slope, found[p].rx_slope = tx_slope, rx_slope
+
+
+@kernel
+def _sums_of_profiles(samples: Samples, found: Records) -> None:
     distance_km, height_m, zone = samples.distance_km, samples.height_m, samples.zone
     for p in range(len(found)):
         first, last = samples.first[p], samples.last[p]
         length_km = distance_km[last]
-        tx_m, rx_m = height_m[first] + samples.tx_height_m, height_m[last] + samples.rx_height_m
+        tx_m = height_m[first] + samples.tx_height_m
         near_km, far_km = _mean_window_km(length_km)
         near = far = first
         area = sea_km = land_km = 0.0
-        tx_slope = rx_slope = -np.inf
         for i in range(first + 1, last + 1):
             step_km = distance_km[i] - distance_km[i - 1]
             share = _sea_share(zone[i - 1], zone[i])
@@ -80,15 +112,9 @@ def _of_profiles(samples: Samples, found: Records) -> None:
             if distance_km[i] <= far_km:
                 far = i
                 area += 0.5 * step_km * (height_m[i - 1] + height_m[i]) if i > near else 0.0
-            if distance_km[i] <= _FAR_KM or i == first + 1:
-                tx_slope = max(tx_slope, (height_m[i] - tx_m) / distance_km[i])
-            back_km = length_km - distance_km[i - 1]
-            if back_km <= _RX_REACH_KM or i == last:
-                rx_slope = max(rx_slope, (height_m[i - 1] - rx_m) / back_km)
         middle_km = 0.5 * (near_km + far_km)
         mean_m = _mean_height_m(distance_km, height_m, near, far, area, middle_km)
         found[p].effective_height_m = tx_m - mean_m
-        found[p].tx_slope, found[p].rx_slope = tx_slope, rx_slope
         found[p].sea_fraction = sea_km / (sea_km + land_km)
 
 
@@ -97,16 +123,16 @@ def _along_radials(samples: Samples, found: Records) -> None:
     size, distance_km = samples.per_radial, samples.distance_km
     step_km = distance_km[1]
     window = min(max(int(_RX_REACH_KM / step_km), 1), size)
-    area, rx_slope = np.empty(size), np.empty(size)
+    area, rx_slope, rx_sample = np.empty(size), np.empty(size), np.empty(size, np.int32)
     stacks = np.empty((4, window + 1), np.int64)
     for radial in range(radial_count(samples)):
         height_m = samples.height_m[radial * size : (radial + 1) * size]
         zone = samples.zone[radial * size :]
-        _slide(height_m, samples.rx_height_m, window, stacks, rx_slope)
+        _slide(height_m, samples.rx_height_m, window, stacks, rx_slope, rx_sample)
         tx_m = height_m[0] + samples.tx_height_m
         near = far = 0
         area[0] = sea_steps = 0.0
-        tx_slope = -np.inf
+        tx_slope, tx_sample = -np.inf, 1
         for j in range(1, size):
             sea_steps += _sea_share(zone[j - 1], zone[j])
             area[j] = area[j - 1] + 0.5 * step_km * (height_m[j - 1] + height_m[j])
@@ -116,7 +142,8 @@ def _along_radials(samples: Samples, found: Records) -> None:
             if distance_km[j] <= far_km:
                 far = j
             if distance_km[j] <= _FAR_KM or j == 1:
-                tx_slope = max(tx_slope, (height_m[j] - tx_m) / distance_km[j])
+                slope = (height_m[j] - tx_m) / distance_km[j]
+                tx_sample, tx_slope = j if slope > tx_slope else tx_sample, max(slope, tx_slope)
             if j >= samples.first_receiver:
                 own = found[receiver_offset(samples, radial) + j]
                 own.effective_height_m = tx_m - _mean_height_m(
@@ -128,14 +155,20 @@ def _along_radials(samples: Samples, found: Records) -> None:
                     0.5 * (near_km + far_km),
                 )
                 own.tx_slope, own.rx_slope = tx_slope, rx_slope[j] / step_km
+                own.tx_sample, own.rx_sample = tx_sample, rx_sample[j]
                 own.sea_fraction = sea_steps / j
 
 
 @formula
 def _slide(
-    height_m: Floats, rx_height_m: float, window: int, stacks: Integers, rise_m: Floats
+    height_m: Floats,
+    rx_height_m: float,
+    window: int,
+    stacks: Integers,
+    rise_m: Floats,
+    seen: Integers,
 ) -> None:
-    """For each receiver, the steepest rise a sample to the `window` samples before it.
+    """For each receiver, the steepest rise a sample to the `window` samples before it, and where.
 
     The radial is cut into blocks of one window. A receiver looks at the hull of its own block
     so far, which grows, and at the hull of what is left in reach of the block before. That one
@@ -161,11 +194,12 @@ def _slide(
             grown = push(growing, grown, height_m, j - 1)
             own_place = tangent(growing, grown, height_m, j, rx_m, own_place)
             horizon = growing[own_place]
-            steepest_m = (height_m[horizon] - rx_m) / (j - horizon)
+            steepest_m, seen[j] = (height_m[horizon] - rx_m) / (j - horizon), horizon
             if steps:
                 old_place = tangent(shrinking, left, height_m, j, rx_m, old_place)
                 horizon = shrinking[old_place]
-                steepest_m = max(steepest_m, (height_m[horizon] - rx_m) / (j - horizon))
+                if (height_m[horizon] - rx_m) / (j - horizon) > steepest_m:
+                    steepest_m, seen[j] = (height_m[horizon] - rx_m) / (j - horizon), horizon
                 steps -= 1
                 shrinking[left - 1] = overwritten[steps]
                 left = size_before[steps]

@@ -5,7 +5,7 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution
-from radioshed.models.base import Bands, slant_free_space_loss_db
+from radioshed.models.base import Bands, MapMethod, slant_free_space_loss_db
 from radioshed.models.delta_bullington import delta_bullington_loss_db
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.horizon_edges import horizon_edges
@@ -46,6 +46,12 @@ class Physical(PhysicalSettings):
     distance_range_km = (0.01, 1000.0)
     height_range_m = (0.1, 10_000.0)
     alternative_causes = ()  # scatter and ducts are given as what they change
+
+    @property
+    def map_method(self) -> MapMethod:
+        """The other methods, and the search for a reflection, need every point of a profile."""
+        is_guided = self.diffraction in ("delta-bullington", "fock") and not self.reflection
+        return "guided" if is_guided else "exact"
 
     def losses(self, paths: Paths) -> Bands:
         """The causes add up to the basic loss, so one that helps the wave is negative."""

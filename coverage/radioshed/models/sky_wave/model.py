@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from radioshed.arrays import Floats, Records
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution
-from radioshed.models.base import Bands, Causes, Ray
+from radioshed.models.base import Bands, Causes, MapMethod, Ray
 from radioshed.models.ground_wave.model import TOP_OF_MF_MHZ, GroundWave
 from radioshed.models.paths import Paths
 from radioshed.models.sky_wave.ionosphere import State, iri_map, textbook_state
@@ -173,6 +173,10 @@ class SkyWave(GroundWave):
             message = "Beyond 7000 km, equal hops are a poor picture of the sky wave."
             cautions.append(Caution("model_range", message))
         return cautions
+
+    @property
+    def map_method(self) -> MapMethod:
+        return "interpolated"
 
     def losses(self, paths: Paths) -> Bands:
         """The causes of loss and the elevation are those of the strongest mode.

@@ -24,6 +24,8 @@ from radioshed.stations.registers.settings import RegisterSettings
 from radioshed.stations.transmitter import Transmitter
 
 IsNear = Callable[[Floats, Floats], Booleans]  # of longitudes and latitudes
+Progress = Callable[[str, int, int], None]
+_ROWS_PER_REPORT = 1000
 
 
 def checked_settings(path: Path, settings: Mapping[str, Any]) -> RegisterSettings:
@@ -34,7 +36,12 @@ def checked_settings(path: Path, settings: Mapping[str, Any]) -> RegisterSetting
         raise InputError(explain_faults(error, lambda _: str(path), lambda _: keys)) from None
 
 
-def read_account(path: Path, settings: RegisterSettings, is_near: IsNear | None = None) -> Account:
+def read_account(
+    path: Path,
+    settings: RegisterSettings,
+    is_near: IsNear | None = None,
+    progress: Progress = lambda *_: None,
+) -> Account:
     table, layout = open_register(path, settings)
     parts = Parts(table, layout, path.absolute().parent)
     account = Account(
@@ -45,7 +52,7 @@ def read_account(path: Path, settings: RegisterSettings, is_near: IsNear | None 
     )
     entries = parts.entries()
     chosen = _choose(entries, table, settings, is_near, account)
-    rows = _add_stations(chosen, parts, settings.skip_bad_rows, account)
+    rows = _add_stations(chosen, parts, settings.skip_bad_rows, account, progress)
     _state_notes(parts, rows, account)
     transmitters = [station.transmitter for station in account.stations]
     account.warnings += [
@@ -91,7 +98,11 @@ def _choose(
 
 
 def _add_stations(
-    entries: Sequence[Entry], parts: Parts, skip_bad_rows: bool, account: Account
+    entries: Sequence[Entry],
+    parts: Parts,
+    skip_bad_rows: bool,
+    account: Account,
+    progress: Progress,
 ) -> list[int]:
     """Returns the row of each station added."""
     table, layout = parts.table, parts.layout
@@ -99,7 +110,9 @@ def _add_stations(
     rows: list[int] = []
     faults: dict[int, str] = {}
     silent: list[int] = []
-    for entry, is_in_sfn in zip(entries, may_be_in_sfn, strict=True):
+    for done, (entry, is_in_sfn) in enumerate(zip(entries, may_be_in_sfn, strict=True)):
+        if done % _ROWS_PER_REPORT == 0:
+            progress("Reading stations", done, len(entries))
         origin = table.origin(entry.row)
         try:
             account.stations.append(Station(_transmitter(entry, parts, is_in_sfn), origin))
@@ -111,6 +124,7 @@ def _add_stations(
                 silent.append(entry.row)
             else:
                 faults.setdefault(entry.row, cause)
+    progress("Reading stations", len(entries), len(entries))
     if faults and not (skip_bad_rows and rows):
         cure = f"\n{table.name}: to go on without these, set skip_bad_rows = true." if rows else ""
         raise InputError(table.explain(faults) + cure)

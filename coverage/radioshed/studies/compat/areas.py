@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,11 +13,13 @@ import shapely
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.engine.field import Signal, field_dbuvm, unwanted_field, wanted_field
 from radioshed.engine.reception import Reception, by_channel
+from radioshed.execution.graph import work_on_tiles
 from radioshed.geo.grid import PATCH_PX, Grid
+from radioshed.geo.pixel_sets import PixelSet, union_of
 from radioshed.geo.receivers import Pixels
 from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED
-from radioshed.job.maps import Tile
 from radioshed.job.people.population import Population
+from radioshed.job.stored_map import Tile, store_wanted
 from radioshed.models.prediction import TROPOSPHERIC_LOSS
 from radioshed.planning.fields import Field
 from radioshed.planning.interference import Tuner
@@ -50,6 +53,7 @@ class Areas(NamedTuple):
 
 class _Question(NamedTuple):
     new_id: int
+    new_radius_m: float
     frequencies_mhz: Sequence[float]
     examined_mhz: Mapping[int, Sequence[float]]  # by the id of the victim
     reaches: Reaches
@@ -63,16 +67,30 @@ def count_areas(
 ) -> tuple[Areas, dict[str, int]]:
     """Also the numbers of stations that were computed and reused."""
     plan, examined = around.plan, {v.station.id: v.examined_mhz for v in around.victims}
-    asked = around.new.id, list(around.tunings), examined, around.reaches
+    asked = around.new.id, around.new.radius_m, list(around.tunings), examined, around.reaches
     question = _Question(*asked, population, stride_px, is_detailed)
-    tiles = plan.tiles(PATCH_PX * math.ceil(plan.job.scenario.compute.tile_px / PATCH_PX))
-    computed, areas = plan.compute(tiles, functools.partial(_examine, question)), Areas({}, {})
-    for found in computed.tiles:
+    side_px = PATCH_PX * math.ceil(plan.job.scenario.compute.tile_px / PATCH_PX)
+    stored, scheduler = store_wanted(plan), plan.job.workspace.near_the_store
+    find, parts = functools.partial(_may_be_served, question), defaultdict(list)
+    for by_frequency in work_on_tiles(scheduler, "Finding services", find, stored.tiles(side_px))[
+        0
+    ]:
+        for mhz, pixels in by_frequency.items():
+            parts[mhz].append(pixels)
+    stored = stored.with_interferers({mhz: union_of(own)[0] for mhz, own in parts.items()})
+    examine, areas = functools.partial(_examine, question), Areas({}, {})
+    for found in work_on_tiles(scheduler, "Examining", examine, stored.tiles(side_px))[0]:
         for key, tally in found.tallies.items():
             areas.tallies[key] = areas.tallies.get(key, Tally()).plus(tally)
         for id, own in found.codes.items():  # the code of "not computed" is the greatest
             areas.codes[id] = np.minimum(areas.codes.get(id, own), own)
-    return areas, plan.station_counts(computed.new_entries)
+    return areas, stored.station_counts()
+
+
+def _may_be_served(question: _Question, tile: Tile) -> dict[float, PixelSet]:
+    """By each frequency, the pixels on which the examination will ask for interference."""
+    work = _Work(question._replace(population=None), tile)
+    return {mhz: work.pixels_on(mhz) for mhz in work.reception.wanted}
 
 
 def _examine(question: _Question, tile: Tile) -> Areas:
@@ -117,6 +135,12 @@ class _Work:
         self.reception = Reception(self._pixels, wanted, existing)
         self._tuner = Tuner(tile.service, len(self._pixels))
 
+    def pixels_on(self, mhz: float) -> PixelSet:
+        is_asked = np.zeros(self._pixels.grid.window.shape, bool)
+        for field in self._all_on(mhz):
+            is_asked.flat[self._numbers[field.at]] = True
+        return PixelSet.of_image(self._pixels.grid.window, is_asked)
+
     def count_victims(self, mhz: float) -> None:
         """What the stations on this channel serve, and lose to the new one on each frequency."""
         asked, tuner, signals = self._asked, self._tuner, self.victims[mhz]
@@ -134,7 +158,7 @@ class _Work:
             field = new.at(new_mhz)
             matters = field.distance_m <= asked.reaches[mhz][new_mhz]
             is_unknown = matters & np.isnan(field.steady_dbuvm)  # type: ignore[arg-type]
-            after = tuner.trial(field.only(matters & ~is_unknown))
+            after = tuner.trial(field.only(matters & ~is_unknown), radius_m=asked.new_radius_m)
             return after.margin_db[is_served] < 0.0, is_unknown
 
         for signal in signals:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from radioshed.engine.losses.rings import Victims
+from radioshed.engine.losses.unwanted import Victims
 from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.errors import InputError
 from radioshed.geo.grid import PATCH_PX, Grid, Window
@@ -65,8 +65,8 @@ def plan_neighbourhood(
         station: maps.wanted_sectors(job, station, grid, window)
         for station, window in zip([*anchors, *mapped], windows, strict=True)
     }
-    rings = maps.unwanted_sectors(job, grid, [*interferers, *unwanted])
-    plan = maps.MapPlan(job, grid, wanted, rings, {})
+    footprints = maps.unwanted_footprints(job, grid, [*interferers, *unwanted])
+    plan = maps.MapPlan(job, grid, wanted, footprints, {})
     return Neighbourhood(plan, unwanted, tunings, reaches, victims, interferers, given)
 
 

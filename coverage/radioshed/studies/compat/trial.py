@@ -8,7 +8,7 @@ import numpy as np
 
 from radioshed.arrays import Floats, Integers
 from radioshed.engine.field import Signal, unwanted_field, wanted_field
-from radioshed.engine.losses.rings import Victims
+from radioshed.engine.losses.unwanted import Victims
 from radioshed.engine.reception import Reception
 from radioshed.engine.station import Station
 from radioshed.geo.receivers import Points
@@ -73,6 +73,7 @@ class Trial:
 
     def __init__(self, around: Neighbourhood, laid: Sequence[StationPoints]) -> None:
         job, self._new_id = around.plan.job, around.new.id
+        self._new_radius_m = around.new.radius_m
         assert job.rules is not None
         self._rules, self.laid = job.rules, {each.station.id: each for each in laid}
         ends = np.cumsum([0, *(len(each.points.lon) for each in laid)])
@@ -131,7 +132,8 @@ class Trial:
                 for values, before in zip(found, self.before, strict=True):
                     values[at] = before[at]
                 continue
-            own = tuner.trial(added, with_noise or not self._rules.band(own_mhz).is_multiplied)
+            has_noise = with_noise or not self._rules.band(own_mhz).is_multiplied
+            own = tuner.trial(added, has_noise, self._new_radius_m)
             for values, of_group in zip(found, own, strict=True):
                 values[at] = of_group
         return found

@@ -2,60 +2,45 @@
 
 import math
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import cast
 
 import numpy as np
 
-from radioshed.engine.losses.sectors import Sector
+from radioshed.engine.losses.footprint import Footprint
+from radioshed.engine.losses.sectors import DiscSector
+from radioshed.engine.losses.unwanted import UNWANTED_SECTOR_FACTOR
 from radioshed.errors import InputError
 from radioshed.execution.limits import own_limits
-from radioshed.geo.grid import PATCH_PX
 from radioshed.geo.mesh import KNOT_SPACING_M
 from radioshed.studies.coverage.plan import Plan
 
-
-class _Speed(NamedTuple):
-    """Nanoseconds on one server core, terrain and gridding included."""
-
-    swept_sample: float
-    profile: float
-    profile_point: float
-
-
-_SPEEDS = {
-    "free-space": _Speed(70, 220, 11),
-    "physical": _Speed(160, 600, 26),
-    "p1812": _Speed(160, 600, 26),
-    "p1546": _Speed(190, 750, 26),
-    "p452": _Speed(160, 600, 26),
-    "itm": _Speed(560, 1500, 26),
-    "hata": _Speed(80, 220, 11),
-    "ground-wave": _Speed(100, 750, 26),
-    "sky-wave": _Speed(600, 750, 26),
-}
-_PROFILED_SHARE = {"fast": 0.0, "refined": 0.3, "exact": 1.0}
-_SECTOR_S, _ENTRY_BYTES = 0.01, 4000
+# Nanoseconds on one server core for the work that `Footprint.cost` counts as one sample.
+_SAMPLE_NS = {"free-space": 30, "hata": 35, "itm": 200, "sky-wave": 300}
+_USUAL_SAMPLE_NS, _UNWANTED_FACTOR = 70, 1.6
+_SECTOR_S, _ENTRY_BYTES, _PATCH_BYTES = 0.01, 4000, 0.6  # the last for each pixel
 _KNOT_NS = 2000
+_MAPPED_SHARE = 0.8  # of the map, where the discs of victims overlap
+_FACING_SHARE = 0.3  # of an interferer's fan: few radials go as far as the farthest
 _ARRIVAL_NS, _ASSESSED_ARRIVAL_NS = 40, 250  # a station's pixel, combined into a tile
 _WRITTEN_NS = 60  # a byte of the map's layers, with its vectors and its picture
 _STARTING_S = 1.7  # imports, loading the kernels, and the report
 _PROCESS_MB, _STATION_MB, _WRITING_MB = 330, 0.02, 300
-_SECTOR_BYTES, _TILE_BYTES, _ASSESSED_TILE_BYTES = 80, 50, 250  # a sample, and a pixel
+_SECTOR_BYTES, _TILE_BYTES, _ASSESSED_TILE_BYTES = 150, 50, 250  # for each pixel
 _TERRAIN_CACHE_MB = 400
 _ON_DISK = 1.8  # times the layers' size: their tiles, and the files that are made of them
 
 
 def estimate_cost(plan: Plan) -> dict[str, float]:
     """Of a run on an empty store, once compiled; the memory is that with the default threads."""
-    pixels = cpu_s = store_bytes = samples = 0.0
-    for _, sector in plan.sectors:
-        own_px, own_samples = _size_of(sector, plan)
-        pixels, samples = pixels + own_px, max(samples, own_samples)
-        cpu_s += _sector_s(sector, own_px, own_samples)
-        around = sector.footprint.surroundings
-        edge_px = PATCH_PX * (around.radius_m - sector.footprint.inner_m) / plan.grid.resolution_m
-        store_bytes += _ENTRY_BYTES + 4 * len(around.prediction.bands) * (own_px + 1.5 * edge_px)
+    pixels = cpu_s = store_bytes = largest_px = count = 0.0
+    for footprint, own_px, share_of_turn, sectors in _parts(plan):
+        pixels, count = pixels + own_px, count + sectors
+        largest_px = max(largest_px, own_px / sectors)
+        cpu_s += sectors * _SECTOR_S + _work_s(footprint, own_px, share_of_turn)
+        bands, size = footprint.surroundings.prediction.bands, 2 if footprint.is_packed else 4
+        store_bytes += sectors * _ENTRY_BYTES + (size * len(bands) + _PATCH_BYTES) * own_px
 
     rules, map_px = plan.job.rules, min(1.3 * pixels, math.prod(plan.grid.window.shape))
     is_assessed = bool(rules and rules.has_interference)
@@ -67,12 +52,12 @@ def estimate_cost(plan: Plan) -> dict[str, float]:
 
     tile_px = min(plan.scenario.compute.tile_px**2, map_px)
     tile_bytes = tile_px * (_ASSESSED_TILE_BYTES if is_assessed else _TILE_BYTES)
-    thread_mb = max(samples * _SECTOR_BYTES, tile_bytes) / 1e6
+    thread_mb = max(largest_px * _SECTOR_BYTES, tile_bytes) / 1e6
     shared_mb = _PROCESS_MB + _STATION_MB * len(plan.job.transmitters)
     shared_mb += min(map_px * 2e-5, _WRITING_MB) + min(map_px * 5e-6, _TERRAIN_CACHE_MB)
-    threads = min(own_limits().threads, len(plan.sectors))
+    threads = min(own_limits().threads, round(count))
     return {
-        "sectors": len(plan.sectors),
+        "sectors": round(count),
         "pixels": round(pixels),
         "cpu_s": round(cpu_s, 1),
         "threads": threads,
@@ -107,24 +92,30 @@ def check_memory(plan: Plan) -> None:
         )
 
 
-def _size_of(sector: Sector, plan: Plan) -> tuple[float, float]:
-    """Its pixels, and the samples on its radials."""
-    footprint, around = sector.footprint, sector.footprint.surroundings
-    ring_px = math.pi * (around.radius_m**2 - footprint.inner_m**2) / plan.grid.resolution_m**2
-    own_px = ring_px * (sector.last_radial - sector.first_radial) / footprint.radial_count
-    if footprint.outline:
-        own_px = min(own_px, math.prod(sector.window.overlap(plan.grid.window).shape))
-    return own_px, own_px / ring_px * footprint.sample_count
+def _parts(plan: Plan) -> Iterator[tuple[Footprint, float, float, int]]:
+    """Each footprint, its pixels, the share of a turn that they span, and its sectors."""
+    window, pixel_m = plan.grid.window, plan.grid.resolution_m
+    for sector in plan.sectors:
+        footprint = sector.footprint
+        own_px = math.pi * footprint.radius_px**2 * (share := 1.0 / cast(DiscSector, sector).count)
+        yield footprint, min(own_px, math.prod(sector.window.overlap(window).shape)), share, 1
+    for each, reaching in plan.unwanted.items():
+        if reaching:
+            _, distance_m, radius_m = each.victims
+            discs_px = math.pi * min((radius_m**2).sum() / pixel_m**2, reaching.radius_px**2)
+            own_px = min(discs_px, _MAPPED_SHARE * math.prod(window.shape))
+            share = min((radius_m / (math.pi * np.maximum(distance_m, 1.0))).sum(), _FACING_SHARE)
+            cost = reaching.cost(own_px, share, reaching.surroundings.radius_m)
+            sectors = math.ceil(
+                cost / UNWANTED_SECTOR_FACTOR / plan.scenario.compute.sector_samples
+            )
+            yield reaching, own_px, share, sectors
 
 
-def _sector_s(sector: Sector, pixels: float, samples: float) -> float:
-    precision, around = sector.footprint.precision, sector.footprint.surroundings
-    speed = _SPEEDS.get(around.prediction.model.name, _SPEEDS["p1812"])
-    mean_points = 2.0 / 3.0 * around.radius_m / around.terrain.step_m
-    ns = _PROFILED_SHARE[precision] * pixels * (speed.profile + mean_points * speed.profile_point)
-    if precision != "exact":
-        ns += samples * speed.swept_sample
+def _work_s(footprint: Footprint, pixels: float, share_of_turn: float) -> float:
+    around = footprint.surroundings
+    ns = footprint.cost(pixels, share_of_turn, around.radius_m)
+    ns *= _SAMPLE_NS.get(around.prediction.model.name, _USUAL_SAMPLE_NS)
     if any(around.terrain.files):  # the station's mesh, which counts only over vast distances
-        share = (sector.last_radial - sector.first_radial) / sector.footprint.radial_count
-        ns += share * _KNOT_NS * (2.0 * around.radius_m / KNOT_SPACING_M) ** 2
-    return _SECTOR_S + 1e-9 * ns * (1.6 if around.prediction.tropospheric_model else 1.0)
+        ns += share_of_turn * _KNOT_NS * (2.0 * around.radius_m / KNOT_SPACING_M) ** 2
+    return 1e-9 * ns * (_UNWANTED_FACTOR if footprint.is_unwanted else 1.0)

@@ -5,11 +5,13 @@ import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from radioshed.execution.graph import work_on_tiles
 from radioshed.geo.grid import Window
 from radioshed.io.folder import GEOPACKAGE, SUMMARY, summary_head
 from radioshed.io.geotiff import TileFolder
 from radioshed.io.tiles import MemoryTiles, TiledLayer, Tiles
 from radioshed.job.job import Job
+from radioshed.job.stored_map import store_wanted
 from radioshed.job.summaries import versions
 from radioshed.studies.coverage.description import describe_plan
 from radioshed.studies.coverage.findings import findings
@@ -63,18 +65,20 @@ def compute_coverage(
     plan, workspace = prepared.plan, prepared.plan.job.workspace
     saved = TileFolder(workspace.folder.fresh_scratch()) if workspace.folder else MemoryTiles()
     work = functools.partial(map_tile, plan.layers, plan.scenario.receiver.gain_dbi, saved)
-    tiles, planned_s = plan.tiles(), time.perf_counter()
-    computed = plan.compute(tiles, work, keep_going, workspace.near_the_tiles)
-    found = findings(plan, computed, new_entries | computed.new_entries)
+    planned_s = time.perf_counter()
+    stored = store_wanted(plan, keep_going).with_interferers(keep_going=keep_going)
+    tiles = stored.tiles()
+    reports, tiles_cpu_s = work_on_tiles(workspace.near_the_tiles, "Mapping", work, tiles)
+    found = findings(plan, stored, reports, new_entries)
     timings = {
         "plan_s": round(planned_s - started_s, 3),
         "compute_and_write_s": round(time.perf_counter() - planned_s, 3),
-        "sectors_cpu_s": round(sum(each.cpu_s for each in computed.sectors.values()), 3),
-        "tiles_cpu_s": round(computed.tiles_cpu_s, 3),
+        "sectors_cpu_s": round(sum(each.cpu_s for each in stored.reports.values()), 3),
+        "tiles_cpu_s": round(tiles_cpu_s, 3),
         "writing_cpu_s": 0.0,
         "kernels_compiled": len(workspace.kernels_compiled),
     }
-    windows, later = [tile.grid.window for tile in tiles], {"precision_check": self_check(plan)}
+    windows, later = [tile.grid.window for tile in tiles], {"precision_check": self_check(stored)}
     if prepared.census:
         from radioshed.job.people.tallies import ServiceMap
 

@@ -140,7 +140,7 @@ def _filled_in(plan: Plan) -> dict[str, Any]:
     scenario, models = plan.scenario, models_of(plan)
     tables = scenario.model_dump(mode="json", exclude_none=True)
     tables["area"] |= {
-        "profile_step_m": min(map(plan.job.conditions.step_m, models)),
+        "profile_step_m": min(plan.job.conditions.step_m(s.model, s.site) for s in plan.mapped),
         "crs": plan.grid.crs,
     }
     tables["area"].setdefault("radius_km", "auto")

@@ -1,12 +1,13 @@
 """The figures of a run, and the warnings that only its results can show."""
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import Any
 
-from radioshed.execution.graph import Computed
 from radioshed.job.gaps import note_gaps
+from radioshed.job.stored_map import StoredMap
 from radioshed.studies.coverage.plan import Plan
+from radioshed.studies.coverage.tiles import TileReport
 
 _FAILED = "These stations failed and were left out, so the map lacks their service"
 _SKIPPED = "Pixels whose path crosses missing terrain were not computed."
@@ -21,13 +22,15 @@ _NO_PIXELS = (
 )
 
 
-def findings(plan: Plan, computed: Computed, new_entries: Container[str]) -> dict[str, Any]:
-    job, tiles = plan.job, computed.tiles
+def findings(
+    plan: Plan, stored: StoredMap, tiles: Sequence[TileReport], new_entries: Container[str]
+) -> dict[str, Any]:
+    job = plan.job
     gaps = note_gaps(job, (tile.gaps for tile in tiles), plan.unwanted)
     skipped = _SKIPPED + _SKIPPED_AMONG_OTHERS * (len(plan.wanted) > 1)
     is_blank = not any(tile.computed_cm2 for tile in tiles)
-    for station, sectors in plan.wanted.items():
-        own = [computed.sectors[sector.key] for sector in sectors]
+    for station, sectors in stored.wanted.items():
+        own = [stored.reports[sector.key] for sector in sectors]
         if any(report.skipped_pixels for report in own):
             plan.notes.warn("skipped_pixels", skipped, station.name)
         # A disc that only grazes the area may well hold no pixel of it.
@@ -48,7 +51,7 @@ def findings(plan: Plan, computed: Computed, new_entries: Container[str]) -> dic
         "served_area_km2": sum(tile.served_cm2 for tile in tiles) / 1e10 if job.rules else None,
         "computed_area_km2": sum(tile.computed_cm2 for tile in tiles) / 1e10,
         "truncated_by_radius": job.names_of(gaps.truncated),
-        **plan.station_counts(new_entries),
+        **stored.station_counts(new_entries),
         "failed_stations": [{"name": s.name, "cause": job.failed[s.origin]} for s in failed],
     }
     if not job.has_interference:

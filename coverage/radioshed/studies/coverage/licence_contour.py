@@ -20,7 +20,7 @@ from radioshed.io.codes import NOT_COMPUTED, class_codes
 from radioshed.io.folder import GEOPACKAGE
 from radioshed.io.polygon_layers import write_polygons
 from radioshed.io.tables.writing import write_csv
-from radioshed.job.maps import Tile
+from radioshed.job.stored_map import Tile
 from radioshed.planning.service_edge import EDGE_RULE, ServiceEdge, radial_steps_m, service_edge
 from radioshed.studies.coverage.plan import Plan
 

@@ -119,7 +119,7 @@ def run(
 def _make_room(prepared: Preparation) -> set[str]:
     """Refuse now a run that could not keep its work or its files; returns the entries it lacks."""
     plan, folder, store = prepared.plan, prepared.plan.job.workspace.folder, prepared.plan.job.store
-    keys = {sector.key for _, sector in plan.sectors}
+    keys = {sector.key for sector in plan.sectors}
     if isinstance(store, DiskStore):
         reserve(store, keys)
     absent = {key for key in keys if not store.holds(key)}

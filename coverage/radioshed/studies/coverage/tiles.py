@@ -11,7 +11,7 @@ from radioshed.geo.receivers import Pixels
 from radioshed.io.codes import SERVED, class_codes
 from radioshed.io.layers import NO_SIGNAL_DB, RASTER_LAYERS, RasterLayer
 from radioshed.io.tiles import Tiles
-from radioshed.job.maps import Tile
+from radioshed.job.stored_map import Tile
 from radioshed.models.prediction import CLEARANCE
 from radioshed.physics.levels import power_from_field_dbm
 

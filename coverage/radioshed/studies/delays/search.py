@@ -14,10 +14,10 @@ from radioshed.io.tiles import MemoryTiles, TiledLayer
 from radioshed.job.gaps import note_gaps
 from radioshed.job.job import Job
 from radioshed.job.map_plan import plan_map
-from radioshed.job.maps import MapPlan
 from radioshed.job.people.population import Population
 from radioshed.job.people.sources import open_population
 from radioshed.job.people.tallies import ServiceMap, outline_of, tally_outline
+from radioshed.job.stored_map import StoredMap, store_wanted
 from radioshed.job.summaries import Summary, summary_of
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
 from radioshed.planning.delays import Sample, search_delays, timing_for_search
@@ -71,8 +71,8 @@ def delays(
         job = Job(scenario, workspace)
         networks, population = _networks(job, sfn), open_population(job)
         plan = plan_map(job)
-        new_entries = plan.compute([], id).new_entries
-        found = [_Search(plan, members, population).result() for members in networks]
+        stored = store_wanted(plan).with_interferers()
+        found = [_Search(stored, members, population).result() for members in networks]
     plan.job.notes.assume(
         "The search finds a local optimum on a sample of pixels, drawn in proportion to their "
         f"{'people' if population else 'area'}. Before and after are counted on every pixel."
@@ -80,7 +80,7 @@ def delays(
     findings = {
         "objective": "population" if population else "area",
         "networks": found,
-        **plan.station_counts(new_entries),
+        **stored.station_counts(),
         **plan.job.notes.as_json(),
         "input_hashes": job.input_hashes,
         "store": str(workspace.store_folder),
@@ -118,14 +118,15 @@ def _networks(job: Job, asked: str | None) -> list[list[MountedTransmitter]]:
 
 class _Search:
     def __init__(
-        self, plan: MapPlan, members: list[MountedTransmitter], population: Population | None
+        self, stored: StoredMap, members: list[MountedTransmitter], population: Population | None
     ) -> None:
+        plan = stored.plan
         job, ids = plan.job, {member.id for member in members}
         assert job.rules is not None
         self._plan, self._rules, self._members = plan, job.rules, members
         self._tiles = [
             tile
-            for tile in plan.tiles()
+            for tile in stored.tiles()
             if any(source.emission.id in ids for source in tile.wanted)
         ]
         heard = {
@@ -199,6 +200,10 @@ class _Search:
         return Sample._make(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
 
     def _best_for(self, sample: Sample) -> Network:
-        found_us = search_delays(self._rules, self._emissions, sample)
+        def advance(done: int, total: int) -> None:
+            self._plan.job.scheduler.progress("Searching", done, total)
+            self._plan.job.scheduler.check_cancelled()
+
+        found_us = search_delays(self._rules, self._emissions, sample, advance)
         pairs = zip(self._given.delays_us, found_us, strict=True)
         return self._given._replace(delays_us={id: round(delay_us, 3) for id, delay_us in pairs})

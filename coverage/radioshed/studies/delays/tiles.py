@@ -12,8 +12,8 @@ from radioshed.engine.field import Signal
 from radioshed.engine.reception import Reception
 from radioshed.geo.receivers import Pixels
 from radioshed.io.codes import class_codes
-from radioshed.job.maps import Tile
 from radioshed.job.people.population import Population
+from radioshed.job.stored_map import Tile
 from radioshed.planning.delays import Sample
 from radioshed.planning.margins import Margins
 from radioshed.planning.rules import ServiceRules

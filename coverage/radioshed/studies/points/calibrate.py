@@ -286,7 +286,9 @@ def _calibration(
             ),
             tx_height_m=span_of(of_server({id: m.tx_height_m for id, m in models.items()})[rows]),
             rx_height_m=span_of(fields.height_m[rows]),
-            settings=fields.job.conditions.fit_settings(fields.stations[0].model),
+            settings=fields.job.conditions.fit_settings(
+                fields.stations[0].model, fields.stations[0].site
+            ),
         ),
         left_out=LeftOut(
             method=left_out["method"],
