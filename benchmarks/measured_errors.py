@@ -2,8 +2,8 @@
 
 python benchmarks/measured_errors.py FOLDER
 
-The folder holds ofcom_scar_hill/ and ofcom_nottingham/, each with points.csv and terrain.tif,
-and itu_sg3_c3_1/ with table_C3_1.csv and profiles.zip.
+The folder holds the six campaigns, each with points.csv and scenario.toml, and itu_sg3_c3_1/ with
+table_C3_1.csv and profiles.zip.
 """
 
 import argparse
@@ -18,66 +18,84 @@ import numpy as np
 
 import radioshed
 from radioshed.data.tables import default
+from radioshed.geo.geodesy import Site
+from radioshed.geo.polar import Polar
 from radioshed.models.registry import model_class
-from radioshed.studies.points.calibrate import calibrate
-from radioshed.studies.points.points import points
 from radioshed.studies.points.samples import error_statistics
 
-NOISE_FLOOR_DBM = -118.0  # 6 dB over the receiver's noise
-CAMPAIGNS = {  # the power is the e.i.r.p. and the receiver's gain together
-    "ofcom_scar_hill": {"lat": 57.1887, "lon": -2.8547, "eirp_dbm": 46.9},
-    "ofcom_nottingham": {"lat": 52.9863, "lon": -1.2559, "eirp_dbm": 47.3},
+# Each with its name in the tables, and the column that groups its neighbouring samples.
+CAMPAIGNS = {
+    "ofcom_scar_hill": ("Scar Hill", "stretch"),
+    "ofcom_nottingham": ("Nottingham", "stretch"),
+    "lora_beirut": ("Beirut", "spot"),
+    "lora_bekaa": ("Bekaa", "spot"),
+    "gsm_recife": ("Recife", "block"),
+    "cost231_munich": ("Munich", "route"),
 }
-MAST = {"name": "Mast", "height_m": 17, "frequency_mhz": 915.95, "polarization": "vertical"}
+FITTED = 5  # the first so many; Munich has real buildings, and no ground without them
+TRIED_CLUTTER_M = np.arange(3.0, 9.1, 0.5).tolist()
+NEAREST_M = 250.0  # within, p1812 gives free space
 DRIVE_MODELS = ("p1812", "p452", "physical", "itm", "p1546", "hata", "free-space")
 LINK_MODELS = ("p1812", "p452", "physical", "itm", "p1546")
 LINK_PERCENTS = (50, 10, 1)
-
-
-def scenario_of(folder: Path, model: str, calibration: Path | None = None) -> radioshed.Scenario:
-    return radioshed.Scenario(
-        terrain={"path": folder / "terrain.tif"},
-        area={"profile_step_m": 50},
-        propagation={"model": model, "calibration": calibration},
-        receiver={"height_m": 1.5},
-        report={"write": False},
-        transmitters=[MAST | CAMPAIGNS[folder.name]],
-    )
 
 
 def cell(errors: dict[str, Any]) -> str:
     return f"{errors['rmse_db']:.1f} ({errors['bias_db']:+z.1f})"
 
 
-def drive_rows(data: Path, scratch: Path, noise_floor: float | None) -> dict[str, list[list[str]]]:
-    """For each campaign, a row for each model."""
-    chosen = "overall" if noise_floor is None else "above_noise_floor"
-    rows: dict[str, list[list[str]]] = {name: [] for name in CAMPAIGNS}
+def drive_errors(
+    folder: Path, scratch: Path, has_cover: bool, **propagation: Any
+) -> dict[str, Any]:
+    changes = {f"propagation.{key}": value for key, value in propagation.items()}
+    job = radioshed.Scenario.from_file(
+        folder / "scenario.toml", changes | ({} if has_cover else {"land_cover": None})
+    )
+    radioshed.points(job, folder / "points.csv", out := scratch / "points.csv")
+    with out.open(encoding="utf-8-sig") as file:
+        rows = [row for row in csv.DictReader(file) if row["error_db"]]
+    lon, lat, error_db = (
+        np.array([float(r[key]) for r in rows]) for key in ("longitude", "latitude", "error_db")
+    )
+    mast = job.transmitters[0]
+    return error_statistics(
+        error_db[Polar.of(Site(mast.lat, mast.lon), lon, lat).distance_m > NEAREST_M]
+    )
+
+
+def row_of(title: str, errors: list[dict[str, Any]]) -> list[str]:
+    mean_db = np.mean([each["rmse_db"] for each in errors[:FITTED]])
+    return [title, *map(cell, errors), f"{mean_db:.1f}"]
+
+
+def drive_rows(data: Path, scratch: Path, has_cover: bool) -> Iterator[list[str]]:
+    def errors(**propagation: Any) -> list[dict[str, Any]]:
+        return [drive_errors(data / name, scratch, has_cover, **propagation) for name in CAMPAIGNS]
+
+    tried = [errors(assumed_clutter_m=clutter_m) for clutter_m in TRIED_CLUTTER_M]
+    rmse_db = np.array([[each["rmse_db"] for each in row[:FITTED]] + [0.0] for row in tried])
+    best = (rmse_db.sum(axis=1, keepdims=True) - rmse_db).argmin(axis=0)
+    yield row_of("`p1812`, each left out of the fit", [tried[k][i] for i, k in enumerate(best)])
+    yield ["The clutter fitted without it, m", *(f"{TRIED_CLUTTER_M[k]:g}" for k in best), ""]
+    yield row_of("`p1812`, `assumed_clutter_m = 0`", errors(assumed_clutter_m=0))
     for model in DRIVE_MODELS:
-        files = {name: scratch / f"{name}-{model}-{chosen}.toml" for name in CAMPAIGNS}
-        fits = {
-            name: calibrate(
-                scenario_of(data / name, model),
-                data / name / "points.csv",
-                files[name],
-                group="stretch",
-                noise_floor=noise_floor,
-            )
-            for name in CAMPAIGNS
-        }
-        for name, other in zip(CAMPAIGNS, reversed(CAMPAIGNS), strict=True):
-            left_out, borrowed = fits[name]["left_out"], "declined there"
-            if fits[other]["is_accepted"]:
-                job, table = (
-                    scenario_of(data / name, model, files[other]),
-                    data / name / "points.csv",
-                )
-                summary = points(job, table, scratch / "points.csv", noise_floor=noise_floor)
-                borrowed = cell(summary["errors"][model][chosen])
-            after = cell(left_out["after"]) + ("" if fits[name]["is_accepted"] else ", declined")
-            before = left_out["before"]
-            rows[name].append([f"`{model}`", str(before["count"]), cell(before), after, borrowed])
-    return rows
+        yield row_of(f"`{model}`", errors(model=model))
+
+
+def calibrated_row(data: Path, scratch: Path) -> list[str]:
+    """Of all samples, with land cover; each group after a fit to the other groups."""
+    fits = [
+        radioshed.calibrate(
+            data / name / "scenario.toml",
+            data / name / "points.csv",
+            scratch / f"{name}.toml",
+            group=group,
+        )
+        for name, (_, group) in CAMPAIGNS.items()
+    ]
+    return row_of(
+        "`p1812`, calibrated on the campaign itself", [f["left_out"]["after"] for f in fits]
+    )
 
 
 def links(folder: Path) -> Iterator[tuple[dict[str, str], radioshed.Profile]]:
@@ -141,14 +159,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     data = parser.parse_args().folder
-    headers = ["Model", "Samples", "As it is", "Calibrated, left out", "Calibrated on the other"]
-    floors = {"all samples": None, f"above {NOISE_FLOOR_DBM:g} dBm": NOISE_FLOOR_DBM}
+    headers = ["", *(title for title, _ in CAMPAIGNS.values()), "Mean of five"]
     with tempfile.TemporaryDirectory() as scratch:
-        tables = {which: drive_rows(data, Path(scratch), floor) for which, floor in floors.items()}
-    for name in CAMPAIGNS:
-        for which, rows in tables.items():
-            title = name.removeprefix("ofcom_").replace("_", " ").title()
-            print_table(f"{title}, {which}", headers, rows[name])
+        covered = [*drive_rows(data, Path(scratch), True), calibrated_row(data, Path(scratch))]
+        print_table("With land cover", headers, covered)
+        print_table("Without land cover", headers, drive_rows(data, Path(scratch), False))
     headers = ["Model", *(f"{percent} % of the time" for percent in LINK_PERCENTS)]
     print_table("Long links", headers, link_rows(data / "itu_sg3_c3_1"))
 

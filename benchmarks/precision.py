@@ -4,7 +4,7 @@
 
 SHARED holds `data/terrain` and `data/landcover`. Each row is the worst of four runs: receivers at
 1.5 and 10 m, for 50 and 1 % of time. The threshold is the map's median field, where most verdicts
-can differ.
+can differ. The ground before the receiver is bare, which is the harder case.
 """
 
 import argparse
@@ -54,6 +54,8 @@ def scenario_of(shared: Path, place: Place, model: str, height_m: float, percent
         "propagation": {"model": model, "time_percent": percent},
         "transmitters": [mast | {"frequency_mhz": place.mhz, "erp_kw": 1}],
     }
+    if model in ("p1812", "p452", "physical"):
+        tables["propagation"]["assumed_clutter_m"] = 0
     if place.cover:
         tables["land_cover"] = {"path": str(shared / "data/landcover" / place.cover)}
         tables["land_cover"] |= {"scheme": "worldcover"} if "osm" in place.cover else {}

@@ -18,7 +18,8 @@ from radioshed.job.stored_map import store_wanted
 def coast_m(east_m, north_m):
     """Sea in the far west, lowland, hills, and small voids here and there."""
     height_m = np.where(east_m < -36_000, 0.0, 30 + 0.0012 * (east_m + 36_000))
-    height_m += (east_m > -36_000) * (20 * np.sin(north_m / 900) + 0.006 * np.maximum(north_m, 0))
+    inland = np.clip((east_m + 36_000) / 3000, 0, 1)
+    height_m += inland * (20 * np.sin(north_m / 900) + 0.006 * np.maximum(north_m, 0))
     return np.where(np.hypot(east_m % 9000 - 99, north_m % 7000 - 99) < 200, np.nan, height_m)
 
 

@@ -9,7 +9,7 @@ def errors_of(table, terrain, mast, receiver, folder):
     job = radioshed.Scenario(
         terrain={"path": shared(f"data/{terrain}")},
         area={"profile_step_m": 50},
-        propagation={"model": "p1812"},
+        propagation={"model": "p1812", "assumed_clutter_m": 0},
         receiver=receiver,
         report={"write": False},
         transmitters=[{"name": "Mast", "polarization": "vertical", **mast}],
@@ -45,3 +45,16 @@ def test_a_moving_transmitter_is_compared_by_reciprocity(tmp_path):
     )
     assert summary["points"] == summary["points_computed"] == 344
     assert summary["errors"]["p1812"]["overall"]["count"] == 342  # two were not heard
+
+
+@pytest.mark.parametrize("has_cover", [True, False])
+@pytest.mark.parametrize(
+    "name", ["ofcom_scar_hill", "ofcom_nottingham", "lora_beirut", "lora_bekaa"]
+)
+def test_the_default_promises_about_what_was_measured(tmp_path, name, has_cover):
+    folder = shared(f"data/measurements/{name}")
+    job = radioshed.Scenario.from_file(
+        folder / "scenario.toml", {} if has_cover else {"land_cover": None}
+    )
+    overall = points(job, folder / "points.csv", tmp_path / "out.csv")["errors"]["p1812"]["overall"]
+    assert abs(overall["bias_db"]) < 7 and overall["rmse_db"] < 12

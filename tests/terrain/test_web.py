@@ -85,8 +85,9 @@ def serving(files, tls=None):
 def publish(server, folder, resolution, west, height_m):
     """A tile of the row north of 49°, placed as the real ones but coarser; returns its path."""
     name = f"Copernicus_DSM_COG_{resolution // 3}_N49_00_E{west:03}_00_DEM"
-    corner = Affine(1 / 240, 0, west - 1 / 480, 0, -1 / 240, 50 + 1 / 480)
-    write_raster(folder / "tile.tif", np.full((240, 240), float(height_m)), corner)
+    count = 21_600 // resolution
+    corner = Affine(1 / count, 0, west - 0.5 / count, 0, -1 / count, 50 + 0.5 / count)
+    write_raster(folder / "tile.tif", np.full((count, count), float(height_m)), corner)
     path, listing = f"/{resolution}/{name}/{name}.tif", f"/{resolution}/tileList.txt"
     server.files[path] = (folder / "tile.tif").read_bytes()
     server.files[listing] = server.files.get(listing, b"") + f"{name}\r\n".encode()
@@ -194,3 +195,15 @@ def test_https_needs_an_authority_that_the_system_trusts(tmp_path, monkeypatch):
 def test_an_address_without_a_file_is_refused(server):
     with pytest.raises(InputError, match=r"absent\.tif: cannot be read.*Check the address"):
         check(terrain=f"{server.url}/absent.tif")
+
+
+def test_worldcover_is_read_from_its_bucket_and_has_no_tiles_at_sea(server, tmp_path):
+    corner = Affine(1 / 120, 0, 12, 0, -1 / 120, 51)
+    tile = write_raster(tmp_path / "t.tif", np.full((360, 360), 10, "uint8"), corner, dtype="uint8")
+    path = "/v200/2021/map/ESA_WorldCover_10m_2021_v200_N48E012_Map.tif"
+    server.files[path] = Path(tile).read_bytes()
+    cover = {"path": "worldcover", "worldcover_url": server.url}
+    plain = made_raster(tmp_path / "dem.tif", lambda *_: 200.0)
+    assert set(profile(terrain=plain, land_cover=cover).cover.clutter_m) == {15}
+    assert path.replace("E012", "E015") in server.asked
+    assert says(check(terrain=plain, land_cover=cover), "© ESA WorldCover project 2021")

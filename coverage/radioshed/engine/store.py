@@ -48,6 +48,8 @@ def remembered(store: Store | None, key: str, compute: Callable[[], Any]) -> Any
 
 @functools.cache
 def _environment() -> list[str]:
-    tables = sorted(path for path in DATA_FOLDER.glob("*") if path.suffix in (".csv", ".toml"))
+    tables = sorted(
+        path for path in DATA_FOLDER.glob("*") if path.suffix in (".csv", ".toml", ".tif")
+    )
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in tables)).hexdigest()
     return [__version__, digest, pyproj.proj_version_str, rasterio.__gdal_version__]

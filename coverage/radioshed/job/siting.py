@@ -19,8 +19,9 @@ from radioshed.geo.geodesy import Site
 from radioshed.job.job import Job
 from radioshed.job.surveyor import Surveyor
 from radioshed.models.base import Model
-from radioshed.terrain.coast import NearSea
+from radioshed.terrain.coast import COAST_WIDTH_M, NearSea
 from radioshed.terrain.polygons import Polygons
+from radioshed.terrain.water import may_have_a_lake
 
 NOT_ON_THE_TERRAIN = "Not mapped: there is no terrain at the mast."
 MOST_SAMPLES_PER_RADIAL = 100_000
@@ -81,7 +82,8 @@ def site(
     low = {
         i: (station.origin, station.surroundings)
         for i, station in enumerate(sited)
-        if station.surroundings and surveys[i].lowland_share
+        if station.surroundings
+        and (surveys[i].lowland_share or may_have_a_lake(station.site, radii_m[i] + COAST_WIDTH_M))
     }
     for i, around in zip(low, surveyor.with_coasts(list(low.values())), strict=True):
         sited[i] = replace(sited[i], surroundings=around)

@@ -21,6 +21,7 @@ from radioshed.models.prediction import Prediction
 from radioshed.terrain.coast import COAST_WIDTH_M
 from radioshed.terrain.ground import Terrain
 from radioshed.terrain.polygons import Polygons
+from radioshed.terrain.water import may_have_a_lake
 
 FEWEST_DISCS = 200  # for fewer, their own surveys are as quick
 LEAST_RAY_M = 100.0
@@ -34,6 +35,8 @@ class Surveyor(NamedTuple):
         """Unless `is_lenient`, terrain that is missing may be an error."""
         step_m = self.job.conditions.step_m(station.model, station.site)
         terrain = self.job.terrain.around(station.site, radius_m, step_m, self._ray(station.site))
+        if station.model.uses_ground_constants:
+            terrain = replace(terrain, counts_lakes=False)
         is_strict = terrain.missing == "error"
         return replace(terrain, missing="skip") if is_lenient and is_strict else terrain
 
@@ -94,9 +97,9 @@ class Surveyor(NamedTuple):
         origins, stage = [arounds[i][0] for i in calls], "Finding the coast"
         near = map_or_refuse(job.scheduler, stage, survey_coast, origins, calls.values())
         for i, near_sea in zip(calls, near, strict=True):
-            if any(near_sea.bits):
+            if np.isfinite(near_sea.highest_m).any():
                 found[i] = replace(found[i], near_sea=near_sea)
-                job.notes.assume("Land up to 100 m high within 50 km of the sea is coastal.")
+                job.notes.assume("Land up to 100 m over the sea and within 50 km of it is coastal.")
         return found
 
     def _to_the_coast(self, discs: Sequence[tuple[Site, float, Terrain]]) -> list[Terrain | None]:
@@ -107,7 +110,10 @@ class Surveyor(NamedTuple):
             for (site, _, terrain), reach_m in zip(discs, reaches_m, strict=True)
         ]
         # Most inland jobs need no more than one look at each file.
-        by_heights = [t.missing != "sea" and not (t.sea or t.land_cover) for t in terrains]
+        by_heights = [
+            t.missing != "sea" and not (t.sea or t.land_cover or may_have_a_lake(site, reach_m))
+            for t, site, reach_m in zip(terrains, sites, reaches_m, strict=True)
+        ]
         files = {
             f: None
             for t, is_plain in zip(terrains, by_heights, strict=True)

@@ -20,6 +20,7 @@ from radioshed.arrays import Floats
 from radioshed.data.tables import default, describe_default, toml_table
 from radioshed.errors import Caution, InputError, explain_faults
 from radioshed.jit.compiled import kernel
+from radioshed.models.assumed_clutter import Screen, screen_for
 from radioshed.models.geometry.departure import departure_deg
 from radioshed.models.paths import Paths
 from radioshed.models.receiver_losses import (
@@ -162,6 +163,17 @@ class Model(BaseModel):
         return "exact"
 
     @property
+    def can_assume_clutter(self) -> bool:
+        """Whether it has the setting `assumed_clutter_m`, and the others leave room for it."""
+        return False
+
+    @property
+    def screen(self) -> Screen | None:
+        """The clutter that is assumed before its receiver."""
+        clutter_m = getattr(self, "assumed_clutter_m", 0.0) if self.can_assume_clutter else 0.0
+        return screen_for(clutter_m, self.rx_height_m)
+
+    @property
     def needs_terrain(self) -> bool:
         """Whether a scenario must name a terrain for this model to mean anything."""
         return True
@@ -205,9 +217,10 @@ class Model(BaseModel):
 
     def idle_receiver_settings(self) -> set[str]:
         """Likewise, of the receiver options that every model inherits."""
+        idle = set() if self.can_assume_clutter else {"assumed_clutter_m"}
         if self.rx_clutter_loss or self.has_own_clutter_loss:
-            return set()
-        return {"rx_environment", "rx_clutter_m"}
+            return idle
+        return idle | {"rx_environment", "rx_clutter_m"}
 
     def assumptions(self) -> list[str]:
         """Each default that the result rests on, in a sentence."""

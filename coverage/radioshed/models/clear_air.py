@@ -14,6 +14,7 @@ from radioshed.arrays import Floats, Records
 from radioshed.data.tables import default
 from radioshed.jit.compiled import elementwise, formula
 from radioshed.jit.elementary import LN_10, exp, log, log10
+from radioshed.models.assumed_clutter import Screen
 from radioshed.models.base import Bands, MapMethod, Model
 from radioshed.models.delta_bullington import delta_bullington_loss_db
 from radioshed.models.ducting import Ducting, horizon_angles_mrad
@@ -92,8 +93,13 @@ class ClearAirModel(Model):
 
     delta_n: float = Field(default("delta_n"), gt=0, lt=157)
     n0: float = Field(default("n0"), ge=200, le=500)
+    assumed_clutter_m: float = Field(0.0, ge=0, le=50)
     tx_coast_km: float | None = Field(None, ge=0)
     rx_coast_km: float | None = Field(None, ge=0)
+
+    @property
+    def can_assume_clutter(self) -> bool:
+        return not self.rx_clutter_loss
 
     @property
     def map_method(self) -> MapMethod:
@@ -124,7 +130,7 @@ class ClearAirModel(Model):
         clutter_gap_km: float = 0.0,
     ) -> Mechanisms:
         """The keywords are the constants in which the two Recommendations differ."""
-        wave = self.frequency_mhz, self.wavelength_m, self.is_vertical, clutter_gap_km
+        wave = self.frequency_mhz, self.wavelength_m, self.is_vertical, clutter_gap_km, self.screen
         frequency_ghz = self.frequency_mhz / 1000.0
         coasts_km = self.tx_coast_km, self.rx_coast_km
         ducting = Ducting(paths, self.earth_radius_km, self.frequency_mhz, coasts_km)
@@ -159,6 +165,7 @@ def _diffraction_db(
     wavelength_m: float,
     vertical: bool,
     gap_km: float,
+    screen: Screen | None,
     other_radius_km: float = math.inf,
 ) -> Floats:
     return delta_bullington_loss_db(
@@ -169,6 +176,7 @@ def _diffraction_db(
         vertical,
         clutter_gap_km=gap_km,
         other_radius_km=other_radius_km,
+        screen=screen,
     )
 
 

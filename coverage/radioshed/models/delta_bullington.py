@@ -6,6 +6,7 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Records
 from radioshed.jit.compiled import elementwise, kernel
+from radioshed.models.assumed_clutter import Screen, screened_nu
 from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.smooth_earth import SmoothPaths, smooth_earth
@@ -35,6 +36,7 @@ def delta_bullington_loss_db(
     land: tuple[float, float] = ITU_LAND,
     clutter_gap_km: float = 0.0,
     other_radius_km: float = math.inf,
+    screen: Screen | None = None,
 ) -> Floats:
     """Bullington's loss over the terrain, plus what his method misses on a smooth earth.
 
@@ -43,8 +45,11 @@ def delta_bullington_loss_db(
     paths, whose search this one can then share.
     """
     nu_scale, radius_km = 1.0 / math.sqrt(wavelength_m), float(radius_km)
-    terrain_nu = horizons(paths, radius_km, clutter_gap_km)["edge_nu"] * nu_scale
-    loss_db = _edge_db(terrain_nu, paths.distance_km)
+    seen = horizons(paths, radius_km, clutter_gap_km)
+    loss_db = _edge_db(seen["edge_nu"] * nu_scale, paths.distance_km)
+    if screen:
+        nu = screened_nu(paths, seen, radius_km, screen.height_m) * nu_scale
+        loss_db += screen.share * (_edge_db(nu, paths.distance_km) - loss_db)
     smooth = paths.derive(_near_the_line, min(radius_km, other_radius_km), wavelength_m)
     smooth = smooth.chosen(_may_graze(smooth, radius_km, wavelength_m))
     # Even if none is left: a first run then compiles all that a run with lower antennas needs.

@@ -69,6 +69,13 @@ class FanGuide:
         _mark_corners(self.cells, self._layout, self.search.corners, which, is_corner)
         return is_corner
 
+    def ground_before(self, gap_km: float) -> Floats:
+        """So far before each receiver, between the two points of its own profile."""
+        at = self.cells.steps - gap_km / self.cells.step_km
+        before = np.floor(at).astype(np.int32)
+        (near_m, far_m), _ = self.read(np.stack([before, before + 1]), None)
+        return near_m + (at - before) * (far_m - near_m)
+
     def spots(
         self,
         paths: Paths,

@@ -93,6 +93,8 @@ class Guide(Protocol):
 
     def around(self, which: Integers) -> Integers: ...
 
+    def ground_before(self, gap_km: float) -> Floats: ...
+
     def spots(
         self,
         paths: "Paths",

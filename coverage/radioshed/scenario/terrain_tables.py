@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from radioshed.io.settings import CrsName, FileName, FileNames, Number, Table
 from radioshed.terrain.legend import (
@@ -20,6 +20,13 @@ def _check_some(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
+def _check_url(url: str, info: ValidationInfo) -> str:
+    if not url.startswith(("http://", "https://")):
+        raise ValueError(f"{info.field_name} = {url!r:.60}. Give an http:// or https:// address.")
+    return url
+
+
+WebAddress = Annotated[str, AfterValidator(_check_url)]
 Sources = Annotated[FileNames, AfterValidator(_check_some)]
 Category = Annotated[str, AfterValidator(check_category)]
 ClutterHeight = Annotated[Number, Field(ge=0, le=HIGHEST_CLUTTER_M)]
@@ -33,14 +40,7 @@ class TerrainTable(Table):
     sea: FileName | None = None
     sea_rule: Literal["auto", "below-zero", "none"] = "auto"
     surface_model: bool | None = None  # whether the heights include buildings and trees
-    copernicus_url: str | None = None
-
-    @field_validator("copernicus_url")
-    @classmethod
-    def _check_url(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("http://", "https://")):
-            raise ValueError(f"copernicus_url = {url!r:.60}. Give an http:// or https:// address.")
-        return url
+    copernicus_url: WebAddress | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -65,6 +65,7 @@ class LandCoverTable(Table):
     crs: CrsName | None = None
     clutter_m: dict[Category, ClutterHeight] = Field(default_factory=dict)
     nearest_clutter_m: Number | None = Field(None, ge=0, le=1000)
+    worldcover_url: WebAddress | None = None
     classes: dict[int, CoverClassTable] = Field(default_factory=dict)
 
     @field_validator("classes", mode="before")

@@ -6,7 +6,7 @@ So a height depends on its position and the files alone, never on the window tha
 
 import functools
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import cachetools
@@ -18,13 +18,17 @@ from radioshed.geo.grid import Window
 from radioshed.terrain.cleaning import (
     PATCH_REACH,
     REDUCTION_REACH,
+    SPIKE_REACH,
     fill_voids,
+    find_spikes,
+    has_a_cliff,
     reduce_keeping_ridges,
     wide_patches,
 )
 from radioshed.terrain.layers import Lattice, Layer
 from radioshed.terrain.rasters import RasterFile
 from radioshed.terrain.sea import SeaMask
+from radioshed.terrain.water import FAR_INLAND, classes_over, mapped_water
 
 # What is known of a cell, as bits.
 IS_SEA = 1
@@ -39,6 +43,9 @@ LOWEST_LAND_M = -450.0  # the shore of the Dead Sea
 SUSPECT_DEPTH_M = -8.0  # polders lie higher
 _HIGHEST_LAND_M = 9000.0
 _UNDECLARED_VOIDS = (-32768.0, -32767.0, -9999.0, 32767.0, 65535.0)
+_SHALLOW_PLACEHOLDERS = (0.0, -1.0, -99.0, -100.0)
+_RIM_M, _FINE_CELL_M = 100.0, 250.0
+_SPIKE_M, _SPIKE_SLOPE = 300.0, 1.5  # no pinnacle rises so far, and so steeply, on every side
 _CELLS_PER_READ = 2048  # along each side
 _CACHE_BYTES = 300 * 2**20
 
@@ -80,6 +87,7 @@ class ReducedLayer:
 class HeightLayer(ReducedLayer):
     sea_rule: str
     sea: SeaMask | None
+    counts_lakes: bool = True  # as sea
 
     is_interpolated = True
 
@@ -91,9 +99,9 @@ class HeightLayer(ReducedLayer):
         """None where no file comes near."""
         if not self.layer.within(window.scaled(self.factor)).placements:
             return None
-        reach = self.void_reach + PATCH_REACH + REDUCTION_REACH
+        reach = self.void_reach + PATCH_REACH + REDUCTION_REACH + SPIKE_REACH
         near = self.layer.within(window.grown(reach).scaled(self.factor))
-        return _prepare(HeightLayer(near, self.step_m, self.sea_rule, self.sea), window)
+        return _prepare(replace(self, layer=near), window)
 
 
 @cachetools.cached(
@@ -116,7 +124,10 @@ def _prepare(source: HeightLayer, window: Window) -> Block:
         height_m[is_sea] = np.fmax(height_m[is_sea], 0.0)
         flags[is_sea] = flags[is_sea] & WAS_SEA_BED | IS_SEA
     if source.sea is None and source.sea_rule == "auto":
-        flags[wide_patches(height_m < SUSPECT_DEPTH_M)] |= IS_BELOW_SEA
+        is_tidal, is_lake = mapped_water(source.lattice, outer, height_m, source.counts_lakes)
+        height_m[is_tidal] = np.fmax(height_m[is_tidal], 0.0)
+        flags[wide_patches(height_m < SUSPECT_DEPTH_M) & ~is_lake] |= IS_BELOW_SEA
+        flags[is_tidal | is_lake] |= IS_SEA
     inner = window.slices_in(outer)
     return Block(height_m[inner].copy(), flags[inner].copy())
 
@@ -153,7 +164,9 @@ def _read_reduced(source: HeightLayer, window: Window) -> tuple[Floats, Integers
     return height_m, flags
 
 
-def _read(source: HeightLayer, window: Window) -> tuple[Floats, Integers]:
+def _read(source: HeightLayer, inner: Window) -> tuple[Floats, Integers]:
+    """Cells that cannot be terrain are voids."""
+    window = inner.grown(SPIKE_REACH)
     height_m, flags = np.full(window.shape, np.nan, np.float32), np.zeros(window.shape, np.uint8)
     for file, placed in source.layer.within(window).placements:
         part = placed.overlap(window)
@@ -161,6 +174,7 @@ def _read(source: HeightLayer, window: Window) -> tuple[Floats, Integers]:
         read_m = _in_metres(
             file, file.read(Window(rows.start, columns.start, rows.stop, columns.stop))
         )
+        _empty_the_holes(source, part, read_m)
         read_flags = np.isnan(read_m) * np.uint8(IS_VOID)
         is_negative = read_m < 0.0
         by_rule = source.sea is None and source.sea_rule == "auto"
@@ -170,7 +184,29 @@ def _read(source: HeightLayer, window: Window) -> tuple[Floats, Integers]:
         is_open = np.isnan(height_m[place])
         np.copyto(height_m[place], read_m, where=is_open)
         np.copyto(flags[place], read_flags, where=is_open)
-    return height_m, flags
+    least_m = _SPIKE_M + _SPIKE_SLOPE * SPIKE_REACH * source.layer.lattice.cell_m
+    if np.fmax.reduce(height_m, None) - np.fmin.reduce(height_m, None) > least_m:
+        is_spike = find_spikes(height_m, least_m)
+        height_m[is_spike], flags[is_spike] = np.nan, IS_VOID
+    place = inner.slices_in(window)
+    return np.ascontiguousarray(height_m[place]), np.ascontiguousarray(flags[place])
+
+
+def _empty_the_holes(source: HeightLayer, window: Window, height_m: Floats) -> None:
+    """A hole that was filled with a placeholder is the lowest ground, and has a sheer rim.
+
+    So is the sea under a cliff: near it, only a placeholder far below 0 can be told.
+    """
+    lattice, lowest_m = source.layer.lattice, np.fmin.reduce(height_m, None)
+    is_deep = lowest_m < LOWEST_LAND_M and lattice.cell_m <= _FINE_CELL_M
+    may_be_sea = source.sea is not None or source.sea_rule == "below-zero"
+    if not (is_deep or (lowest_m in _SHALLOW_PLACEHOLDERS and not may_be_sea)):
+        return
+    is_hole, rim_m = height_m == lowest_m, 0.0 if is_deep else max(_RIM_M, lattice.cell_m)
+    if has_a_cliff(is_hole, height_m > rim_m) and (
+        is_deep or classes_over(lattice, window) == {FAR_INLAND}
+    ):
+        height_m[is_hole] = np.nan
 
 
 def _in_metres(file: RasterFile, values: Floats) -> Floats:

@@ -6,6 +6,7 @@ from radioshed.arrays import Booleans, Floats
 from radioshed.jit.compiled import formula, kernel
 
 PATCH_REACH = 4  # how far `wide_patches` looks
+SPIKE_REACH = 2
 REDUCTION_REACH = 2  # how far `reduce_keeping_ridges` looks, in reduced cells
 
 
@@ -13,11 +14,55 @@ def wide_patches(cells: Booleans) -> Booleans:
     """The cells that lie in some square of 5 × 5 that is wholly true."""
     if not cells.any():
         return cells
-    for combine in (np.logical_and, np.logical_or):
+    return _over_squares(_over_squares(cells, np.logical_and), np.logical_or)
+
+
+def level_patches(height_m: Floats, within_m: float) -> Booleans:
+    """The cells that lie in some square of 5 × 5 whose heights differ by no more than this."""
+    extremes_m = []
+    for pick in (np.maximum, np.minimum):
+        found_m = height_m
         for _ in range(2):
-            padded = np.pad(cells, ((2, 2), (0, 0)))
-            cells = combine.reduce([padded[i : i + len(cells)] for i in range(5)]).T
+            padded = np.pad(found_m, ((2, 2), (0, 0)), constant_values=np.nan)
+            found_m = pick.reduce([padded[i : i + len(found_m)] for i in range(5)]).T
+        extremes_m.append(found_m)
+    return _over_squares(extremes_m[0] - extremes_m[1] <= within_m, np.logical_or)
+
+
+def _over_squares(cells: Booleans, combine: np.ufunc) -> Booleans:
+    for _ in range(2):
+        padded = np.pad(cells, ((2, 2), (0, 0)))
+        cells = combine.reduce([padded[i : i + len(cells)] for i in range(5)]).T
     return cells
+
+
+@kernel
+def find_spikes(height_m: Floats, least_m: float) -> Booleans:
+    """The cells that lie so far above, or below, every known cell at two cells' distance."""
+    rows, columns = height_m.shape
+    is_spike = np.zeros((rows, columns), np.bool_)
+    for row in range(rows):
+        for column in range(columns):
+            here_m = height_m[row, column]
+            if np.isnan(here_m) or (
+                column >= 2 and abs(here_m - height_m[row, column - 2]) <= least_m
+            ):
+                continue
+            above = below = known = 0
+            for i in range(max(row - 2, 0), min(row + 3, rows)):
+                for k in range(max(column - 2, 0), min(column + 3, columns)):
+                    if max(abs(i - row), abs(k - column)) == 2 and not np.isnan(height_m[i, k]):
+                        above += here_m - height_m[i, k] > least_m
+                        below += height_m[i, k] - here_m > least_m
+                        known += 1
+            is_spike[row, column] = known >= 3 and max(above, below) == known
+    return is_spike
+
+
+def has_a_cliff(is_hole: Booleans, is_rim: Booleans) -> bool:
+    """Whether a cell of the one lies beside a cell of the other."""
+    pairs = [(is_hole, is_rim), (is_rim, is_hole), (is_hole.T, is_rim.T), (is_rim.T, is_hole.T)]
+    return any((one[1:] & other[:-1]).any() for one, other in pairs)
 
 
 def reduce_keeping_ridges(height_m: Floats, factor: int) -> Floats:

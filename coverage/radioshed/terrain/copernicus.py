@@ -23,9 +23,10 @@ from radioshed.terrain.srtm import tile_name
 
 PRODUCTS = {"copernicus-glo30": 30, "copernicus-glo90": 90}  # with the resolution in metres
 PUBLIC_URL = "https://copernicus-dem-{resolution}m.s3.amazonaws.com"
-CREDIT = (
-    "© DLR e.V. 2010-2014 and © Airbus Defence and Space GmbH 2014-2018, provided under "
-    "COPERNICUS by the European Union and ESA"
+# The notice that the licence prescribes for adapted data.
+_CREDIT = (
+    "Produced using Copernicus WorldDEM-{} © DLR e.V. 2010-2014 and © Airbus Defence and Space "
+    "GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved"
 )
 _LISTED = re.compile(r"Copernicus_DSM_COG_[13]0_[NS]\d\d_00_[EW]\d\d\d_00_DEM")
 _OCEAN_CELLS = 120  # a degree; half a cell then spans the gap to a polar tile's first column
@@ -40,6 +41,11 @@ class Copernicus:
         self._files: dict[tuple[int, int], RasterFile] = {}
         self._lists: dict[int, frozenset[str]] = {}
         self.coarser_tiles: set[str] = set()  # taken from GLO-90 for want of GLO-30
+
+    @property
+    def credit(self) -> str:
+        used = [self.resolution_m, *[90] * bool(self.coarser_tiles)]
+        return ". ".join(map(_CREDIT.format, used))
 
     def near(self, site: Site, radius_m: float) -> list[RasterFile]:
         """The tiles that reach into a disc, fetched unless they are in the cache."""

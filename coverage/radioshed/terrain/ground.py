@@ -32,6 +32,7 @@ from radioshed.terrain.look_up import Curves
 from radioshed.terrain.rasters import RasterFile, is_remote
 from radioshed.terrain.sampling import LayerSampler, Lines, Places, Points
 from radioshed.terrain.sea import SeaMask, SeaPoints, SeaRaster
+from radioshed.terrain.seams import close_seams
 from radioshed.terrain.srtm import tile_name
 
 WAS_MISSING = 32  # a flag of samples, beside those of cells: taken as sea for want of terrain
@@ -51,6 +52,7 @@ class Terrain:
     sea: SeaMask | None = None
     land_cover: LandCover | None = None
     ground_map: GroundMap | None = None
+    counts_lakes: bool = True  # as sea; not for a model that takes the sea to be salt
 
     @property
     def has_sea_from_cover(self) -> bool:
@@ -72,7 +74,8 @@ class Terrain:
         """All that the samples depend on; the place of a file on disk is no part of it."""
         files = [[file.identity for file in rank] for rank in self.files]
         maps = [each and each.identity for each in (self.land_cover, self.ground_map)]
-        return files, self.step_m, self.missing, self.sea_rule, self.sea and self.sea.digest, maps
+        water = self.sea_rule, self.sea and self.sea.digest, self.counts_lakes
+        return files, self.step_m, self.missing, water, maps
 
     def check_unchanged(self) -> None:
         """Refuse rasters that have changed; polygons are checked when they are read."""
@@ -95,7 +98,7 @@ class Ground:
     def __init__(self, terrain: Terrain, site: Site, radius_m: float) -> None:
         self.terrain, self.site, self.radius_m = terrain, site, radius_m
         self._sources = [
-            HeightLayer(layer, terrain.step_m, terrain.sea_rule, terrain.sea)
+            HeightLayer(layer, terrain.step_m, terrain.sea_rule, terrain.sea, terrain.counts_lakes)
             for layer in layers_of(terrain.files)
         ]
         self._samplers = [LayerSampler(source, site, radius_m) for source in self._sources]
@@ -223,6 +226,8 @@ class Ground:
                 filled_m[is_open],
                 filled_flags[is_open],
             )
+        if len(self._samplers) > 1 and len(where := np.flatnonzero(np.isnan(height_m))):
+            close_seams(self._samplers, places, where, height_m, flags)
         return height_m, flags
 
     def _settle(
@@ -242,7 +247,8 @@ class Ground:
 
 def _set_sea(height_m: Floats, flags: Integers, is_sea: Booleans) -> None:
     """Make these samples sea, at its surface, and all others land."""
-    flags &= ~np.uint8(IS_SEA)
+    is_sea = is_sea & ~(was_water := is_sea & (flags & IS_SEA > 0) & (height_m < 0.0))
+    flags[~was_water] &= ~np.uint8(IS_SEA)  # a lake below sea level keeps its height
     if is_sea.any():
         below_m = height_m[is_sea]
         kept = flags[is_sea] & ~np.uint8(IS_VOID | IS_BELOW_SEA) | IS_SEA

@@ -102,6 +102,15 @@ class CoverReader:
         is_sea = is_water | (rule == ALWAYS_SEA) | (rule == SEA_UNLESS_HIGH) & is_low
         return is_sea | (rule == SEA_UNKNOWN) & by_heights
 
+    def lowest_clutter_m(self) -> float:
+        """Of a raster of heights, above 0, in the blocks read so far; NaN if there is none."""
+        if self._legend.classes:
+            return np.nan
+        blocks = [block.values for sampler in self._cells.samplers for _, block in sampler.loaded]
+        lowest_m = [values[values > 0.0].min(initial=np.inf) for values in blocks]
+        found_m = min(lowest_m, default=np.inf)
+        return float(found_m) if np.isfinite(found_m) else np.nan
+
     def unlisted_classes(self) -> set[float]:
         """The values within the radius, in the blocks read so far, that the legend lacks."""
         found: set[float] = set()

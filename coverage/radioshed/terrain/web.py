@@ -82,6 +82,18 @@ def _save(
         ) from None
 
 
+def exists(url: str) -> bool:
+    """False only if the server says that there is no such file."""
+    try:
+        with _response(url, _RETRIES, Range="bytes=0-0") as response:
+            if response.status_code in (200, 206, 404):
+                return response.status_code != 404
+            fault = f"the server answered {response.status_code}"
+    except requests.RequestException as error:
+        fault = str(error)
+    raise InputError(f"{url}: could not be fetched ({fault}). Check the connection and address.")
+
+
 def content_tag(url: str) -> str | None:
     """A digest of what the server says of a file's version; None if it says nothing."""
     try:

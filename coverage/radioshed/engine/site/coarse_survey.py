@@ -95,7 +95,9 @@ class _Neighbourhood:
         self.terrain, self._discs = terrain, discs
         first, *others = layers_of(terrain.files)
         self.is_one_layer = not others
-        self.source = HeightLayer(first, terrain.step_m, terrain.sea_rule, terrain.sea)
+        self.source = HeightLayer(
+            first, terrain.step_m, terrain.sea_rule, terrain.sea, terrain.counts_lakes
+        )
         self._lattice, side = self.source.lattice, self.source.block_side
         self._site = Site(float(discs.lat[0]), float(discs.lon[0]))
         # Raises `InputError` near a pole or an edge of the CRS.

@@ -18,10 +18,12 @@ from radioshed.terrain.legend import GAP, NOT_SEA, SEA_IF_LOW, UNLISTED
 from radioshed.terrain.polygons import Polygons
 from radioshed.terrain.rasters import RasterFile, is_remote
 from radioshed.terrain.sampling import Lines
+from radioshed.terrain.water import HIGHEST_TIDE_M, may_have_a_lake
 
 NOTABLE_SHARE = 0.002
 HIGH_SEA_M = 10.0  # beyond the noise of heights over water
 _HIGHEST_MEAN_CLUTTER_M = 100.0
+_LEAST_TELLING_GROUND_M = 35.0  # on lower ground, an even canopy could pass for such roofs
 _SPACING_M = 500.0  # finer than any void that is too wide to fill
 _SAMPLES_PER_WEDGE = 200_000
 _MOST_CELLS_READ_WHOLE = 4000**2
@@ -83,7 +85,7 @@ def is_dry(file: RasterFile, store: Store | None) -> bool:
         return False
 
     def look() -> bool:
-        return not (file.read(Window(0, 0, *file.shape)) <= 0.0).any()
+        return not (file.read(Window(0, 0, *file.shape)) <= HIGHEST_TIDE_M).any()
 
     return remembered(store, key_of(__name__, "dry", file.identity), look)
 
@@ -91,17 +93,19 @@ def is_dry(file: RasterFile, store: Store | None) -> bool:
 def survey_coast(site: Site, radius_m: float, terrain: Terrain, store: Store | None) -> NearSea:
     """`terrain` must reach 50 km beyond the radius; where it is missing there is no error."""
 
-    def is_sea(east_m: np.ndarray, north_m: np.ndarray) -> np.ndarray:
-        ground = Ground(terrain, site, radius_m + COAST_WIDTH_M)
-        return ground.at(east_m, north_m).flags & IS_SEA > 0
+    has_lakes = may_have_a_lake(site, radius_m + COAST_WIDTH_M)
+
+    def water_m(east_m: np.ndarray, north_m: np.ndarray) -> np.ndarray:
+        height_m, flags, _ = Ground(terrain, site, radius_m + COAST_WIDTH_M).at(east_m, north_m)
+        return np.where(flags & IS_SEA > 0, height_m * has_lakes, np.nan)
 
     def search() -> tuple[int, str]:
-        found = find_near_sea(radius_m, is_sea)
-        return found.side, found.bits.hex()
+        found = find_near_sea(radius_m, water_m)
+        return found.side, found.packed.hex()
 
     key = key_of(__name__, "coast", site.lat, site.lon, radius_m, terrain.identity)
-    side, bits = remembered(store, key, search)
-    return NearSea(side, bytes.fromhex(bits))
+    side, packed = remembered(store, key, search)
+    return NearSea(side, bytes.fromhex(packed))
 
 
 def _survey(
@@ -127,6 +131,7 @@ def _survey(
         weights = np.tile(weight, count)
         _tally(found, samples, weights, is_needed)
         _tally_maps(found, ground, lines, samples, weights * is_needed)
+        _check_roofs(ground, samples)
         filled.append(ground.filled_cells())
         reductions |= ground.reductions()
     _check_cover(found)
@@ -196,4 +201,15 @@ def _check_cover(found: Survey) -> None:
         raise InputError(
             f"the land cover's clutter is {found.mean_clutter_m:.0f} m high on average. "
             "Give heights above the ground, not above the sea."
+        )
+
+
+def _check_roofs(ground: Ground, samples: GroundSamples) -> None:
+    """No town or wood has only things that are as tall as its ground is high."""
+    lowest_m = ground.cover.lowest_clutter_m() if ground.cover else math.nan
+    ground_m = np.fmin.reduce(samples.height_m)
+    if ground_m >= _LEAST_TELLING_GROUND_M and lowest_m >= ground_m:
+        raise InputError(
+            f"the land cover's lowest clutter is {lowest_m:.0f} m high, on ground from "
+            f"{ground_m:.0f} m. Give heights above the ground, not above the sea."
         )

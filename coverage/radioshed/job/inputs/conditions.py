@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from radioshed.caches import file_hash
-from radioshed.data.tables import describe_default
+from radioshed.data.tables import default, describe_default, toml_table
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site
 from radioshed.job.inputs.steps import LONGEST_STEP_M, Cells
+from radioshed.models.assumed_clutter import NONE_FROM_M, WHOLE_UP_TO_M
 from radioshed.models.base import Model
 from radioshed.models.calibration_file import Calibration, Settings, fit_settings
 from radioshed.models.prediction import CALIBRATION_LOSS, Pattern, Prediction
@@ -21,6 +22,7 @@ from radioshed.scenario.scenario import Scenario
 from radioshed.stations.transmitter import Transmitter
 
 _FROM_THE_MAPS = ("delta_n", "n0")
+_ASSUMED, _USUAL = "assumed_clutter_m", "low_receiver_clutter_m"
 _SAMPLES_PER_PIXEL = 4.0
 
 
@@ -84,6 +86,8 @@ class Conditions:
             return scenario.origin(*self._given[key][:2]) if key in self._given else origin
 
         model = kind.configured(settings, origin_of)
+        if model.can_assume_clutter and _ASSUMED not in self._given:
+            model = kind.configured(settings | {_ASSUMED: self._usual_clutter_m}, origin_of)
         if model.needs_terrain and not (scenario.terrain and scenario.terrain.path):
             if key := model.key_in_place_of_terrain:
                 raise InputError(f"{origin} has no {key}. Give it one, or add a [terrain] table.")
@@ -146,6 +150,32 @@ class Conditions:
         return max(LONGEST_STEP_M, scenario.area.resolution_m / _SAMPLES_PER_PIXEL)
 
     @property
+    def _usual_clutter_m(self) -> float:
+        """A calibration has taken in whatever loss was not assumed when it was fitted."""
+        if self.calibration:
+            fitted_m = self.calibration.fitted_on.settings.get(_ASSUMED)
+            return fitted_m if isinstance(fitted_m, float) else 0.0
+        has_cover = self._scenario.land_cover is not None
+        return default(_USUAL)["with_land_cover" if has_cover else "without_land_cover"]
+
+    def clutter_assumption(self, model: Model, rx_height_m: float) -> str | None:
+        """What a low receiver is taken to stand among, beyond what is mapped."""
+        if rx_height_m >= NONE_FROM_M or not model.needs_terrain or self.calibration:
+            return None
+        if model.rx_clutter_loss or model.has_own_clutter_loss:
+            return None
+        if not (model.can_assume_clutter and (clutter_m := getattr(model, _ASSUMED))):
+            is_mapped = self._scenario.land_cover and model.reads_land_cover
+            return (
+                None if is_mapped else "The receiver stands on bare ground, with nothing near it."
+            )
+        share = ", with a fading share of its loss" * (rx_height_m > WHOLE_UP_TO_M)
+        return (
+            f"On land, clutter at least {clutter_m:g} m high is assumed "
+            f"{default('nearest_clutter_m'):g} m before the receiver{share}."
+        )
+
+    @property
     def _fitted_step_m(self) -> float | None:
         """A calibration holds for the step with which it was fitted."""
         step_m = self.calibration and self.calibration.fitted_on.settings.get("profile_step_m")
@@ -174,6 +204,11 @@ class Conditions:
         """Note what this station's model assumes and where it is strained at these heights."""
         notes, site = self._notes, Site(transmitter.lat, transmitter.lon)
         self._describe_step(model, site)
+        if sentence := self.clutter_assumption(model, min(rx_heights_m)):
+            notes.assume(sentence)
+            if model.can_assume_clutter and _ASSUMED not in self._given:
+                source = toml_table("defaults")[_USUAL]["source"]
+                notes.assume(f"{_ASSUMED} is the default: {source} (unchecked). 0 is bare ground.")
         if self._scenario.propagation.model is None:
             notes.assume(f"The model is {model.name}, the default for the frequency.")
         if "polarization" not in transmitter.model_fields_set:

@@ -12,6 +12,7 @@ from radioshed.geo.geodesy import Site, check_crs
 from radioshed.notes import Notes
 from radioshed.scenario.scenario import Scenario
 from radioshed.scenario.terrain_tables import GroundTable, LandCoverTable
+from radioshed.terrain import worldcover
 from radioshed.terrain.catalogue import Catalogue, Ranked, TileSource
 from radioshed.terrain.conductivity import GroundMap, GroundPolygons, GroundRaster
 from radioshed.terrain.land_cover import INLET_M, LandCover
@@ -71,7 +72,19 @@ class CoverInputs:
         self, scenario: Scenario, table: LandCoverTable, notes: Notes, hashes: dict[str, str]
     ) -> None:
         self._scenario, self._table, self._notes, self._hashes = scenario, table, notes, hashes
-        self.files = Files(scenario, "land_cover", table.path, notes, hashes)
+        bucket = worldcover.WorldCover(table.worldcover_url or worldcover.PUBLIC_URL)
+        entries: list[str | TileSource] = [
+            bucket if name.lower() == worldcover.NAME else name for name in table.path
+        ]
+        self._is_fetched = bucket in entries
+        if self._is_fetched:
+            notes.assume(f"The land cover is fetched. {worldcover.CREDIT}.")
+        elif table.worldcover_url:
+            message = (
+                "land_cover.worldcover_url has no effect, since land_cover.path does not use it."
+            )
+            notes.warn("ignored_setting", message)
+        self.files = Files(scenario, "land_cover", entries, notes, hashes)
         self._on_clutter: list[str] = []
         self._legend = self._legend_of(self._scheme())
 
@@ -144,6 +157,7 @@ class CoverInputs:
         given, origin = self._table.scheme, self._scenario.origin("land_cover", "scheme")
         headers = self.files.catalogue.headers
         said = {recognise_scheme(f"{file.title} {Path(file.path).name}") for file in headers}
+        said |= {worldcover.NAME} if self._is_fetched else set()
         if given is None:
             if len(said) != 1 or not (scheme := said.pop()):
                 raise InputError(

@@ -20,7 +20,7 @@ from radioshed.scenario.scenario import Scenario
 from radioshed.scenario.terrain_tables import TerrainTable
 from radioshed.terrain.blocks import LOWEST_LAND_M, WIDEST_VOID_M
 from radioshed.terrain.catalogue import Ranked
-from radioshed.terrain.copernicus import CREDIT, PRODUCTS, PUBLIC_URL, Copernicus
+from radioshed.terrain.copernicus import PRODUCTS, PUBLIC_URL, Copernicus
 from radioshed.terrain.ground import Terrain
 from radioshed.terrain.land_cover import SEA_LEVEL_M
 from radioshed.terrain.polygons import Polygons
@@ -145,11 +145,14 @@ class TerrainInputs:
         self._describe_maps(surveys, models, sees_clutter)
         for source in self._fetched.values():
             notes.assume(
-                f"The terrain is the Copernicus DEM ({CREDIT}); where it has no tile, sea."
+                f"The terrain is the Copernicus DEM; where it has no tile, sea. {source.credit}."
             )
             if source.coarser_tiles:
                 tiles = some_names(sorted(source.coarser_tiles))
                 notes.assume(f"GLO-90 stands in for tiles that GLO-30 withholds: {tiles}.")
+        has_water = any(found.sea_share or found.absent_as_sea_share for _, found in surveys)
+        if self._files and surveys and not has_water:
+            notes.assume("No sea or large lake was found around the wanted stations.")
         for name, found in surveys:
             self._describe_sea(name, found)
             for before_m, after_m in found.reductions_m:
@@ -175,7 +178,8 @@ class TerrainInputs:
         if filled:
             others = " or from other terrain" if len(self._table.path) > 1 else ""
             notes.assume(
-                f"{filled} void cells of the terrain were filled from their neighbours{others}."
+                f"{filled} void cells of the terrain were filled from their neighbours{others}; "
+                "spikes and placeholders count as voids."
             )
         self.voids_filled = max(self.voids_filled, filled)
 
@@ -226,7 +230,10 @@ class TerrainInputs:
             notes.assume(f"There is sea where {where}; its surface is at 0 m.")
             return
         if not (self._cover and self._cover.has_classes):
-            notes.assume("Sea was found: level patches at exactly 0 m are taken as sea.")
+            notes.assume(
+                "Sea was found: level patches at exactly 0 m, and seas and large lakes on which "
+                "the heights agree with Natural Earth's map."
+            )
         elif self._files:
             notes.assume(
                 "There is sea where the land cover shows it, or shows water within "

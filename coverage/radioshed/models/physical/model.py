@@ -48,6 +48,10 @@ class Physical(PhysicalSettings):
     alternative_causes = ()  # scatter and ducts are given as what they change
 
     @property
+    def can_assume_clutter(self) -> bool:
+        return self.diffraction == "delta-bullington" and not self.rx_clutter_loss
+
+    @property
     def map_method(self) -> MapMethod:
         """The other methods, and the search for a reflection, need every point of a profile."""
         is_guided = self.diffraction in ("delta-bullington", "fock") and not self.reflection
@@ -104,7 +108,13 @@ class Physical(PhysicalSettings):
         radius_km, wavelength_m = self.earth_radius_km, self.wavelength_m
         if self.diffraction == "delta-bullington":
             return delta_bullington_loss_db(
-                paths, radius_km, self.frequency_mhz, wavelength_m, self.is_vertical, land=self.land
+                paths,
+                radius_km,
+                self.frequency_mhz,
+                wavelength_m,
+                self.is_vertical,
+                land=self.land,
+                screen=self.screen,
             )
         if self.diffraction == "fock":
             return smooth_earth_loss_db(paths, self)

@@ -31,6 +31,7 @@ class PhysicalSettings(Model):
     diffraction: Diffraction = "delta-bullington"
     reflection: bool = False
     troposcatter: bool = True
+    assumed_clutter_m: float = Field(0.0, ge=0, le=50)
 
     ground: GroundName | None = None
     permittivity: float = Field(default("permittivity"), gt=1, le=100)

@@ -100,7 +100,12 @@ def models_of(plan: Plan) -> list[Model]:
 
 
 def raster_tags(plan: Plan) -> dict[str, str]:
-    models, scenario = models_of(plan), plan.scenario
+    models, scenario, conditions = models_of(plan), plan.scenario, plan.job.conditions
+    clutter = (conditions.clutter_assumption(model, conditions.rx_height_m) for model in models)
+    others = {
+        "assumed_clutter": " ".join(dict.fromkeys(filter(None, clutter))),
+        "failed_stations": str(len(plan.job.failed) or ""),
+    }
     return {
         "model": ", ".join(model.name for model in models),
         "model_edition": "; ".join(map(plan.job.conditions.edition_of, models)),
@@ -108,7 +113,7 @@ def raster_tags(plan: Plan) -> dict[str, str]:
         "location_percent": f"{scenario.propagation.location_percent:g}",
         "receiver_height_m": f"{plan.job.conditions.rx_height_m:g}",
         "precision": scenario.propagation.precision,
-    } | ({"failed_stations": str(len(plan.job.failed))} if plan.job.failed else {})
+    } | {name: text for name, text in others.items() if text}
 
 
 def describe_plan(plan: Plan) -> dict[str, Any]:
@@ -149,6 +154,8 @@ def _filled_in(plan: Plan) -> dict[str, Any]:
     if len(models) == 1:
         tables["propagation"]["model"] = models[0].name
     for model in models:
+        if model.screen:
+            tables["propagation"].setdefault("assumed_clutter_m", model.screen.height_m)
         unused = OF_THE_TRANSMITTER | model.idle_settings() | model.model_fields_set
         for name, value in model.model_dump(mode="json", exclude=unused, exclude_none=True).items():
             table, key = table_of(name)

@@ -98,6 +98,8 @@ def _caption(plan: Plan, summary: Summary) -> str:
             rule += "; no other station is counted. "
         else:
             rule += "; interference is counted. "
+    if clutter := tags.get("assumed_clutter"):
+        rule = f"{clutter} {rule}"
     return (
         f"Model: {tags['model_edition']}. Field exceeded for {tags['time_percent']} % of time at "
         f"{tags['location_percent']} % of locations, {tags['receiver_height_m']} m above ground. "
