@@ -19,7 +19,7 @@ from radioshed.terrain.polygons import Polygons
 
 PRECISIONS = "fast", "refined", "exact"
 # Chosen with benchmarks/precision.py: the spacing of radials at the rim in steps, and the search.
-_OVER_BARE_GROUND = {"fast": (1.5, Search(2, 0, 4)), "refined": (0.7, Search(4, 1, 12))}
+_OVER_BARE_GROUND = {"fast": (1.5, Search(2, 0, 8)), "refined": (0.7, Search(4, 1, 12))}
 _IN_CLUTTER = {"fast": (1.0, Search(2, 0, 8)), "refined": (0.5, Search(4, 1, 16))}
 # Ducting jumps with the distance of the receiver's horizon, so that must be the very sample.
 _OF_AN_INTERFERER = {"fast": (1.5, Search(2, 1, 32)), "refined": (0.7, Search(4, 1, 48))}
