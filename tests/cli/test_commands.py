@@ -31,7 +31,7 @@ def test_a_newcomer_runs_twice_into_a_folder_called_coverage(tmp_path):
 
     shell("init", "x")
     job = "run", "x/scenario.toml", "--out", "coverage", "--set", "area.radius_km=2"
-    assert "Served area" in shell(*job).stdout
+    assert "Served area" in shell(*job, "--set", "receiver.height_m=3").stdout
     again = shell(*job, "--json", "--set", "receiver.height_m=1.5")
     summary = json.loads(again.stdout)
     assert summary["scenario"]["receiver"]["height_m"] == 1.5
