@@ -1,11 +1,14 @@
 """The shortcuts of a large plan change nothing, and its graph stays small."""
 
+import gc
+
 import numpy as np
 import pytest
 
 import radioshed
 from made_jobs import in_free_space, scenario, station
 from made_terrain import HOME, made_raster
+from radioshed.engine.reception import Reception
 from radioshed.geo.discs import Discs, windows_of
 from radioshed.geo.geodesy import Site
 from radioshed.geo.grid import Grid
@@ -13,6 +16,7 @@ from radioshed.job import surveyor
 from radioshed.job.job import Job
 from radioshed.job.map_plan import plan_map
 from radioshed.job.stored_map import store_wanted
+from radioshed.planning.interference import Tuner
 
 
 def coast_m(east_m, north_m):
@@ -95,3 +99,15 @@ def test_the_work_grows_with_stations_plus_tiles(tmp_path):
 def test_check_foresees_the_stores_size(network, on_one_thread):
     stored_mb = sum(p.stat().st_size for p in on_one_thread.folder.glob(".store/??/*")) / 1e6
     assert 0.5 < radioshed.check(network)["cost"]["store_mb"] / stored_mb < 2
+
+
+@pytest.mark.parametrize("command", ["run", "compat"])
+def test_no_tile_waits_for_the_garbage_collector(tmp_path, command):
+    job = scenario(station(), station("New", 4, 2), service={"protection_ratio_db": 12})
+    gc.collect()
+    gc.disable()
+    try:
+        getattr(radioshed, command)(job, *["New"] * (command == "compat"), store=tmp_path)
+        assert not [each for each in gc.get_objects() if type(each) in (Reception, Tuner)]
+    finally:
+        gc.enable()

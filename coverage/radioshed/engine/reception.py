@@ -1,5 +1,6 @@
 """The wanted and unwanted fields at one set of receivers, read as often as they are asked for."""
 
+import weakref
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -33,9 +34,15 @@ class Reception:
         self._unknown = [s for s in unwanted if s.losses is None and not s.fallback]
         self._kept: cachetools.Cache = cachetools.LRUCache(_KEPT_BYTES, _size_bytes)
         self._reached: dict[float, Integers] = {}  # bits, by wanted frequency
-        if isinstance(wanted, Sequence):
-            wanted = {mhz: partial(self._wanted, own) for mhz, own in by_channel(wanted).items()}
-        self.wanted: FieldsByChannel = wanted
+        self._given = {} if isinstance(wanted, Sequence) else wanted
+        self._signals = by_channel(wanted) if isinstance(wanted, Sequence) else {}
+
+    @property
+    def wanted(self) -> FieldsByChannel:
+        """Not kept: a reference cycle would hold a tile's arrays long after its task."""
+        return self._given or {
+            mhz: partial(self._wanted, own) for mhz, own in self._signals.items()
+        }
 
     def listen(
         self, tuner: Tuner, frequency_mhz: float, wanted: Callable[[], Iterable[Field]]
@@ -45,10 +52,10 @@ class Reception:
         Returns, by the id of each server, the interferers that were left out at some of its
         receivers because terrain is missing.
         """
-        left_out = defaultdict(set)
+        left_out, tuned = defaultdict(set), weakref.proxy(tuner)  # which will keep `note`
 
         def note(interferer: int, at: Integers) -> None:
-            for server in tuner.servers_at(at) - {interferer}:
+            for server in tuned.servers_at(at) - {interferer}:
                 left_out[server].add(interferer)
 
         if not tuner.tune(frequency_mhz, wanted):
@@ -118,7 +125,7 @@ class Reception:
 
     def _where_wanted(self, frequencies_mhz: Iterable[float]) -> Booleans:
         bits = np.zeros(-(-len(self.receivers) // 8), np.uint8)
-        for mhz in self.wanted.keys() & frequencies_mhz:
+        for mhz in (self._given or self._signals).keys() & frequencies_mhz:
             if mhz not in self._reached:
                 is_reached = np.zeros(len(self.receivers), bool)
                 for field in self.wanted[mhz]():

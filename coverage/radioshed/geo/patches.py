@@ -197,4 +197,5 @@ def _receivers_on(
                         at[count], index[count] = receiver, (patch * PATCH_PX + i) * PATCH_PX + k
                         ranks[count] = rank - 1
                         count += 1
-    return at[:count], index[:count], ranks[:count]
+    # Copies, since a tile keeps them and may hold only a sliver of the sector.
+    return at[:count].copy(), index[:count].copy(), ranks[:count]

@@ -14,7 +14,7 @@ from radioshed.models.itm.irregularity import INDEX_ROUNDING, interdecile_ranges
 from radioshed.models.paths import Paths, Samples
 
 REFRACTIVITY_RANGE = (150.0, 400.0)  # in N-units, at the height of a path
-_OWN_FIT_POINTS = 4  # times the points that other models read before the receiver
+_OWN_FIT_POINTS = 3  # times the points that other models read before the receiver
 TERRAIN = np.dtype(
     [
         ("distance_m", "f8"),

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import weakref
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -130,7 +131,10 @@ class _Work:
         self._amounts[:, self._is_counted] = squares.reshape(2, -1)
 
         channels = {*self.victims, *(question.frequencies_mhz if self.new_wanted else ())}
-        wanted = {mhz: functools.partial(self._all_on, mhz) for mhz in channels}
+        # Weak, or a cycle would hold the arrays of every tile.
+        wanted = {
+            mhz: functools.partial(_Work._all_on, weakref.proxy(self), mhz) for mhz in channels
+        }
         existing = [each for each in tile.unwanted if each.emission.id != new]
         self.reception = Reception(self._pixels, wanted, existing)
         self._tuner = Tuner(tile.service, len(self._pixels))
