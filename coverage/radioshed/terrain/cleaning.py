@@ -19,19 +19,16 @@ def wide_patches(cells: Booleans) -> Booleans:
 
 def level_patches(height_m: Floats, within_m: float) -> Booleans:
     """The cells that lie in some square of 5 × 5 whose heights differ by no more than this."""
-    extremes_m = []
-    for pick in (np.maximum, np.minimum):
-        found_m = height_m
-        for _ in range(2):
-            padded = np.pad(found_m, ((2, 2), (0, 0)), constant_values=np.nan)
-            found_m = pick.reduce([padded[i : i + len(found_m)] for i in range(5)]).T
-        extremes_m.append(found_m)
-    return _over_squares(extremes_m[0] - extremes_m[1] <= within_m, np.logical_or)
+    highest_m, lowest_m = (
+        _over_squares(height_m, pick, np.nan) for pick in (np.maximum, np.minimum)
+    )
+    return _over_squares(highest_m - lowest_m <= within_m, np.logical_or)
 
 
-def _over_squares(cells: Booleans, combine: np.ufunc) -> Booleans:
+def _over_squares(cells: np.ndarray, combine: np.ufunc, beyond: float = 0.0) -> np.ndarray:
+    """For each cell, the 5 × 5 around it combined; those outside the array hold `beyond`."""
     for _ in range(2):
-        padded = np.pad(cells, ((2, 2), (0, 0)))
+        padded = np.pad(cells, ((2, 2), (0, 0)), constant_values=beyond)
         cells = combine.reduce([padded[i : i + len(cells)] for i in range(5)]).T
     return cells
 

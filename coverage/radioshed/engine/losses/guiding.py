@@ -41,12 +41,12 @@ def bands_by_fan(tracer: Tracer, receivers: Polar, radial_count: int, search: Se
 class _WedgeWork:
     def __init__(self, tracer: Tracer, wedge: Wedge, search: Search) -> None:
         self._tracer, self._wedge, cells = tracer, wedge, wedge.cells
-        fan, self._is_fan_broken = tracer.radials(wedge.lines, int(cells.near.min()), wedge)
+        fan, is_fan_broken = tracer.radials(wedge.lines, int(cells.near.min()), wedge)
         self._fan, self._search = fan, search
         self.doubtful: list[Integers] = []  # receivers whose paths may or may not have terrain
         self._is_broken = np.zeros(len(cells.near), bool)
-        if self._is_fan_broken.any():
-            share = self._guide.blend(self._is_fan_broken.astype(float))
+        if is_fan_broken.any():
+            share = self._guide.blend(is_fan_broken.astype(float))
             self._is_broken = share > 0.0
             is_sure = (share == 1.0) & (tracer.around.terrain.missing == "skip")
             self.doubtful.append(cells.receiver[self._is_broken & ~is_sure])
@@ -59,18 +59,18 @@ class _WedgeWork:
     def interpolated(self) -> Bands:
         """In dB, between the fan's own losses; bands of codes take the nearest."""
         coded = self._tracer.around.prediction.coded_bands
-        fan = self._tracer.predict(self._guide.fan, np.zeros(len(self._guide.fan), bool))
+        fan = self._tracer.predict(self._fan, np.zeros(len(self._fan), bool))
         bands = {name: self._guide.blend(values, name in coded) for name, values in fan.items()}
         return {name: np.where(self._is_broken, np.nan, each) for name, each in bands.items()}
 
     def guided(self, azimuth_deg: Floats) -> Bands:
-        cells, fan = self._wedge.cells, self._guide.fan.samples
+        cells, fan = self._wedge.cells, self._fan.samples
         count, length_km = len(cells.near), cells.steps * cells.step_km
         under = self._sample(cells.steps[None], None)
         cover = under.cover and CoverSamples(
             under.cover.row[:0],
             _paired(fan.clutter_m[0], under.cover.clutter_m),
-            _paired(self._guide.fan.cover[0], under.cover.category),  # type: ignore[index]
+            _paired(self._fan.cover[0], under.cover.category),  # type: ignore[index]
         )
         flags = _paired(0, under.flags)  # the zone at the mast is the fan's to know
         ends = GroundSamples(_paired(fan.height_m[0], under.height_m), flags, cover)

@@ -8,7 +8,6 @@ from typing import Any
 from radioshed.execution.faults import StationFaults
 from radioshed.execution.scheduling import Progress
 from radioshed.execution.store import DiskStore
-from radioshed.execution.store_keeping import reserve
 from radioshed.job.job import Job
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
 from radioshed.scenario.scenario import Scenario
@@ -120,8 +119,6 @@ def _make_room(prepared: Preparation) -> set[str]:
     """Refuse now a run that could not keep its work or its files; returns the entries it lacks."""
     plan, folder, store = prepared.plan, prepared.plan.job.workspace.folder, prepared.plan.job.store
     keys = {sector.key for sector in plan.sectors}
-    if isinstance(store, DiskStore):
-        reserve(store, keys)
     absent = {key for key in keys if not store.holds(key)}
     if folder and isinstance(store, DiskStore):
         folder.check_free_to_write(prepared.files)
