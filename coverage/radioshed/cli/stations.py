@@ -96,6 +96,10 @@ def _describe(row: Mapping[str, Any]) -> str:
     ]
     if row.keys() & {"antenna", "antenna_h", "antenna_v"}:
         details.append("with a pattern")
+    if "system" in row:
+        details.append(row["system"])
+    if row["role"] == "interferer":
+        details.append("only interferes")
     if "sfn" in row:
         details.append(f"SFN {row['sfn']}")
     return f"{row['name']}: {'; '.join(details)}"

@@ -1,7 +1,7 @@
 """A scenario with its files opened: what every study starts from."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from radioshed.caches import file_hash
@@ -41,6 +41,7 @@ class Job:
         self.conditions = Conditions(scenario, self.rules, self.notes, self.terrain.cells_at)
         self._hashes: dict[str, str] = {}
         self.add_inputs(*(self.rules.files if self.rules else ()))
+        self._read_filtered_out: Callable[[], list[Transmitter]] = list
         self.transmitters = mount_transmitters(
             scenario, self._read_register(), self.has_interference, self.failed, self.notes
         )
@@ -60,6 +61,14 @@ class Job:
         outline = Polygons.from_file(self.scenario.resolve(area.boundary))
         self._hashes[str(outline.source)] = outline.digest
         return outline
+
+    @cached_property
+    def filtered_out(self) -> Sequence[Transmitter]:
+        """The stations that `wanted` in place of `filter` would add, as interferers.
+
+        They are built when first asked for. Rows that cannot be read are left out.
+        """
+        return tuple(self._read_filtered_out())
 
     @property
     def sound_transmitters(self) -> list[MountedTransmitter]:
@@ -137,4 +146,5 @@ class Job:
         self.notes.assume(*register.assumptions)
         self.notes.add(*register.warnings)
         self._hashes |= register.hashes
+        self._read_filtered_out = register.read_filtered_out
         return list(register.stations)

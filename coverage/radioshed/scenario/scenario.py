@@ -1,12 +1,13 @@
 """A whole scenario."""
 
+import dataclasses
 import os
 import typing
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import PrivateAttr, ValidationError
+from pydantic import PrivateAttr, TypeAdapter, ValidationError, field_validator
 
 from radioshed.errors import InputError, Place, explain_faults
 from radioshed.io.settings import Table
@@ -26,6 +27,7 @@ from radioshed.scenario.tables import (
     ReceiverTable,
 )
 from radioshed.scenario.terrain_tables import GroundTable, LandCoverTable, TerrainTable
+from radioshed.stations.sectors import sectors_of
 from radioshed.stations.transmitter import Transmitter
 
 
@@ -60,7 +62,7 @@ class Scenario(Table):
     report: ReportTable = ReportTable()
     cluster: ClusterTable | None = None
     compute: ComputeTable = ComputeTable()
-    stations: StationsTable | None = None
+    stations: StationsTable | tuple[StationsTable, ...] | None = None
     transmitters: tuple[Transmitter, ...] = ()
 
     _source: Source = PrivateAttr()
@@ -69,12 +71,30 @@ class Scenario(Table):
         self._fill(Source(), tables)
 
     def _fill(self, source: Source, tables: Mapping[str, Any]) -> None:
+        if isinstance(tables.get("transmitters"), list | tuple):
+            sectors, source = _split_sectors(tables["transmitters"], source)
+            tables = {**tables, "transmitters": sectors}
         try:
             super().__init__(**tables)
         except ValidationError as error:
             raise InputError(explain_faults(error, source.origin, _known_keys)) from None
         self._source = source
         check_settings_are_known(self)
+
+    @field_validator("stations", mode="before")
+    @classmethod
+    def _check_one_or_several(cls, given: Any) -> Any:
+        """The union would report each fault once for each of its two forms."""
+        if isinstance(given, list | tuple):
+            return TypeAdapter(tuple[StationsTable, ...]).validate_python(given) or None
+        return given if given is None else StationsTable.model_validate(given)
+
+    @property
+    def registers(self) -> dict[Place, StationsTable]:
+        """`[stations]`, or each entry of `[[stations]]`, by its place for `origin`."""
+        if isinstance(self.stations, StationsTable):
+            return {("stations",): self.stations}
+        return {("stations", at): table for at, table in enumerate(self.stations or ())}
 
     @classmethod
     def from_file(
@@ -116,6 +136,18 @@ class Scenario(Table):
         while parts[:1] == ("..",) and folder.name not in ("", "..") and not folder.is_symlink():
             folder, parts = folder.parent, parts[1:]
         return str(folder.joinpath(*parts))
+
+
+def _split_sectors(entries: Iterable[Any], source: Source) -> tuple[list[Any], Source]:
+    sectors, entry_numbers = [], []
+    for number, entry in enumerate(entries):
+        try:
+            sectors += (found := sectors_of(entry))
+        except ValueError as error:
+            place = source.origin(("transmitters", number, "azimuth_deg"))
+            raise InputError(f"{place}: {error}") from None
+        entry_numbers += [number] * len(found)
+    return sectors, dataclasses.replace(source, entry_numbers=dict(enumerate(entry_numbers)))
 
 
 def _known_keys(place: Place) -> Iterable[str]:

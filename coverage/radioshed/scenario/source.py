@@ -27,9 +27,13 @@ class Source:
     folder: Path = field(default_factory=Path.cwd)
     lines: Mapping[Place, int] = field(default_factory=dict)
     overridden: frozenset[Place] = frozenset()
+    # The entry of each transmitter, since an entry with a list of azimuths gives several.
+    entry_numbers: Mapping[str | int, int] = field(default_factory=dict)
 
     def origin(self, place: Place) -> str:
         """The file and line of a key, or of the nearest table above it."""
+        if place[:1] == ("transmitters",) and len(place) > 1:
+            place = (place[0], self.entry_numbers.get(place[1], place[1]), *place[2:])
         for depth in range(len(place), 0, -1):
             if place[:depth] in self.overridden:
                 return f"{self.name}, --set {'.'.join(map(str, place[:depth]))}"
@@ -122,24 +126,30 @@ def _set(tables: dict[str, Any], key: str, value: Any) -> list[Place]:
     entries = tables.get(outer[0]) if outer else None
     if outer[:1] == ["transmitters"] and not entries:
         raise InputError(f"--set {key}: the scenario has no [[transmitters]]. {_NOT_OF_A_REGISTER}")
-    if isinstance(entries, list) and all(isinstance(entry, dict) for entry in entries):
-        wanted, names = ".".join(outer[1:]), [str(entry.get("name")) for entry in entries]
+    targets: dict[Place, dict[str, Any]] = {(): tables}
+    if entries and isinstance(entries, list) and all(isinstance(each, dict) for each in entries):
+        if outer[0] == "stations":  # registers have numbers and inner tables, but no names
+            depth = 2 if "".join(outer[1:2]).isdigit() else 1
+            names = [str(number) for number in range(len(entries))]
+        else:
+            depth, names = len(outer), [str(entry.get("name")) for entry in entries]
+        wanted = ".".join(outer[1:depth])
         chosen = [i for i, name in enumerate(names) if wanted in ("", name)]
         chosen = chosen or [i for i in range(len(names)) if wanted == str(i)]
         if not chosen:
+            is_of_a_register = "stations" in tables and outer[0] == "transmitters"
             raise InputError(
                 f"--set {key}: {outer[0]} has no entry {wanted!r} (numbers count from 0). "
                 + suggestion(wanted, names)
-                + (f" {_NOT_OF_A_REGISTER}" if "stations" in tables else "")
+                + (f" {_NOT_OF_A_REGISTER}" if is_of_a_register else "")
             )
-        _assign([entries[index] for index in chosen], last, value, key)
-        return [(outer[0], index, last) for index in chosen]
+        targets, outer = {(outer[0], index): entries[index] for index in chosen}, outer[depth:]
     for name in outer:
-        tables = tables.setdefault(name, {})
-        if not isinstance(tables, dict):
+        targets = {(*place, name): table.setdefault(name, {}) for place, table in targets.items()}
+        if not all(isinstance(table, dict) for table in targets.values()):
             raise InputError(f"--set {key}: {name} is a value, not a table. Check the key.")
-    _assign([tables], last, value, key)
-    return [(*outer, last)]
+    _assign(list(targets.values()), last, value, key)
+    return [(*place, last) for place in targets]
 
 
 def _assign(tables: list[dict[str, Any]], name: str, value: Any, key: str) -> None:

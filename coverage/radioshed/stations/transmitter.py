@@ -7,6 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from radioshed.io.settings import FileName, Number, Positive, Table, either
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
+from radioshed.stations.systems import checked_system
 
 TALLEST_MAST_M = 700.0  # a greater height is probably above the sea, or in feet
 _DIPOLE_GAIN = 10.0 ** (DIPOLE_GAIN_DBI / 10.0)
@@ -64,6 +65,12 @@ class Transmitter(Table):
     delay_us: Number = Field(0.0, ge=-1e6, le=1e6)
     radius_km: Positive | None = None
     role: Literal["wanted", "interferer"] = "wanted"
+    system: FileName | None = None  # a built-in name or a TOML file; None means `service.system`
+
+    @field_validator("system")
+    @classmethod
+    def _check_system(cls, system: str | None) -> str | None:
+        return system and checked_system(system)
 
     @field_validator("lat", "lon", mode="before")
     @classmethod

@@ -39,7 +39,7 @@ def read_numbers(table: TextTable, column: int) -> Numbers:
     cells, header = table.cells(column), table.label(column)
     parsed = {cell: _readings(cell) for cell in set(cells) if not is_blank(cell)}
     is_in_doubt = any(len(set(readings.values())) > 1 for readings, _ in parsed.values())
-    marks = _decimal_marks(table, parsed) if is_in_doubt else set()
+    marks = decimal_marks(table, parsed) if is_in_doubt else set()
     values, faults, grouped = {}, {}, []
     for cell, (readings, _) in parsed.items():
         if not readings:
@@ -96,7 +96,7 @@ def _evident_marks(cells: Iterable[str]) -> set[str]:
     return marks
 
 
-def _decimal_marks(table: TextTable, cells: Iterable[str]) -> set[str]:
+def decimal_marks(table: TextTable, cells: Iterable[str]) -> set[str]:
     """The decimal marks of unambiguous cells: in this column, or else in the first rows."""
     top = {cell for row in table.rows[:_ROWS_OF_EVIDENCE] for cell in row}
     stored = table.stored_numbers  # these say nothing of how others were typed

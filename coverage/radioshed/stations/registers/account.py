@@ -1,5 +1,6 @@
 """A register's stations, with a record of how they were read."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -32,6 +33,8 @@ class Account:
     skipped: list[SkippedRow] = field(
         default_factory=list
     )  # invalid rows, not those removed by filters
+    # Builds the stations that only `filter` dropped, as interferers, without the invalid ones.
+    read_filtered_out: Callable[[], list[Transmitter]] = list
 
     def station_tables(self) -> list[dict[str, Any]]:
         """Each station with the keys of `[[transmitters]]`."""

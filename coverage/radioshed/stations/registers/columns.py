@@ -13,6 +13,7 @@ from radioshed.stations.registers import quantities
 from radioshed.stations.registers.presets import Preset
 from radioshed.stations.registers.quantities import KINDS, UNITS
 from radioshed.stations.registers.settings import ANTENNAS, as_list
+from radioshed.stations.systems import is_other_system, system_named
 
 _EVIDENT_UNITS = {"angle": "deg", "loss": "dB"}
 _PRESUMED_UNITS = {"length": "m", "frequency": "MHz"}
@@ -88,8 +89,10 @@ class ColumnReader:
         return sources
 
     def _fits(self, quantity: str, column: int) -> bool:
-        """A column headed Antenna often holds makers' type names, which are not files."""
+        """A column headed Antenna often holds type names, and one headed System anything."""
         cells = (row[column] for row in self.table.rows)
+        if quantity == "system":
+            return any(system_named(cell) or is_other_system(cell) for cell in set(cells))
         return quantity not in ANTENNAS or any(_FILE_NAME.fullmatch(cell[-99:]) for cell in cells)
 
     def _text(self, quantity: str, columns: list[int]) -> Column:

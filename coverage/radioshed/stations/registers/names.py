@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from radioshed.io.tables.table import TextTable
+from radioshed.stations.sectors import sector_name
 
 _LONGEST_GIVEN = 200
 
@@ -20,12 +21,16 @@ class Entry:
     lon: float
     frequency_mhz: float
     fault: str | None
+    sector: int = 0  # from 1, where a row holds several
+    role: str | None = None  # as the conditions of `wanted` decide
 
 
 def name_uniquely(entries: Sequence[Entry], table: TextTable) -> None:
     """Add the frequency to names that repeat, then the position, and last a count."""
     for entry in entries:
         entry.name = f"{entry.name[:_LONGEST_GIVEN] or _place(entry)} {entry.multiplex}".strip()
+        if entry.sector:
+            entry.name = sector_name(entry.name, entry.sector)
     _extend(
         entries, lambda entry: entry.frequency_mhz, lambda entry: f"{entry.frequency_mhz:g} MHz"
     )

@@ -13,15 +13,20 @@ from radioshed.stations.registers.names import Entry, name_uniquely
 from radioshed.stations.registers.presets import Preset, replaced
 from radioshed.stations.registers.quantities import BLOCKS, group_of
 from radioshed.stations.registers.rows import RowReader
+from radioshed.stations.registers.sectors import split_sectors
 
 _NEEDED = {"frequency": "frequency_mhz", "erp": "erp_kw", "height": "height_m"}
 _POSITION_DECIMALS = 9  # a tenth of a millimetre, so that spellings of one position are equal
 
 
 class Parts:
-    def __init__(self, table: TextTable, layout: Preset, folder: Path) -> None:
-        self.table, self.layout = table, layout
+    def __init__(
+        self, table: TextTable, layout: Preset, folder: Path, is_system_needed: bool
+    ) -> None:
+        self.is_system_needed = is_system_needed
         self.ignored = frozenset(map(table.column, layout.ignore))
+        table, self._sectors = split_sectors(table, layout, self.ignored)
+        self.table, self.layout = table, layout
         self.positions = read_positions(
             table,
             crs=layout.crs,
@@ -40,7 +45,8 @@ class Parts:
             multiplex: RowReader(
                 columns.read(replaced(layout.columns, own)),
                 blocks,
-                layout.defaults,
+                ({"system": layout.systems[multiplex]} if multiplex in layout.systems else {})
+                | layout.defaults,
                 layout.raster,
                 folder,
             )
@@ -94,7 +100,9 @@ class Parts:
                 if mhz is not None or (multiplex and reader.has_own("erp", at)):
                     name = str(reader.get("name", at) or "")
                     mhz = math.nan if mhz is None else mhz
-                    found.append(Entry(at, multiplex, name, lat[at], lon[at], mhz, fault))
+                    found.append(
+                        Entry(at, multiplex, name, lat[at], lon[at], mhz, fault, self._sectors[at])
+                    )
             if not found:
                 fault = self.positions.faults.get(at)
                 found = [Entry(at, multiplex, "", lat[at], lon[at], math.nan, fault)]

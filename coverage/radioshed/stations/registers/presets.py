@@ -29,6 +29,7 @@ class Preset(Layout):
     skip_rows_without_power: bool = False
     sfn_filter: Conditions = Field(default_factory=dict)
     multiplexes: dict[str, Columns] = Field(default_factory=dict)
+    systems: dict[str, str] = Field(default_factory=dict)  # of each multiplex
 
     @model_validator(mode="after")
     def _check_zero_is_blank(self) -> Self:

@@ -1,7 +1,9 @@
 """Reading a register: choose its rows, make their transmitters, and record skipped rows."""
 
+import contextlib
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -41,9 +43,10 @@ def read_account(
     settings: RegisterSettings,
     is_near: IsNear | None = None,
     progress: Progress = lambda *_: None,
+    is_system_needed: bool = False,
 ) -> Account:
-    table, layout = open_register(path, settings)
-    parts = Parts(table, layout, path.absolute().parent)
+    parts = Parts(*open_register(path, settings), path.absolute().parent, is_system_needed)
+    table = parts.table
     account = Account(
         assumptions=parts.assumptions,
         hashes={file: file_hash(file) for file in table.files},
@@ -51,7 +54,14 @@ def read_account(
         unused_columns=parts.describe_unused(),
     )
     entries = parts.entries()
-    chosen = _choose(entries, table, settings, is_near, account)
+    meets = _meeting_any(settings.filter, table, entries, account)
+    is_allowed = _allowed(entries, table, settings, account)
+    chosen = _near(list(compress(entries, meets & is_allowed)), is_near)
+    _state_choice(len(chosen), len(entries), table, account)
+    if dropped := list(compress(entries, ~meets & is_allowed)):
+        account.read_filtered_out = partial(_readable, dropped, parts, is_near)
+    if settings.wanted and chosen:
+        _give_roles(chosen, settings, table, account)
     rows = _add_stations(chosen, parts, settings.skip_bad_rows, account, progress)
     _state_notes(parts, rows, account)
     transmitters = [station.transmitter for station in account.stations]
@@ -63,18 +73,22 @@ def read_account(
     return account
 
 
-def _choose(
-    entries: list[Entry],
-    table: TextTable,
-    settings: RegisterSettings,
-    is_near: IsNear | None,
-    account: Account,
-) -> list[Entry]:
-    """A row whose frequency or position cannot be read is kept, so that its fault is reported."""
-    is_kept, warnings = meeting(settings.filter, table, entries)
-    if warnings and not is_kept.any():
+def _meeting_any(
+    conditions: Mapping[str, Any], table: TextTable, entries: list[Entry], account: Account
+) -> Booleans:
+    """Which entries meet the conditions. A misspelt value that leaves none is an error."""
+    meets, warnings = meeting(conditions, table, entries)
+    if warnings and not meets.any():
         raise InputError("\n".join(warning.message for warning in warnings))
     account.warnings += warnings
+    return meets
+
+
+def _allowed(
+    entries: list[Entry], table: TextTable, settings: RegisterSettings, account: Account
+) -> Booleans:
+    """A row whose frequency cannot be read is kept, so that its fault is reported."""
+    is_kept = np.ones(len(entries), bool)
     for header, condition in settings.exclude.items():
         is_excluded, warnings = meeting({header: condition}, table, entries)
         is_kept &= ~is_excluded
@@ -84,17 +98,56 @@ def _choose(
         is_kept &= ~(
             (mhz < settings.frequency_range_mhz[0]) | (mhz > settings.frequency_range_mhz[1])
         )
-    if is_near:
-        lon, lat = np.array([(entry.lon, entry.lat) for entry in entries]).T
-        if (is_asked := is_kept & np.isfinite(lon)).any():
-            is_kept[is_asked] = is_near(lon[is_asked], lat[is_asked])
-    if not is_kept.any():
-        message = f"{table.name}: the filters keep none of its {len(entries):,} stations."
-        account.warnings.append(Caution("no_station_kept", message))
-    elif not is_kept.all():
-        kept = f"{is_kept.sum():,} of its {len(entries):,} stations"
-        account.assumptions.append(f"{table.name}: the filters keep {kept}.")
+    return is_kept
+
+
+def _near(entries: list[Entry], is_near: IsNear | None) -> list[Entry]:
+    """A row whose position cannot be read is kept, so that its fault is reported."""
+    if not (is_near and entries):
+        return entries
+    lon, lat = np.array([(entry.lon, entry.lat) for entry in entries]).T
+    is_kept = np.ones(len(entries), bool)
+    if (is_asked := np.isfinite(lon)).any():
+        is_kept[is_asked] = is_near(lon[is_asked], lat[is_asked])
     return list(compress(entries, is_kept))
+
+
+def _state_choice(kept: int, total: int, table: TextTable, account: Account) -> None:
+    if not kept:
+        message = f"{table.name}: the filters keep none of its {total:,} stations."
+        account.warnings.append(Caution("no_station_kept", message))
+    elif kept < total:
+        account.assumptions.append(
+            f"{table.name}: the filters keep {kept:,} of its {total:,} stations."
+        )
+
+
+def _give_roles(
+    entries: list[Entry], settings: RegisterSettings, table: TextTable, account: Account
+) -> None:
+    is_wanted = _meeting_any(settings.wanted, table, entries, account)
+    if not is_wanted.any():
+        raise InputError(
+            f"{table.name}: no row meets all the conditions of wanted together. Remove one."
+        )
+    for entry, wanted in zip(entries, is_wanted.tolist(), strict=True):
+        entry.role = "wanted" if wanted else "interferer"
+    account.assumptions.append(
+        f"{table.name}: {is_wanted.sum():,} of {len(entries):,} stations are wanted, and the "
+        "others only interfere."
+    )
+
+
+def _readable(entries: list[Entry], parts: Parts, is_near: IsNear | None) -> list[Transmitter]:
+    if not (entries := _near(entries, is_near)):
+        return []
+    may_be_in_sfn = meeting(parts.layout.sfn_filter, parts.table, entries)[0].tolist()
+    transmitters = []
+    for entry, is_in_sfn in zip(entries, may_be_in_sfn, strict=True):
+        entry.role = "interferer"
+        with contextlib.suppress(ValueError):
+            transmitters.append(_transmitter(entry, parts, is_in_sfn))
+    return transmitters
 
 
 def _add_stations(
@@ -145,7 +198,11 @@ def _transmitter(entry: Entry, parts: Parts, is_in_sfn: bool) -> Transmitter:
         raise ValueError(entry.fault)
     if math.isnan(entry.frequency_mhz):
         raise ValueError("has no frequency or channel. Fill it in.")
-    keys = parts.readers[entry.multiplex].keys(entry.row, entry.frequency_mhz)
+    reader = parts.readers[entry.multiplex]
+    keys = reader.keys(entry.row, entry.frequency_mhz)
+    keys["system"] = reader.system(entry.row, parts.is_system_needed)
+    if entry.role:
+        keys["role"] = entry.role
     if not is_in_sfn:
         keys.pop("sfn", None)
     return Transmitter(

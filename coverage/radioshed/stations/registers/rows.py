@@ -13,6 +13,7 @@ from radioshed.stations.registers.blocks import Block
 from radioshed.stations.registers.columns import Column
 from radioshed.stations.registers.quantities import KINDS, UNITS, group_of, split_key
 from radioshed.stations.registers.settings import ANTENNAS
+from radioshed.stations.systems import checked_system, is_other_system
 from radioshed.stations.transmitter import ERP_KW_FROM
 
 _MOST_KW = 20_000.0
@@ -117,6 +118,17 @@ class RowReader:
         if (sfn := self.get("sfn", at)) is not None:
             keys["sfn"] = str(sfn)
         return keys
+
+    def system(self, at: int, is_needed: bool) -> str | None:
+        """A system without planning numbers is a fault only where the system `is_needed`."""
+        if (text := self.get("system", at)) is None:
+            return None
+        if is_other_system(str(text)) and not is_needed:
+            self._note(at, f"{text} has no planning numbers, so the scenario's service applies")
+            return None
+        name = checked_system(str(text))
+        is_own_file = name.lower().endswith(".toml") and self.has_own("system", at)
+        return str(self.folder / name.replace("\\", "/")) if is_own_file else name
 
     def _note(self, at: int, note: str) -> None:
         self.notes[note].append(at)

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, StrictInt, field_validator
 
 from radioshed.errors import suggestion
 from radioshed.io.settings import CrsName, FileName, Number, Table, either
+from radioshed.stations.systems import checked_system
 
 Reference = Annotated[str | StrictInt, either("a name or a number from 1")]
 ANTENNAS = ("antenna", "antenna_h", "antenna_v")
@@ -99,6 +100,8 @@ class Layout(Table):
                 raise ValueError(f"defaults.{key} = {value!r:.60}, but it must be a number.")
             if not unit and type(value) not in (str, dict if quantity in ANTENNAS else int):
                 raise ValueError(f"defaults.{key} = {value!r:.60}, but it must be text.")
+        if "system" in defaults:
+            checked_system(str(defaults["system"]))
         return defaults
 
 
@@ -106,6 +109,7 @@ class RegisterSettings(Layout):
     preset: FileName | None = None
     sheet: Reference | None = None
     filter: Conditions = Field(default_factory=dict)
+    wanted: Conditions = Field(default_factory=dict)
     exclude: Conditions = Field(default_factory=dict)
     frequency_range_mhz: tuple[Number, ...] | None = None
     skip_bad_rows: bool = False
