@@ -224,7 +224,8 @@ def test_another_network_or_channel_is_no_member():
     chosen = rules(**PLAIN_SFN)
     other_network = assessed(chosen, [signal(1, 60, sfn="a"), signal(2, 50, sfn="b")])
     assert other_network.margin_db[0] == approx(60 - level(1e4, 1e5))
-    other_channel = assessed(chosen, [signal(1, 60, sfn="a")], [signal(2, 80, sfn="a", mhz=658.0)])
+    neighbour = signal(2, 80 - 6.4, sfn="a", mhz=658.0)  # the ratio is -30 dB, and 6.4 for mobile
+    other_channel = assessed(chosen, [signal(1, 60, sfn="a")], [neighbour])
     assert other_channel.margin_db[0] == approx(60 - level(1e4, 1e5))
 
 
@@ -357,7 +358,7 @@ def test_memory_does_not_grow_with_stations_or_channels():
 
 
 def test_far_channels_are_not_read():
-    unwanted = by_channel([signal(1, 60)]) | {700.0: lambda: pytest.fail("read")}
+    unwanted = by_channel([signal(1, 60)]) | {740.0: lambda: pytest.fail("read")}
     assert margins_of(T2, 1, by_channel([signal(1, 60)]), unwanted).server[0] == 1
 
 

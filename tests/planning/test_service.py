@@ -91,7 +91,6 @@ def test_dvb_t_variants(variant, reception, needed, ratio):
     chosen = rules(system="dvb-t", variant=variant, reception=reception, location_percent=50)
     assert line(chosen, 500, "C/N") == needed
     assert chosen.protection_db(500, 500) == (ratio, ratio)
-    assert chosen.protection_db(500, 508) == chosen.protection_db(500, 492) == (-30, -30)
 
 
 @pytest.mark.parametrize(
@@ -201,14 +200,16 @@ def test_height_loss_is_applied_once():
         ({"system": "am"}, 0.909, 0.918, (9, 9)),
         ({"system": "am", "variant": "Region 2"}, 1.0, 1.0, (26, 26)),
         ({"system": "dvb-t2"}, 650, 650, (32.79, 32.79)),  # 12.8 dB for 95 % of locations
-        ({"system": "dvb-t2", "location_percent": 50}, 650, 642, (-33, -33)),
-        ({"system": "dvb-t2", "location_percent": 50}, 650, 658, (-30, -30)),
-        ({"system": "dvb-t2", "location_percent": 50}, 650, 666, (-43, -43)),
-        ({"system": "dvb-t2", "location_percent": 50}, 650, 653.885, (16.99, 16.99)),  # half
-        ({"system": "dvb-t2", "location_percent": 50}, 650, 657.833, (-30, -30)),  # an offset
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 642, (-32.7, -32.7)),
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 658, (-29.7, -29.7)),
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 666, (-42.7, -42.7)),
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 653.885, (20, 20)),  # half
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 656.993, (10, 10)),  # a tenth
+        ({"system": "lte"}, 800, 804.5, (-9.01, -9.01)),  # half
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 657.833, (-29.7, -29.7)),  # an offset
         ({"system": "dab", "location_percent": 50}, 234.208, 235.776, (-40, -40)),  # 13C, 13D
         ({"system": "lte", "bandwidth_mhz": 20}, 1815.1, 1834.9, (-39, -39)),  # contiguous
-        ({"system": "dvb-t2", "location_percent": 50}, 650, 674, None),
+        ({"system": "dvb-t2", "location_percent": 50}, 650, 730, None),
         ({"system": "dab", "location_percent": 50}, 180.064, 181.936, (-40, -40)),
         ({"system": "fcc-fm"}, 100.1, 100.7, (-40, -40)),
         ({"threshold_dbuvm": 50, "protection_ratio_db": 20}, 650, 650.1, None),
@@ -218,7 +219,7 @@ def test_height_loss_is_applied_once():
 def test_protection_ratios(service, wanted, other, expected):
     chosen = rules(**service)
     assert chosen.protection_db(wanted, other) == (expected and approx(expected, abs=0.005))
-    assert expected is None or abs(other - wanted) <= chosen.widest_offset_mhz
+    assert expected is None or abs(other - wanted) <= chosen.widest_offset_mhz(wanted)
 
 
 def test_a_receiver_gives_the_threshold_and_the_noise_field():

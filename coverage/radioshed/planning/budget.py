@@ -94,6 +94,19 @@ def location_terms(
     return [Term(BudgetLine(label, deviate * locations.noise_sigma_db, "dB", source, checked))]
 
 
+def tuner_to_field_db(numbers: Numbers, height_m: float | None) -> float:
+    """From dBm at the tuner to the field that is predicted at `height_m`, at 1 MHz."""
+    scenario = numbers.scenario
+    key = numbers.latest("antenna_gain_dbi", "antenna_gain_dbd")
+    gain_dbi = numbers.peek(key, 0.0) + DIPOLE_GAIN_DBI * key.endswith("dbd")
+    loss_db = numbers.peek("feeder_loss_db", 0.0) + numbers.peek("building_loss_db", 0.0)
+    if (height_m or scenario.receiver.height_m) >= _ROOFTOP_M:
+        loss_db += numbers.peek("height_loss_db", 0.0)
+    if scenario.service.receiver:
+        gain_dbi, loss_db = scenario.receiver.gain_dbi, 0.0
+    return field_from_power_dbuvm(1.0, loss_db, rx_gain_dbi=gain_dbi)
+
+
 def given_terms(threshold_dbuvm: float) -> list[Term]:
     return [Term(BudgetLine("Given field", threshold_dbuvm, FIELD_UNIT, FROM_SCENARIO, True))]
 

@@ -1,5 +1,6 @@
 """What counts as service, in the form that the rest of the product reads."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from radioshed.errors import InputError
 from radioshed.planning.budget import BudgetLine, Locations, Term, subtotal
 from radioshed.planning.numbers import FROM_SCENARIO
+from radioshed.planning.pairs import Pair, Pairs, Width, default_widths, width_at
 from radioshed.planning.protection import Protection, ReceivingAntenna
 from radioshed.planning.receiver_noise import noise_terms
 from radioshed.planning.symbols import Timing
@@ -23,7 +25,9 @@ class Band:
     terms: tuple[Term, ...]  # with a receiver, those that follow its own
     height_m: float | None
     locations: Locations
-    protection: Protection | None = None
+    protection: Protection | None = None  # against its own kind
+    pairs: Pairs | None = None
+    tuner_to_field_db: float = 0.0  # from dBm at the tuner to the mapped field, at 1 MHz
     antenna: ReceivingAntenna = ReceivingAntenna()  # noqa: RUF009 (it is frozen)
     timing: Timing | None = None
     is_multiplied: bool = False  # GE84's simplified multiplication, not the power sum
@@ -37,7 +41,9 @@ class ServiceRules:
     origin: str
     title: str
     built_in_system: str | None  # the one that is named, or that a user's file is based on
+    system: str | None  # the same, or else the name of a user's file: its name in pairs
     bands: tuple[Band, ...]
+    widths: dict[str, tuple[Width, ...]]  # of the systems that the scenario describes
     receiver: ServiceReceiverTable | None
     rx_gain_dbi: float
     tropospheric_time_percent: float
@@ -56,11 +62,6 @@ class ServiceRules:
     @property
     def has_interference(self) -> bool:
         return self.bands[0].protection is not None
-
-    @property
-    def widest_offset_mhz(self) -> float:
-        """No interferer further than this from a wanted frequency matters."""
-        return max((b.protection.widest_offset_mhz for b in self.bands if b.protection), default=0)
 
     def band(self, frequency_mhz: float) -> Band:
         for band in self.bands:
@@ -96,14 +97,116 @@ class ServiceRules:
             return None
         return self._noise_terms(self.receiver, frequency_mhz)[-1].at(frequency_mhz).value
 
-    def protection_db(self, wanted_mhz: float, interferer_mhz: float) -> tuple[float, float] | None:
-        """Steady and tropospheric ratios with the location correction; None if too far apart."""
-        band = self.band(wanted_mhz)
-        ratios_db = band.protection and band.protection.ratios_db(interferer_mhz - wanted_mhz)
+    def protection_db(
+        self,
+        wanted_mhz: float,
+        unwanted_mhz: float,
+        unwanted_system: str | None = None,
+        unwanted_bandwidth_mhz: float | None = None,
+    ) -> tuple[float, float] | None:
+        """Steady and tropospheric ratios with the location correction; None if there are none.
+
+        Here and below, `unwanted_system` is the `system` of the unwanted station's rules, and None
+        means this system's own kind. The unwanted channel is by default as wide as `[service]`
+        says, if that describes its system, or else as that system's default.
+        """
+        pair = self._pair(wanted_mhz, unwanted_mhz, unwanted_system, unwanted_bandwidth_mhz)
+        ratios_db = pair and pair.protection.ratios_db(unwanted_mhz - wanted_mhz)
         if not ratios_db:
             return None
-        correction_db = band.locations.interference_correction_db
+        correction_db = self.band(wanted_mhz).locations.interference_correction_db
         return ratios_db[0] + correction_db, ratios_db[1] + correction_db
+
+    def overload_dbm(
+        self,
+        wanted_mhz: float,
+        unwanted_mhz: float,
+        unwanted_system: str | None = None,
+        unwanted_bandwidth_mhz: float | None = None,
+    ) -> float | None:
+        """The unwanted power at the tuner above which reception fails at any wanted level.
+
+        The tables have one for DVB's own kind too, which the other multiplexes of a strong mast
+        exceed near it. There the wanted signal is as strong, and an attenuator is the cure.
+        """
+        pair = self._pair(wanted_mhz, unwanted_mhz, unwanted_system, unwanted_bandwidth_mhz)
+        return pair.protection.overload_dbm(unwanted_mhz - wanted_mhz) if pair else None
+
+    def overload_dbuvm(
+        self,
+        wanted_mhz: float,
+        unwanted_mhz: float,
+        unwanted_system: str | None = None,
+        unwanted_bandwidth_mhz: float | None = None,
+    ) -> float | None:
+        """That power as a mapped field on the antenna's main lobe, without a location margin."""
+        power_dbm = self.overload_dbm(
+            wanted_mhz, unwanted_mhz, unwanted_system, unwanted_bandwidth_mhz
+        )
+        if power_dbm is None:
+            return None
+        return power_dbm + self.band(wanted_mhz).tuner_to_field_db + 20.0 * math.log10(unwanted_mhz)
+
+    def lacks_ratio(
+        self,
+        wanted_mhz: float,
+        unwanted_mhz: float,
+        unwanted_system: str | None = None,
+        unwanted_bandwidth_mhz: float | None = None,
+    ) -> bool:
+        """The tables have no ratios for this pair, which is within `near_channels`."""
+        pair = self._pair(wanted_mhz, unwanted_mhz, unwanted_system, unwanted_bandwidth_mhz)
+        return pair is not None and abs(unwanted_mhz - wanted_mhz) < pair.unknown_within_mhz
+
+    def widest_offset_mhz(
+        self,
+        wanted_mhz: float,
+        unwanted_system: str | None = None,
+        unwanted_bandwidth_mhz: float | None = None,
+    ) -> float:
+        """No station of that system matters further than this from the wanted frequency."""
+        in_each_band = (
+            self._pair(wanted_mhz, width.high_mhz, unwanted_system, unwanted_bandwidth_mhz)
+            for width in self._widths(unwanted_system)
+        )
+        return max((pair.widest_offset_mhz for pair in in_each_band if pair), default=0.0)
+
+    def unchecked_ratios(
+        self, wanted_mhz: float, unwanted_mhz: float, unwanted_system: str | None
+    ) -> tuple[str, ...]:
+        """What this pair adds to `unchecked`, in the same form."""
+        pair = self._pair(wanted_mhz, unwanted_mhz, unwanted_system, None)
+        if not (pair and pair.unchecked) or abs(unwanted_mhz - wanted_mhz) > pair.widest_offset_mhz:
+            return ()
+        return (f"ratios of {self.title} against {unwanted_system} ({'; '.join(pair.unchecked)})",)
+
+    def _widths(self, system: str | None) -> tuple[Width, ...]:
+        name = (system or self.system or "").lower()
+        return self.widths.get(name) or default_widths(name)
+
+    def _pair(
+        self, wanted_mhz: float, unwanted_mhz: float, system: str | None, channel_mhz: float | None
+    ) -> Pair | None:
+        band = self.band(wanted_mhz)
+        if band.pairs is None:
+            return None
+        # A bare threshold has no system, and its one ratio holds against every station.
+        is_own_kind = system is None or self.system in (None, system.lower())
+        width = (
+            width_at(self._widths(None), wanted_mhz)
+            if is_own_kind
+            else width_at(self._widths(system), unwanted_mhz)
+        )
+        key = band.name, system, width, channel_mhz
+        if key not in self._known_pairs:
+            self._known_pairs[key] = band.pairs.against(
+                (system or "").lower(), width.with_channel(channel_mhz), is_own_kind
+            )
+        return self._known_pairs[key]
+
+    @cached_property
+    def _known_pairs(self) -> dict[tuple[str, str | None, Width, float | None], Pair]:
+        return {}
 
     def _noise_terms(self, receiver: ServiceReceiverTable, frequency_mhz: float) -> list[Term]:
         try:

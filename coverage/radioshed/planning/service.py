@@ -1,28 +1,92 @@
 """From a scenario's `[service]` table to its rules, with all that they assume."""
 
 import dataclasses
-import math
 from pathlib import Path
 from typing import Any
 
 from radioshed.errors import InputError
-from radioshed.planning.budget import Locations, given_terms, location_terms, system_terms
+from radioshed.planning.budget import (
+    Locations,
+    given_terms,
+    location_terms,
+    system_terms,
+    tuner_to_field_db,
+)
 from radioshed.planning.numbers import FROM_SCENARIO, Numbers
+from radioshed.planning.pairs import pairs_of, widths_of
 from radioshed.planning.protection import antenna_of, protection_of
 from radioshed.planning.rules import Band, ServiceRules
 from radioshed.planning.symbols import net_bit_rate_mbit_per_s, timing_of
-from radioshed.planning.system_files import System, built_in_system, system_from_file
+from radioshed.planning.system_files import (
+    Row,
+    System,
+    built_in_system,
+    name_fault,
+    system_from_file,
+    system_names,
+)
 from radioshed.planning.unchecked import unchecked_numbers
 from radioshed.scenario.scenario import Scenario
+from radioshed.scenario.service_table import ServiceTable
+from radioshed.scenario.tables import ReceiverTable
 
 __all__ = ["ServiceRules", "service_rules"]
 
-_ALWAYS_IN_EFFECT = {"threshold_dbuvm", "contours_dbuvm", "system", "receiver"}
+_ALWAYS_IN_EFFECT = {"threshold_dbuvm", "contours_dbuvm", "system", "receiver", "ratios"}
 _STATED_NUMBERS = ("location_percent", "location_sigma_db", "interferer_time_percent")
 
 
-def service_rules(scenario: Scenario) -> ServiceRules | None:
-    """None if the scenario gives no threshold in any form."""
+def service_rules(scenario: Scenario, system: str | None = None) -> ServiceRules | None:
+    """None if the scenario gives no threshold in any form.
+
+    With `system`, a name or a file, the rules for the stations of that system. The keys of
+    `[service]` belong to `service.system`; any other has its own defaults.
+    """
+    rules = _described_rules(scenario)
+    if system is None:
+        return rules
+    own_names = {rules.system, str(scenario.service.system).lower()} if rules else set()
+    if system.lower() in own_names:
+        return rules
+    service = ServiceTable(system=system, ratios=scenario.service.ratios)
+    beside = scenario.model_copy(update={"service": service, "receiver": ReceiverTable()})
+    # Where the system's threshold holds at two heights, one prediction serves both systems.
+    height_m = (rules and rules.rx_height_m) or scenario.receiver.height_m
+    other = _described_rules(beside, Row(prediction_height_m=height_m, checked=True))
+    assert other is not None
+    return dataclasses.replace(other, widths=(rules.widths if rules else {}) | other.widths)
+
+
+def _system(scenario: Scenario, origin: str) -> tuple[System, str | None, tuple[str, ...]]:
+    """With the scenario's own ratios; its name in pairs; and the file that it comes from."""
+    given = scenario.service.system
+    name: str | None
+    if given is not None and given.lower().endswith(".toml"):
+        path = Path(scenario.resolve(given))
+        system = system_from_file(path, origin)
+        name, files = (system.based_on or path.name).lower(), [str(path)]
+    else:
+        system, name, files = built_in_system(given, origin), given and given.lower(), []
+    rows = []
+    for index, ratios in enumerate(scenario.service.ratios or ()):
+        place = scenario.origin("service", "ratios", index)
+        if name is None:
+            raise InputError(f"{place}: ratios have no effect without service.system. Add that.")
+        wanted, unwanted = (Path(each).name.lower() for each in (ratios.wanted, ratios.unwanted))
+        if fault := name_fault(wanted) or name_fault(unwanted):
+            raise InputError(f"{place}: {fault}")
+        if wanted == name:
+            curves = {
+                "steady_protection_db": ratios.protection_db,
+                "overload_dbm": ratios.overload_dbm,
+            }
+            numbers: dict[str, Any] = {key: list(curve) for key, curve in curves.items() if curve}
+            source = ratios.source or FROM_SCENARIO
+            rows.append(Row(against=(unwanted,), source=source, checked=True, **numbers))
+    return System(rows=tuple(rows)).over(system), name, tuple(files)
+
+
+def _described_rules(scenario: Scenario, *more_rows: Row) -> ServiceRules | None:
     service = scenario.service
     given = [key for key, value in service if value is not None and key not in _ALWAYS_IN_EFFECT]
     if service.threshold_dbuvm is None and not (service.system or service.receiver):
@@ -33,17 +97,10 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
             )
         return None
     origin = scenario.origin("service", "system" if service.system else "receiver")
-    is_file = service.system is not None and service.system.lower().endswith(".toml")
-    files = (scenario.resolve(str(service.system)),) if is_file else ()
-    system = (
-        system_from_file(Path(*files), origin)
-        if is_file
-        else built_in_system(service.system, origin)
-    )
-    built_in = system.based_on if is_file else service.system
-    ranges_mhz = system.bands or {"": (0.0, math.inf)}
-    numbers = [Numbers(system, name, scenario) for name in ranges_mhz]
-    bands = [_band(each, *ranges_mhz[each.chosen["band"]]) for each in numbers]
+    system, name, files = _system(scenario, origin)
+    system = System(rows=more_rows).over(system)
+    numbers = [Numbers(system, band, scenario) for band in system.bands or [""]]
+    bands = [_band(each) for each in numbers]
     has_interference = bands[0].protection is not None
     tropospheric_percent = min(
         n["interferer_time_percent"] if has_interference else 50 for n in numbers
@@ -63,7 +120,9 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
     return ServiceRules(
         origin=origin,
         title=system.title,
-        built_in_system=built_in and built_in.lower(),
+        built_in_system=name if name in system_names() else None,
+        system=name,
+        widths={name or "": widths_of(numbers)},
         bands=tuple(bands),
         receiver=service.receiver,
         rx_gain_dbi=scenario.receiver.gain_dbi,
@@ -77,7 +136,7 @@ def service_rules(scenario: Scenario) -> ServiceRules | None:
     )
 
 
-def _band(numbers: Numbers, low_mhz: float, high_mhz: float) -> Band:
+def _band(numbers: Numbers) -> Band:
     service = numbers.scenario.service
     has_interference = service.system is not None or service.protection_ratio_db is not None
     locations = _locations(numbers, has_interference)
@@ -89,7 +148,7 @@ def _band(numbers: Numbers, low_mhz: float, high_mhz: float) -> Band:
     else:
         terms, height_m = system_terms(numbers, locations)
         _check_conditions(numbers)
-    band = Band(numbers.chosen["band"], low_mhz, high_mhz, tuple(terms), height_m, locations)
+    band = Band(numbers.chosen["band"], *numbers.range_mhz, tuple(terms), height_m, locations)
     if not has_interference:
         return band
     protection = protection_of(numbers)
@@ -98,6 +157,8 @@ def _band(numbers: Numbers, low_mhz: float, high_mhz: float) -> Band:
     return dataclasses.replace(
         band,
         protection=protection,
+        pairs=pairs_of(numbers, protection),
+        tuner_to_field_db=tuner_to_field_db(numbers, height_m),
         antenna=antenna_of(numbers),
         timing=timing_of(numbers),
         is_multiplied=numbers.choice("summation") == "simplified-multiplication",

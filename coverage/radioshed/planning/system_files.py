@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from radioshed.data.tables import DATA_FOLDER, toml_table
 from radioshed.errors import InputError, Place, explain_faults, suggestion
-from radioshed.io.settings import Number, Table
+from radioshed.io.settings import Number, Positive, Table, either
+from radioshed.scenario.service_table import check_curve
 from radioshed.scenario.source import read_scenario
 from radioshed.stations.channels import raster_names
 
@@ -39,11 +39,18 @@ _RANGES = {
     **dict.fromkeys(("data_cells_per_us", "bits_per_cell", "payload_share"), _POSITIVE),
     **dict.fromkeys(("height_m", "prediction_height_m"), (0.0, 20_000.0)),
     **dict.fromkeys(("occupied_mhz", "net_bit_rate_mbit_per_s"), _POSITIVE),
+    **dict.fromkeys(("full_overlap_mhz", "near_channels"), _POSITIVE),
+    "variant_correction_db": _LEVEL,
+    "rise_limit_db": _LOSS,
     "interferer_time_percent": (0.001, 50.0),
     "main_lobe_deg": (0.0, 59.0),
     "lnm_k": (0.1, 1.0),
 }
-_CURVES = ("steady_protection_db", "tropospheric_protection_db", "adjacent_protection_db")
+_CURVES = (
+    *("steady_protection_db", "tropospheric_protection_db"),
+    *("adjacent_protection_db", "offset_protection_db", "overload_dbm"),
+)
+RATIOS = {"protection_ratio_db", *_CURVES} - {"overload_dbm"}
 
 
 def _as_word(value: Any) -> Any:
@@ -68,7 +75,17 @@ class Row(Table):
     defaults: dict[str, Word] = Field(default_factory=dict)
     allows: dict[str, Words] = Field(default_factory=dict)
     source: str = ""
-    checked: bool = Field(False, strict=True)
+    checked: Annotated[
+        Annotated[bool, Field(strict=True)] | Literal["second-hand"],
+        either('true, false or "second-hand"'),
+    ] = False
+    against: Words = ()  # the unwanted systems, if the ratios are not for the system's own kind
+    unwanted_channel_mhz: Positive | None = None  # with which they were measured
+    measured_at_carrier_to_noise_db: Number | None = None  # of the variant that was measured
+
+    @property
+    def stated_source(self) -> str:
+        return f"{self.source}, at second hand" if self.checked == "second-hand" else self.source
 
     @property
     def numbers(self) -> dict[str, Any]:
@@ -80,35 +97,23 @@ class Row(Table):
             if key not in _RANGES and key not in _CURVES:
                 known = [*_RANGES, *_CURVES, *Row.model_fields]
                 raise ValueError(f"unknown key {key!r}. {suggestion(key, known)}")
+            if self.against and key not in (*RATIOS, "overload_dbm"):
+                raise ValueError(f"a row with against takes only ratios. Move {key} to another.")
             if self.by and not isinstance(given, dict):
                 raise ValueError(f"this row has by = {self.by!r}. Give {key} as a table over it.")
             for value in given.values() if self.by else [given]:
-                (_check_curve if key in _CURVES else _check_number)(key, value)
+                (check_curve if key in _CURVES else _check_number)(key, value)
+        if self.unwanted_channel_mhz and not self.against:
+            raise ValueError("unwanted_channel_mhz has no effect without against. Add that.")
         return self
-
-
-def _is_within(value: Any, low: float, high: float) -> bool:
-    return type(value) in (int, float) and low <= value <= high
 
 
 def _check_number(key: str, value: Any) -> None:
     low, high = _RANGES[key]
-    if not _is_within(value, low, high):
+    if not (type(value) in (int, float) and low <= value <= high):
         raise ValueError(
             f"{key} = {value!r:.60}, but it must be a number from {low:g} to {high:g}."
         )
-
-
-def _check_curve(key: str, points: Any) -> None:
-    is_sound = isinstance(points, list) and all(
-        isinstance(point, list)
-        and len(point) == 2
-        and _is_within(point[0], -1e4, 1e4)
-        and _is_within(point[1], *_LEVEL)
-        for point in points
-    )
-    if not (is_sound and points and all(a[0] < b[0] for a, b in pairwise(points))):
-        raise ValueError(f"{key} must be a list of [offset, dB] pairs, with rising offsets.")
 
 
 class System(Table):
@@ -116,6 +121,7 @@ class System(Table):
     based_on: str | None = None
     rasters: tuple[str, ...] = ()  # of channels, the most usual first
     notes: tuple[str, ...] = ()  # stated as assumptions
+    alike: tuple[str, ...] = ()  # systems that interfere as its own kind does
     bands: dict[str, tuple[Number, Number]] = Field(default_factory=dict)  # MHz
     choices: dict[str, Words] = Field(default_factory=dict)  # in the order of their defaults
     aliases: dict[str, dict[str, Word]] = Field(default_factory=dict)  # of variants
@@ -132,6 +138,7 @@ class System(Table):
             based_on=self.based_on,
             rasters=self.rasters or base.rasters,
             notes=base.notes + self.notes,
+            alike=base.alike + self.alike,
             bands=base.bands | self.bands,
             choices=choices,
             aliases=base.aliases | self.aliases,
@@ -159,6 +166,13 @@ def _cure_for_system(name: str) -> str:
             if bare(variant) == bare(name):
                 return f'Write system = "{system}" and variant = "{variant}".'
     return f"{suggestion(name, system_names())} The file of a system of your own must end in .toml."
+
+
+def name_fault(name: str) -> str | None:
+    """Why this cannot name a system in a table of ratios."""
+    if name in system_names() or name.endswith(".toml"):
+        return None
+    return f"there is no system {name!r}. {_cure_for_system(name)}"
 
 
 def bare(word: str) -> str:
@@ -194,6 +208,18 @@ def _faults(own: System, whole: System) -> Iterable[tuple[Place, str]]:
     for name in own.rasters:
         if name not in raster_names():
             yield ("rasters",), f"{name!r} is no channel raster. {suggestion(name, raster_names())}"
+    for name in own.alike:
+        if fault := name_fault(name):
+            yield ("alike",), fault
+    for index, row in enumerate(own.rows):
+        for name in row.against:
+            if fault := name_fault(name):
+                yield ("rows", index), fault
+            elif name == (own.based_on or "").lower():
+                yield (
+                    ("rows", index),
+                    f"{name!r} is the system's own kind. Remove it from against.",
+                )
     for key, words in own.choices.items():
         if key not in CHOICES:
             yield ("choices", key), f"{key!r} is no key of [service]. {suggestion(key, CHOICES)}"

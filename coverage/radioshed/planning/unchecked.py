@@ -21,6 +21,7 @@ _KEYS_BY_TOPIC = {
     "protection ratios": (
         *("protection_ratio_db", "steady_protection_db", "tropospheric_protection_db"),
         *("adjacent_protection_db", "channel_mhz", "occupied_mhz"),
+        *("offset_protection_db", "overload_dbm", "full_overlap_mhz", "rise_limit_db"),
     ),
     _OF_NETWORKS: (
         *("fft_points", "guard_fraction", "guard_interval_us", "useful_symbol_us"),

@@ -1,8 +1,9 @@
 """The table of a scenario that says what counts as service. See `docs/service.md`."""
 
-from typing import Annotated, Literal, Self
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from radioshed.io.settings import FileName, Number, Table
 
@@ -53,6 +54,46 @@ class ServiceReceiverTable(Table):
         return self
 
 
+def check_curve(key: str, points: Any) -> None:
+    is_sound = isinstance(points, list | tuple) and all(
+        isinstance(point, list | tuple)
+        and len(point) == 2
+        and all(type(number) in (int, float) for number in point)
+        and abs(point[0]) <= 1e4
+        and abs(point[1]) <= 200.0
+        for point in points
+    )
+    if not (is_sound and points and all(a[0] < b[0] for a, b in pairwise(points))):
+        raise ValueError(f"{key} must be a list of [offset, dB] pairs, with rising offsets.")
+
+
+class RatiosTable(Table):
+    """What one system needs against another, over the offset in MHz."""
+
+    wanted: str
+    unwanted: str
+    protection_db: tuple[tuple[float, ...], ...] | None = None
+    overload_dbm: tuple[tuple[float, ...], ...] | None = None
+    source: str | None = None
+
+    @field_validator("protection_db", "overload_dbm", mode="before")
+    @classmethod
+    def _check_curve(cls, points: Any, info: ValidationInfo) -> Any:
+        if points is not None:
+            check_curve(str(info.field_name), points)
+        return points
+
+    @model_validator(mode="after")
+    def _check_pair(self) -> Self:
+        if not (self.protection_db or self.overload_dbm):
+            raise ValueError("ratios need protection_db or overload_dbm. Give one or both.")
+        if self.wanted.lower() == self.unwanted.lower():
+            raise ValueError(
+                "wanted and unwanted are the same system. Give its own ratios in a system file."
+            )
+        return self
+
+
 class ServiceTable(Table):
     """Which keys fit together depends on the system's tables: `planning.service` checks that."""
 
@@ -60,6 +101,7 @@ class ServiceTable(Table):
     contours_dbuvm: tuple[Number, ...] | None = Field(None, max_length=100)
     system: FileName | None = None  # a name, or a file that ends in .toml
     receiver: ServiceReceiverTable | None = None
+    ratios: tuple[RatiosTable, ...] | None = Field(None, max_length=200)
 
     variant: str | None = None
     reception: str | None = None

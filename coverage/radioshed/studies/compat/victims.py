@@ -33,7 +33,7 @@ def reaches_of(job: Job, tunings: Sequence[Station], more_db: float = 0.0) -> Re
         own_mhz = tuning.frequency_mhz
         disturbed = [
             mhz
-            for mhz in in_use[np.abs(in_use - own_mhz) <= rules.widest_offset_mhz].tolist()
+            for mhz in in_use.tolist()
             if any(band.low_mhz <= mhz <= band.high_mhz for band in rules.bands)
             and rules.protection_db(mhz, own_mhz)
         ]
