@@ -1,12 +1,8 @@
 """Headless Chromium that can reach nothing but files and this machine's own test servers."""
 
-import os
-import shutil
-
 import pytest
 
-QUIET = "disable-gpu disable-quic no-first-run disable-background-networking"
-QUIET += " disable-component-update disable-sync"
+from browsers import chromium
 
 
 class Viewer:
@@ -40,7 +36,7 @@ class Viewer:
         middle = [float(row) + 0.5, float(column) + 0.5]
         self.on_map("void map.setView(given, 4, {animate: false})", middle)
         x, y = self.screen_at(*middle)
-        self.page.hover("#map", position={"x": x + 1, "y": y})
+        self.page.hover("#map", position={"x": x + 16, "y": y})  # on the next pixel, just before
         self.page.hover("#map", position={"x": x, "y": y})
         return self.page.inner_text("#value")
 
@@ -51,15 +47,8 @@ class Viewer:
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (chromium := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("RADIOSHED_REQUIRE_SHARED") else pytest.skip)(
-            "needs chromium on PATH"
-        )
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        flags = [f"--{flag}" for flag in QUIET.split()]
-        yield playwright.chromium.launch(executable_path=chromium, args=flags)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture
@@ -67,8 +56,8 @@ def view(browser):
     """Opens a report; a console error or a request to anywhere else fails the test."""
     opened = []
 
-    def open_report(path, width=1280, allowed=()):
-        page = browser.new_page(viewport={"width": width, "height": 900})
+    def open_report(path, width=1280, allowed=(), **options):
+        page = browser.new_page(viewport={"width": width, "height": 900}, **options)
         opened.append((Viewer(page, path, allowed), (path.as_uri(), "data:", *allowed)))
         return opened[-1][0]
 

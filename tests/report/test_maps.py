@@ -1,6 +1,7 @@
 """Maps of made-up layers: far places, huge rasters, and none at all."""
 
 import io
+import re
 import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -13,6 +14,7 @@ import rasterio
 import shapely
 from PIL import Image
 
+from radioshed.data.tables import DATA_FOLDER
 from radioshed.report.page import (
     FileLayer,
     Map,
@@ -162,7 +164,6 @@ def test_vectors_alone_make_a_map_across_the_antimeridian(tmp_path, view):
     )
     viewer.read(in_hole["lat"] - 0.5, in_hole["lng"] - 0.5)
     assert viewer.page.inner_text("#place") == "16.8000° S, 179.8500° W"
-    viewer.page.wait_for_timeout(50)  # Leaflet looks for what is under the pointer only so often
     viewer.read(inside["lat"] - 0.5, inside["lng"] - 0.5)
     assert viewer.page.inner_text("#place") == "<i>Taveuni · 16.8000° S, 179.9000° E"
     viewer.page.get_by_text("<b>: −4.3 dB").wait_for()
@@ -211,3 +212,46 @@ def test_relief_covers_both_sides_of_the_antimeridian(tmp_path, crs, transform):
     shade = np.asarray(shaded_relief(Frame(crs, transform, (160, 160)), files))
     assert np.ptp(shade[:, :100]) < 4 and np.ptp(shade[:, -100:]) < 4
     assert shade[:, 0] == pytest.approx(shade[:, -1], abs=3)
+
+
+def test_names_hide_neither_each_other_nor_a_narrow_failure(tmp_path, view):
+    names = ["One", "Two", "Beside", "Far"]
+    masts = Points("Masts", [14, 14, 14.004, 14.2], [50, 50, 50, 50.1], names, are_stations=True)
+    palette = palette_of("compliance")
+    tested = Points("Rule", [14.1] * 2, [50.05] * 2, (), [-0.01, 9], palette, alarm_below=0.0)
+    shape = shapely.to_wkb([shapely.box(14.1, 50.0, 14.2, 50.04)])
+    columns = [np.array(["Parish"], object)], ["name"]
+    options = {"layer": "zones", "geometry_type": "Polygon", "crs": "EPSG:4326"}
+    pyogrio.raw.write(tmp_path / "z.gpkg", shape, *columns, **options)
+    zones = FileLayer("Zones", tmp_path / "z.gpkg", "zones", "name")
+    write_report(tmp_path / "r.html", Report("", map=Map(vectors=[zones, tested, masts])))
+
+    viewer = view(tmp_path / "r.html")
+    labels = viewer.page.locator(".name, .area-name")
+    assert labels.all_inner_texts() == ["One\nTwo", "Beside", "Far", "Parish"]
+    boxes = [label.bounding_box().values() for label in labels.all()]
+    shapes = [shapely.box(x, y, x + width, y + height) for x, y, width, height in boxes]
+    assert shapely.union_all(shapes).area == pytest.approx(sum(shapely.area(shapes)))
+    at = viewer.on_map("Object.values(map._layers).find(each => each._radius < 10).getLatLng()")
+    x, y = map(round, viewer.screen_at(at["lat"], at["lng"]))
+    picture = Image.open(io.BytesIO(viewer.page.locator("#map").screenshot()))
+    assert picture.getpixel((x, y))[:3] == (0xE3, 0x1A, 0x1C)
+
+
+def test_coordinates_are_read_as_people_type_them(browser):
+    source = (DATA_FOLDER / "report" / "places.js").read_text("utf-8")
+    source = re.sub(r"(?m)^(import .*|export )", "", source)
+    kelso, page = (55.6, -2.425), browser.new_page()
+    cases = dict.fromkeys(
+        [
+            *("55.6, -2.425", "55.6 −2.425", "55,6; -2,425", "55,6 -2,425", "55,6, -2,425"),
+            *("55.6000° N, 2.4250° W", "55°36′N 2°25′30″W", "w2.425 n55.6", "55 36 0 N 2 25.5 W"),
+        ],
+        kelso,
+    )
+    cases["52,13"] = (52, 13)
+    cases |= dict.fromkeys(["", "55.6", "95 2", "55°61′N 2W", "-55S 2W", "55N 2S", "55 36 2 25"])
+    found = page.evaluate(f"texts => {{ {source}; return texts.map(parsePlace) }}", [*cases])
+    page.close()
+    for (text, expected), place in zip(cases.items(), found, strict=True):
+        assert (place and (place["lat"], place["lon"])) == pytest.approx(expected), text

@@ -1,8 +1,13 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import radioshed
+from made_jobs import scenario, station
 from radioshed.io.layers import NO_SIGNAL_DB, RASTER_LAYERS
 from radioshed.report.palettes import NO_SIGNAL, palette_of
+from radioshed.studies.coverage.report_map import rasters_of
 
 NAMES = [*RASTER_LAYERS, "field_change", "service_change", "residual"]
 # Viénot, Brettel and Mollon (1999), on linear RGB.
@@ -50,3 +55,24 @@ def test_a_threshold_is_an_edge_and_no_signal_is_set_apart():
 def test_an_unknown_layer_gets_a_few_rising_ranges(span):
     values = [each.value for each in palette_of("new", "m", value_range=span).swatches]
     assert 2 <= len(values) <= 12 and values == sorted(set(values))
+
+
+def test_every_layers_legend_spreads_its_values():
+    """A legend that misses its layer's values paints the map in one colour."""
+    members = [station("A", -2, sfn="One"), station("B", 2, sfn="One", delay_us=40)]
+    others = [station("C", 0, 2), station("D", 0, -2, frequency_mhz=650, erp_w=0.2)]
+    extras = ["basic_loss", "received_power", "line_of_sight", "fresnel_clearance", "loss_causes"]
+    service = {"system": "dvb-t2", "fft": "2K", "guard_interval": "1/32"}
+    network = scenario(*members, *others, service=service, outputs={"layers": extras})
+    cell = {"frequency_mhz": 806, "erp_w": 5}
+    cells = scenario(station("A", -2, **cell), station("B", 2, **cell), service={"system": "lte"})
+    spread = set()
+    for result in map(radioshed.run, (network, cells)):
+        for raster in rasters_of(result._coverage.prepared.plan, Path()):
+            name = raster.path.stem
+            palette = raster.palette or palette_of(name)
+            found = np.bincount(palette.indices(result.array(name).compressed()))
+            assert len(found) <= len(palette.swatches), name
+            if np.count_nonzero(found > 0.01 * found.sum()) >= 2:
+                spread.add(name)
+    assert RASTER_LAYERS.keys() - spread == set()

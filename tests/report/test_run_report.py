@@ -1,5 +1,6 @@
 """A run's report and picture, as their reader meets them."""
 
+import base64
 import io
 import re
 import shutil
@@ -227,3 +228,66 @@ def test_what_matters_heads_the_tables(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert page.index("<td>Here") < page.index("<td>Abroad")
     assert '"title": "Not mapped", "isShown": true, "labels": ["Abroad"]' in page
+
+
+def test_a_chosen_place_outlasts_a_change_of_layer_and_can_be_typed(result, view):
+    viewer = view(result.folder / "report.html")
+    page, (at, lat, lon) = viewer.page, pixel_near(result, 1.2, -0.7)
+    page.get_by_label("Coordinates").fill(f"{lat:.6f}N {-lon:.6f}W")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#value").startswith(f"{raster(result, 'field_strength')[at]:.1f} dB")
+    page.hover("#map", position={"x": 300, "y": 60})
+    page.hover("h1")
+    viewer.choose("Usable field strength")
+    assert page.inner_text("#value") == f"{raster(result, 'usable_field')[at]:.1f} dBµV/m"
+    for typed, fault in (("36.58, 84.27", "is not on this map"), ("here", "Give the latitude")):
+        page.get_by_label("Coordinates").fill(typed)
+        page.keyboard.press("Enter")
+        assert fault in page.inner_text("#typed-fault")
+
+
+def test_the_view_is_reset_by_a_button_and_for_paper(result, view):
+    viewer = view(result.folder / "report.html")
+    middle = "[map.getCenter().lat, map.getCenter().lng]"
+    start = viewer.on_map(middle)
+    viewer.read(3, 3)
+    viewer.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert viewer.on_map(middle) == pytest.approx(start, abs=0.5)
+    viewer.page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert viewer.on_map(middle) == pytest.approx([3.5, 3.5], abs=0.1)
+    viewer.page.get_by_label("Reset the view").click()
+    assert viewer.on_map(middle) == pytest.approx(start, abs=0.5)
+
+    corner = viewer.page.locator("#map").bounding_box()
+    tick = viewer.page.locator(".ticks .lat").first
+    words, top = tick.inner_text(), tick.bounding_box()["y"] - corner["y"]
+    viewer.page.hover("#map", position={"x": 2, "y": top})
+    shown = float(viewer.page.inner_text("#place").partition("°")[0])
+    assert shown == pytest.approx(float(words.removesuffix("° N")), abs=3e-4)
+
+
+def test_on_a_phone_no_table_is_cut_and_a_swipe_scrolls_the_page(result, view):
+    viewer = view(result.folder / "report.html", width=390, has_touch=True, is_mobile=True)
+    page = viewer.page
+    cut = "tables => tables.filter(each => each.scrollWidth > each.clientWidth).length"
+    assert page.locator(".table").count() > 1 and page.locator(".table").evaluate_all(cut) == 0
+    heading = "cell => getComputedStyle(cell, '::before').content"
+    assert page.locator(".wide td").nth(1).evaluate(heading) == '"Name"'
+
+    page.locator("#map").scroll_into_view_if_needed()
+    box, scrolled = page.locator("#map").bounding_box(), page.evaluate("scrollY")
+    before, session = viewer.on_map("map.getCenter().lat"), page.context.new_cdp_session(page)
+    for kind, up in (("Start", 0), ("Move", 40), ("Move", 80), ("Move", 120), ("End", None)):
+        points = [] if up is None else [{"x": 150, "y": box["y"] + 250 - up}]
+        session.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    page.wait_for_function(f"() => scrollY > {scrolled + 50}")
+    assert viewer.on_map("map.getCenter().lat") == before
+
+
+def test_without_javascript_the_picture_stands_in(result, browser):
+    page = browser.new_page(java_script_enabled=False)
+    page.goto((result.folder / "report.html").as_uri())
+    source = page.locator("noscript img").get_attribute("src")
+    assert page.locator("noscript img").is_visible() and not page.locator("#map").is_visible()
+    assert base64.b64decode(source.partition(",")[2]) == (result.folder / "map.png").read_bytes()
+    page.close()

@@ -69,6 +69,13 @@ _CLASSES = {
         (_PURPLE, "Gained"),
     ),
 }
+# The margin to a rule. Whatever fails is dark, however narrowly.
+_COMPLIANCE = (
+    Swatch(-math.inf, "#67000d", "Fails by over 3"),
+    Swatch(-3.0, "#e31a1c", "Fails by up to 3"),
+    Swatch(0.0, "#9ecae1", "Passes by under 3"),
+    Swatch(3.0, "#eff3ff", "Passes by 3 or more"),
+)
 _CHANGE_EDGES_DB = (-10, -6, -3, -1, 1, 3, 6, 10)
 # The edges between ranges, the ramp, and the end at which there is no signal.
 _RANGES: dict[str, tuple[Sequence[float], str, int]] = {
@@ -78,7 +85,7 @@ _RANGES: dict[str, tuple[Sequence[float], str, int]] = {
     "sky_to_ground_db": ((-20, -10, -6, 0, 6, 10, 20), _DIVERGING, 0),
     "location_probability": ((10, 50, 70, 90, 95, 99), _RISING, 0),
     "service_count": ((1, 2, 3, 4, 6, 10), _RISING, 0),
-    "self_interference": ((-40, -30, -20, -10, 0), _FALLING, 0),
+    "self_interference": ((0.5, 1, 3, 6, 10, 20, 40), _FALLING, 0),
     "snr": (range(-10, 51, 10), _RISING, -1),
     "basic_loss": (range(90, 181, 15), _FALLING, 1),
     "loss_causes": ((1, 3, 6, 10, 20, 40, 80, 120), _FALLING, 1),
@@ -104,10 +111,12 @@ def palette_of(
 ) -> Palette:
     """The palette of a layer, by its file's name without the ending.
 
-    Beside the names of `RASTER_LAYERS` it knows `field_change`, `service_change`, `residual` and
-    `served_field`. Any other is coloured by its `unit`, over `value_range` if that is given.
-    Fields step by 10 dB from `threshold_dbuvm`.
+    Beside the names of `RASTER_LAYERS` it knows `field_change`, `service_change`, `residual`,
+    `served_field` and `compliance`. Any other is coloured by its `unit`, over `value_range` if
+    that is given. Fields step by 10 dB from `threshold_dbuvm`.
     """
+    if name == "compliance":
+        return Palette("ranges", _COMPLIANCE, "dB")
     if unit is None:
         unit = RASTER_LAYERS[name].unit if name in RASTER_LAYERS else "dB" * (name in _RANGES)
     if name in _CLASSES or unit == "class":

@@ -19,8 +19,30 @@ async function makeGlobe({box: [[top, left], [bottom, right]], count, up}) {
     return sum.map(part => part / Math.hypot(...sum));
   }
 
+  // By Newton's method from the nearest knot; null beyond the knots.
+  function pixelAt({lat, lon}) {
+    const [sinLat, cosLat, sinLon, cosLon] = [lat, lon].flatMap(angle => [Math.sin(angle * DEGREE), Math.cos(angle * DEGREE)]);
+    const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2], goal = [cosLat * cosLon, cosLat * sinLon, sinLat];
+    const axes = [[-sinLon, cosLon, 0], [-sinLat * cosLon, -sinLat * sinLon, cosLat]];
+    const nearness = i => dot(goal, [knots[i], knots[area + i], knots[2 * area + i]]);
+    let nearest = 0;
+    for (let i = 1; i < area; i++) if (nearness(i) > nearness(nearest)) nearest = i;
+    const inner = (knot, from, to) => from + (to - from) * Math.min(knot, count - 1.5) / (count - 1);
+    let row = inner(Math.floor(nearest / count), top, bottom), column = inner(nearest % count, left, right);
+    for (let turn = 0; turn < 8; turn++) {
+      const ups = [upAt(row, column), upAt(row + 0.01, column), upAt(row, column + 0.01)];
+      if (ups.includes(null) || dot(ups[0], goal) <= 0) return null;
+      const [here, below, beside] = ups.map(up => axes.map(axis => dot(up, axis)));
+      const [[a, b], [c, d]] = [below, beside].map(there => there.map((part, axis) => (part - here[axis]) / 0.01));
+      row -= (d * here[0] - c * here[1]) / (a * d - b * c);
+      column -= (a * here[1] - b * here[0]) / (a * d - b * c);
+    }
+    return L.latLng(row, column);
+  }
+
   return {
     upAt,
+    pixelAt,
     placeAt(row, column) {
       const up = upAt(row, column);
       return up && {lat: Math.asin(up[2]) / DEGREE, lon: Math.atan2(up[1], up[0]) / DEGREE};

@@ -1,24 +1,6 @@
-// Rasters and vectors as Leaflet layers. Users' text goes in through `textContent` alone.
+// The report's rasters and vectors as Leaflet layers.
 
 const MOST_NAMED = 30, MOST_IDS_IN_LEGEND = 12;
-
-function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-function symbol(colour, kind = "", isDashed = false) {
-  const made = element("i", {className: kind});
-  made.style[kind === "lines" ? "color" : "background"] = colour;
-  if (isDashed) made.style.borderTopStyle = "dashed";
-  return made;
-}
-
-function legendOf(title, unit, swatches) {
-  const rows = swatches.map(({colour, label}) => element("div", {className: "key"}, symbol(colour), label));
-  return element("div", {}, element("h3", {}, unit ? `${title}, ${unit}` : title), ...rows);
-}
 
 function swatchOf({kind, swatches}, values, i) {
   // A value that was rounded down to just under a range's edge belongs in that range.
@@ -74,7 +56,7 @@ async function makeRaster({title, band, mask, masked, names, palette, note}) {
   return {
     note,
     layer: L.svgOverlay(canvas, [[0, 0], data.shape], {pane: "pictures"}),
-    legend: legendOf(title, palette.unit === "count" ? "" : palette.unit, [...swatches, blank]),
+    legend: legendOf(title, palette.unit, [...swatches, blank]),
     textAt(row, column) {
       const state = served?.at(cellAt(served, row, column));
       const text = valueText(palette, values, cellAt(values, row, column), data.names[names]);
@@ -109,7 +91,9 @@ async function makeLines(vector) {
   const areas = [];
   if (vector.isFilled) lines.forEach((line, i) => (areas[features[i]] ??= []).push(line));
   const fill = {...options, weight: 0.5, fillOpacity: 0.4};
+  const anchors = vector.anchors ? await placesOf({xy: vector.anchors, snap: 1}) : [];
   return {
+    names: anchors.map((at, i) => ({at, text: vector.labels[i], isArea: true})),
     layer: vector.isFilled ? L.featureGroup(areas.filter(Boolean).map(rings => L.polygon(rings, fill))) : L.polyline(lines, options),
     labelAt(place) {
       const around = new Set();
@@ -121,18 +105,6 @@ async function makeLines(vector) {
   };
 }
 
-// A triangle on Leaflet's canvas, which takes thousands where it would not take as many icons.
-const Mast = L.CircleMarker.extend({
-  _updatePath() {
-    const {_ctx: context, _drawing: isDrawing} = this._renderer, {x, y} = this._point, r = this._radius;
-    if (!isDrawing || this._empty()) return;
-    context.beginPath();
-    for (const [right, down] of [[0, -1], [0.87, 0.5], [-0.87, 0.5]]) context.lineTo(x + r * right, y + r * down);
-    context.closePath();
-    this._renderer._fillStroke(context, this);
-  },
-});
-
 async function makePoints(vector) {
   const places = await placesOf(vector), {palette, labels} = vector;
   const values = vector.values && await unpackValues(vector.values);
@@ -142,14 +114,16 @@ async function makePoints(vector) {
     ? {radius: areNamed ? 10 : isCrowd ? 4 : 7, color: "#fff", weight: isCrowd ? 0.7 : 1.5}
     : {radius: isCrowd ? 2.5 : 5, color: "#333", weight: 1, stroke: !isCrowd};
   const words = i => [labels[i], values && valueText(palette, values, i)].filter(Boolean).join(": ");
+  const isAlarming = i => vector.alarmBelow !== null && values?.at(i) < vector.alarmBelow;
+  const alarm = {radius: style.radius + 2, stroke: true, color: "#fff", weight: 1.5};
   const marks = places.map((place, i) => {
     const fillColor = values ? swatchOf(palette, values, i)?.colour ?? "#fff" : vector.colour;
-    const mark = new (areMasts ? Mast : L.CircleMarker)(place, {...style, fillColor, fillOpacity: 1, index: i});
-    const naming = {permanent: true, direction: "top", offset: [0, -5], className: "name"};
-    return areNamed && words(i) ? mark.bindTooltip(element("span", {}, words(i)), naming) : mark;
+    return new (areMasts ? Mast : L.CircleMarker)(place, {...style, ...isAlarming(i) && alarm, fillColor, fillOpacity: 1, index: i});
   });
+  marks.sort((a, b) => isAlarming(a.options.index) - isAlarming(b.options.index)).forEach(L.stamp);  // the order of drawing
   const layer = L.featureGroup(marks);
-  if (!areNamed && (values || labels.length)) layer.bindTooltip(mark => element("span", {}, words(mark.options.index)));
+  if (values || labels.length) layer.bindTooltip(mark => element("span", {}, words(mark.options.index)));
   const swatches = palette?.legend.map(index => palette.swatches[index]);
-  return {layer, legend: palette && legendOf(vector.title, palette.unit, swatches)};
+  const names = areNamed ? places.map((at, i) => ({at, text: words(i)})) : places.filter((_, i) => isAlarming(i)).map(at => ({at}));
+  return {layer, names, legend: palette && legendOf(vector.title, palette.unit, swatches)};
 }

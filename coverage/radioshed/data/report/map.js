@@ -1,6 +1,5 @@
 // The map, its switches and the value under the pointer.
 
-const byId = id => document.getElementById(id);
 const data = JSON.parse(byId("map-data").textContent);
 const whole = L.latLngBounds([0, 0], data.shape), globe = await makeGlobe(data.globe);
 
@@ -14,19 +13,25 @@ const crs = L.extend({}, L.CRS.Simple, {
 });
 const map = L.map("map", {
   crs, preferCanvas: true, zoomSnap: 0, minZoom: -20, maxZoom: 10, maxBounds: data.globe.box,
-  fadeAnimation: false, scrollWheelZoom: false, wheelPxPerZoomLevel: 40,
+  zoomControl: false, fadeAnimation: false, scrollWheelZoom: false, wheelPxPerZoomLevel: 40,
 });
 map.attributionControl.setPrefix(false);
 map.createPane("pictures");
 // The wheel scrolls the page until the reader has taken hold of the map.
 map.on("focus click", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
+// One finger scrolls the page; two move the map.
+addEventListener("pointerdown", event => map.dragging[event.pointerType === "touch" ? "disable" : "enable"](), true);
 map.on("zoomend", () => byId("map").classList.toggle("close", map.getZoom() > 0.5));
 map.fitBounds(whole, {animate: false});
 map.setMinZoom(map.getZoom() - 1).fitBounds(data.view, {animate: false});
 L.control.scale({imperial: false, maxWidth: 140}).addTo(map);
 addNorthArrow();
+L.control.zoom({position: "topright"}).addTo(map);
+addResetButton(map, "Reset the view", () => map.fitBounds(data.view, {animate: false}));
+addTicks(map, ({lat, lng}) => globe.placeAt(lat, lng));
+const showNames = addNames(map), chosenMark = placeMark();
 
-let raster = null, baseMapNote = "";
+let raster = null, chosen = null, baseMapNote = "";
 const vectors = data.vectors.map(vector => ({...vector, made: null}));
 const shownVectors = () => vectors.filter(vector => vector.made && map.hasLayer(vector.made.layer));
 
@@ -48,6 +53,7 @@ function addNorthArrow() {
 function describe() {
   const shown = shownVectors();
   byId("legend").replaceChildren(...[raster?.legend, ...shown.map(vector => vector.made.legend)].filter(Boolean));
+  showNames(shown.flatMap(vector => vector.made.names).sort((a, b) => !!a.isArea - !!b.isArea));
   const notes = shown.map(vector => vector.note && `${vector.title}: ${vector.note}`);
   byId("map-notes").textContent = [raster?.note, ...notes, baseMapNote].filter(Boolean).join(" ");
 }
@@ -58,7 +64,7 @@ async function showRaster() {
   raster?.layer.remove();
   raster = made;
   raster?.layer.addTo(map);
-  byId("value").textContent = "Point at the map, or tap it, to read a value.";
+  read(chosen);
   describe();
 }
 
@@ -79,31 +85,55 @@ function addLayerSwitch(title, isOn, layer) {
   addSwitch(title, isOn, box => box.checked ? layer.addTo(map) : layer.remove());
 }
 
-function read({latlng}) {
+function read(latlng) {
+  byId("readout").classList.toggle("idle", !latlng);
+  if (!latlng) {
+    byId("value").textContent = "Click or tap a place to keep its value.";
+    byId("place").textContent = "";
+    return;
+  }
   const {lat: row, lng: column} = latlng, place = globe.placeAt(row, column);
   const isInside = row >= 0 && column >= 0 && row < data.shape[0] && column < data.shape[1];
   byId("value").textContent = !raster ? "" : isInside ? raster.textAt(row, column) : "not computed";
-  const degrees = (value, sides) => `${Math.abs(value).toFixed(4)}° ${sides[+(value < 0)]}`;
-  const position = place && `${degrees(place.lat, "NS")}, ${degrees(place.lon, "EW")}`;
   const labels = shownVectors().map(vector => vector.made.labelAt?.(latlng));
-  byId("place").textContent = [...labels, position].filter(Boolean).join(" · ");
+  byId("place").textContent = [...labels, place && placeText(place)].filter(Boolean).join(" · ");
 }
 
-function resized(isPrinting, bounds) {
-  document.body.classList.toggle("printing", isPrinting);
-  map.invalidateSize({animate: false});
-  map.setMinZoom(-20).fitBounds(bounds, {animate: false});
+function choose(latlng) {
+  chosen = latlng;
+  chosenMark.setLatLng(latlng).addTo(map);
+  read(chosen);
 }
 
-// The paper gets the part of the map that the screen shows.
+function goTo(event) {
+  event.preventDefault();
+  const place = parsePlace(byId("typed").value), at = place && globe.pixelAt(place);
+  byId("typed-fault").textContent = at ? "" : place ? `${placeText(place)} is not on this map.` : PLACE_EXAMPLE;
+  if (!at) return;
+  map.panInside(at, {padding: [60, 60], animate: false});
+  choose(at);
+}
+
+// Not Leaflet's events: its canvas drops some, and moves others to the middle of a mark.
+const isOnMap = event => !event.target.closest(".leaflet-control");
+byId("map").addEventListener("mousemove", event => read(isOnMap(event) ? map.mouseEventToLatLng(event) : chosen));
+byId("map").addEventListener("mouseleave", () => read(chosen));
+map.on("click", ({originalEvent}) => choose(map.mouseEventToLatLng(originalEvent)));
+byId("go-to").onsubmit = goTo;
+
+// The paper gets the view with which the map opened, and the chosen place.
 let viewOnScreen;
 addEventListener("beforeprint", () => {
-  viewOnScreen = map.getBounds();
-  const corner = (pick, side) => [pick(viewOnScreen[side]().lat, whole[side]().lat), pick(viewOnScreen[side]().lng, whole[side]().lng)];
-  resized(true, [corner(Math.max, "getSouthWest"), corner(Math.min, "getNorthEast")]);
+  viewOnScreen = [map.getCenter(), map.getZoom(), map.getMinZoom()];
+  document.body.classList.add("printing");
+  map.invalidateSize({animate: false}).setMinZoom(-20).fitBounds(data.view, {animate: false});
+  read(chosen);
 });
-addEventListener("afterprint", () => resized(false, viewOnScreen));
-map.on("mousemove click", read);
+addEventListener("afterprint", () => {
+  const [centre, zoom, leastZoom] = viewOnScreen;
+  document.body.classList.remove("printing");
+  map.invalidateSize({animate: false}).setView(centre, zoom, {animate: false}).setMinZoom(leastZoom);
+});
 
 if (data.rasters.length) {
   const fade = event => byId("map").style.setProperty("--opacity", event.target.value);
@@ -114,6 +144,7 @@ if (data.rasters.length) {
   await showRaster();
 } else {
   byId("choice").hidden = true;
+  read(null);
 }
 if (data.baseMap.url) {
   const attribution = element("span", {}, data.baseMap.credit).innerHTML;

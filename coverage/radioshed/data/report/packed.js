@@ -1,4 +1,4 @@
-// The numbers that outputs/report/map_data.py packs.
+// The numbers that report/page/map_data.py packs.
 
 async function unpack({planes, base64}) {
   const text = atob(base64), deflated = new Uint8Array(text.length);

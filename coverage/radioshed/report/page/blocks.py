@@ -3,6 +3,8 @@
 import base64
 import math
 import re
+import zlib
+from collections.abc import Sequence
 from html import escape
 from numbers import Integral, Real
 
@@ -13,6 +15,8 @@ from radioshed.report.page.content import Bullets, Cell, Picture, PolarPattern, 
 MOST_ROWS = 5000
 PATTERN_RANGE_DB = 30.0  # from the rim of a pattern's plot to its centre
 _PATTERN_RADIUS = 90
+_MOST_NARROW_COLUMNS = 4  # more do not fit a phone
+_MOST_SHORT_LETTERS = 20
 _LONG_WORD = re.compile(r"\S{32,}")
 _SIGNS = {Verdict.PASS: "✓", Verdict.FAIL: "✗", Verdict.INCOMPLETE: "?"}
 
@@ -43,7 +47,7 @@ def data_url(media_type: str, content: bytes) -> str:
 def _table(table: Table) -> str:
     rows, count = table.rows[:MOST_ROWS], len(table.columns)
     decimals = [table.decimals] * count if isinstance(table.decimals, int) else table.decimals
-    starts = [" class=n" * any(_is_number(row[at]) for row in rows) for at in range(count)]
+    starts = [_column_class([row[at] for row in rows]) for at in range(count)]
     head = "".join(
         f"<th{start}>{escape(name)}" for start, name in zip(starts, table.columns, strict=True)
     )
@@ -56,10 +60,25 @@ def _table(table: Table) -> str:
         for row in rows
     )
     caption = f"<h3>{escape(table.caption)}</h3>" if table.caption else ""
+    style, start = _as_cards(table.columns) if count > _MOST_NARROW_COLUMNS else ("", "<table>")
     return (
-        f'{caption}<div class="table" tabindex="0"><table><thead><tr>{head}<tbody>{body}</table>'
-        f"</div>{_left_out(len(table.rows))}"
+        f'{caption}{style}<div class="table" tabindex="0">{start}<thead><tr>{head}<tbody>{body}'
+        f"</table></div>{_left_out(len(table.rows))}"
     )
+
+
+def _column_class(cells: Sequence[Cell]) -> str:
+    if any(map(_is_number, cells)):
+        return " class=n"
+    return " class=words" * any(isinstance(c, str) and len(c) > _MOST_SHORT_LETTERS for c in cells)
+
+
+def _as_cards(columns: Sequence[str]) -> tuple[str, str]:
+    """A style that gives each cell its column's heading, and the tag of a table that uses it."""
+    name = f"t{zlib.crc32(repr(list(columns)).encode()):x}"
+    headings = ("".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in each) for each in columns)
+    rules = (f'.{name} td:nth-child({n}){{--heading:"{h}"}}' for n, h in enumerate(headings, 1))
+    return f"<style>{''.join(rules)}</style>", f'<table class="wide {name}">'
 
 
 def _is_number(cell: Cell) -> bool:

@@ -57,6 +57,7 @@ class Points:
     are_stations: bool = False  # drawn as masts, and named on the map if they are few
     colour: str = "#111111"
     is_shown: bool = True
+    alarm_below: float | None = None  # those with a lesser value are drawn larger, and on top
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Outlines:
 
 @dataclass(frozen=True)
 class FileLayer:
-    """A layer of one of our GeoPackages, of lines or polygons."""
+    """A layer of one of our GeoPackages, of lines or polygons. Polygons are named on the map."""
 
     title: str
     path: Path

@@ -182,6 +182,7 @@ def _vector(layer: LineLayer | PointLayer) -> Json:
             "colour": layer.source.colour,
             "xy": packed(layer.steps.T),
             "snap": 1,
+            "alarmBelow": layer.source.alarm_below,
             "note": f"Only {len(layer.steps):,} of the points are drawn." * layer.is_simplified,
         }
     steps, line, feature = layer.lines
@@ -193,6 +194,7 @@ def _vector(layer: LineLayer | PointLayer) -> Json:
         "isFilled": layer.is_filled,
         "xy": packed(steps.T // layer.snap),
         "snap": layer.snap,
+        "anchors": None if layer.anchors is None else packed(layer.anchors.T),
         "starts": packed(starts),
         "features": packed(feature[starts]),
         "note": "The lines are simplified." * layer.is_simplified,

@@ -1,7 +1,8 @@
-"""A map as a picture for a document: title, legend, scale, north arrow and stations."""
+"""A map as a picture for a document: title, legend, scale, north, coordinates and stations."""
 
 import math
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 from PIL import Image
@@ -15,11 +16,12 @@ from radioshed.report.palettes import Palette, Swatch, round_down
 
 _MAP_PX, _LEAST_HEIGHT_PX, _LEGEND_PX, _MARGIN_PX = 1000, 720, 330, 30
 _HEAD_PX, _FOOT_PX, _ROW_PX = 120, 86, 32
-_MOST_NAMED = 30
+_MOST_NAMED, _SAME_PLACE_PX = 30, 8
+_EDGE_SAMPLES, _MOST_TICKS = 200, 7
 
 
-def write_map_picture(path: Path, scene: Scene, report: Report) -> None:
-    """Draw the layers that the report's map shows at the start, without contours."""
+def map_picture(scene: Scene, report: Report) -> bytes:
+    """A PNG of the layers that the report's map shows at the start, without contours."""
     picture = _Picture(scene)
     sheet, across_px = picture.sheet, picture.sheet.width - 2 * _MARGIN_PX
     sheet.text((_MARGIN_PX, 22), report.title, 36, across_px, is_bold=True)
@@ -30,7 +32,7 @@ def write_map_picture(path: Path, scene: Scene, report: Report) -> None:
     sheet.text(
         (_MARGIN_PX, sheet.height - _FOOT_PX + 14), scene.map.caption, 18, across_px, lines=2
     )
-    sheet.save(path)
+    return sheet.png()
 
 
 class _Picture:
@@ -49,6 +51,8 @@ class _Picture:
         self.origin = self.corner - np.array([left, top]) * STEPS_A_PX * self.px_a_step
         self.legend_x, self.legend_y = self.box[2] + _MARGIN_PX, _HEAD_PX
 
+        self.names: dict[tuple[float, float], list[str]] = defaultdict(list)
+
         self._draw_raster()
         shown = [layer for layer in scene.vectors if layer.is_shown]
         for at, layer in enumerate(shown):
@@ -57,6 +61,8 @@ class _Picture:
             else:
                 above = [each for each in shown[at:] if isinstance(each, PointLayer)]
                 self._draw_points(layer, sum(len(self._placed(each)[1]) for each in above))
+        self._draw_ticks()
+        self._draw_names([layer for layer in shown if isinstance(layer, LineLayer)])
         self.sheet.pen.rectangle(self.box, outline=GREY)
         self._draw_scale()
         self._draw_north()
@@ -137,11 +143,40 @@ class _Picture:
             self._add_legend(layer.title, layer.palette, legend)
         else:
             mark(self.legend_x + 18, self._add_row(layer.title) + 2, 13, sheet.ink(source.colour))
-        for (x, y), ink in zip(places[inside].tolist(), inks[inside].tolist(), strict=True):
-            mark(x, y, radius, ink)
-        if source.are_stations and layer.labels and crowd <= _MOST_NAMED:
-            for (x, y), each in zip(places[inside].tolist(), inside.tolist(), strict=True):
-                sheet.label(x, y, layer.labels[each], self.box)
+        alarms = layer.alarms
+        for each in inside[np.argsort(alarms[inside], kind="stable")].tolist():
+            x, y = places[each].tolist()
+            mark(x, y, radius * (1.4 if alarms[each] else 1.0), int(inks[each]))
+            if source.are_stations and layer.labels and crowd <= _MOST_NAMED:
+                near = (at for at in self.names if math.dist(at, (x, y)) < _SAME_PLACE_PX)
+                self.names[next(near, (x, y))].append(layer.labels[each])
+
+    def _draw_names(self, outlines: list[LineLayer]) -> None:
+        for x, y in self.names:
+            self.sheet.keep_clear(x, y)
+        for (x, y), names in self.names.items():
+            self.sheet.label(x, y, names, self.box)
+        for layer in outlines:
+            if layer.anchors is not None and len(layer.anchors) <= _MOST_NAMED:
+                places = layer.anchors * self.px_a_step + self.origin
+                for (x, y), name in zip(places.tolist(), layer.labels, strict=True):
+                    self.sheet.label(x, y, [name], self.box, is_area=True)
+
+    def _draw_ticks(self) -> None:
+        """Latitudes on the left edge, and longitudes on the upper one."""
+        left, top, right, bottom = self.box
+        along_x, along_y = np.linspace((left, top), (right, bottom), _EDGE_SAMPLES).T
+
+        def lonlat(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+            column, row = ((np.column_stack([x, y]) - self.origin) / self.px_a_step / STEPS_A_PX).T
+            return self.scene.frame.lonlat_at(column, row)
+
+        for x, words in _ticks(along_x, lonlat(along_x, np.full_like(along_x, top))[0], "EW"):
+            self.sheet.tag((x, top), words)
+            self.sheet.pen.line((x, top - 6, x, top + 20), BLACK)
+        for y, words in _ticks(along_y, lonlat(np.full_like(along_y, left), along_y)[1], "NS"):
+            self.sheet.tag((left, y), words)
+            self.sheet.pen.line((left - 6, y, left + 20, y), BLACK)
 
     def _draw_scale(self) -> None:
         length_m = round_down(200.0 * self.metres_a_px)
@@ -162,3 +197,21 @@ class _Picture:
             corners = middle + np.array([28 * ahead, side * 13 * aside - 28 * ahead, -16 * ahead])
             sheet.pen.polygon(corners.ravel().tolist(), ink, BLACK)
         sheet.text(tuple(middle + 44 * ahead - (8, 12)), "N", 20, 30, is_bold=True)
+
+
+def _ticks(along_px: Floats, angles_deg: Floats, sides: str) -> Iterator[tuple[float, str]]:
+    """Where round angles fall along an edge, away from its corners, and their words."""
+    is_real = np.isfinite(angles_deg)
+    along_px, angles_deg = along_px[is_real], np.unwrap(angles_deg[is_real], period=360.0)
+    if not (travel_deg := np.abs(np.diff(angles_deg)).sum()):
+        return
+    step_deg = round_down(2.5 * travel_deg / _MOST_TICKS)
+    decimals, counts = max(-math.floor(math.log10(step_deg)), 0), np.floor(angles_deg / step_deg)
+    for at in np.flatnonzero(np.diff(counts)).tolist():
+        tick_deg, (before, after) = step_deg * counts[at : at + 2].max(), angles_deg[at : at + 2]
+        px = along_px[at] + (along_px[at + 1] - along_px[at]) * (tick_deg - before) / (
+            after - before
+        )
+        tick_deg = (tick_deg + 180.0) % 360.0 - 180.0
+        if along_px[0] + 24 < px < along_px[-1] - 90:
+            yield float(px), f"{abs(tick_deg):.{decimals}f}° {sides[int(tick_deg < 0)]}"

@@ -10,17 +10,18 @@ from pathlib import Path
 import jinja2
 
 from radioshed.data.tables import DATA_FOLDER
-from radioshed.report.page.blocks import block_html, verdict_html
+from radioshed.report.page.blocks import block_html, data_url, verdict_html
 from radioshed.report.page.content import Report
 from radioshed.report.page.map_data import map_data, script_json
-from radioshed.report.page.map_picture import write_map_picture
+from radioshed.report.page.map_picture import map_picture
 from radioshed.report.page.scene import Scene
 from radioshed.version import __version__
 
 MOST_BYTES = 9_700_000  # leaves room under 10 MB for the legends
 _LEAST_MAP_BYTES = 1_000_000
-_SCRIPTS = ("packed.js", "globe.js", "layers.js", "map.js")
+_SCRIPTS = ("legend.js", "places.js", "marks.js", "packed.js", "globe.js", "layers.js", "map.js")
 _MAP_DATA = "<!--map data-->"  # users' text cannot hold it, since `<` is escaped
+_MAP_PICTURE = "<!--map picture-->"
 
 
 def write_report(path: Path, report: Report, picture_path: Path | None = None) -> None:
@@ -32,10 +33,12 @@ def write_report(path: Path, report: Report, picture_path: Path | None = None) -
     text = _template().render(report=report, has_map=scene is not None)
     page = _without_folders(text, report.inputs).encode()
     if scene is not None:
+        picture = map_picture(scene, report)
+        page = page.replace(_MAP_PICTURE.encode(), data_url("image/png", picture).encode())
         data = map_data(scene, max(MOST_BYTES - len(page), _LEAST_MAP_BYTES))
         page = page.replace(_MAP_DATA.encode(), script_json(data).encode())
         if picture_path is not None:
-            write_map_picture(picture_path, scene, report)
+            Path(picture_path).write_bytes(picture)
     Path(path).write_bytes(page)
 
 
@@ -63,10 +66,11 @@ def _template() -> jinja2.Template:
     environment.filters |= {"block_html": block_html, "verdict_html": verdict_html}
     parts = {
         "version": __version__,
-        "style": own("page.css"),
+        "style": own("map.css") + own("page.css"),
         "leaflet_licence": own("leaflet_licence.txt"),
         "leaflet_style": leaflet("leaflet.css"),
         "leaflet_script": leaflet("leaflet.js"),
-        "script": "\n".join(map(own, _SCRIPTS)),
+        # Joined into one module, they need not import each other.
+        "script": re.sub(r"(?m)^import .*\n", "", "\n".join(map(own, _SCRIPTS))),
     }
     return environment.from_string(own("page.html"), globals=parts)

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import shapely
 
-from radioshed.arrays import Floats, Integers
+from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.geo.geodesy import unproject
 from radioshed.io.contours import contour_points
 from radioshed.io.gpkg_reading import stored_layers
@@ -21,6 +21,7 @@ MOST_VERTICES = 250_000
 MOST_POINTS = 100_000
 _FARTHEST_PX = 2**21  # keeps the steps within 32 bits
 _FINEST_SNAP = 32
+_MOST_NAMED_AREAS = 2000
 
 
 class Lines(NamedTuple):
@@ -55,6 +56,7 @@ class LineLayer:
     labels: Sequence[str] = ()  # of each feature, if they are polygons
     snap: int = _FINEST_SNAP
     is_filled: bool = False
+    anchors: Integers | None = None  # where each feature's label stands, if they are named
 
     @property
     def is_simplified(self) -> bool:
@@ -82,6 +84,12 @@ class PointLayer:
     def is_shown(self) -> bool:
         return self.source.is_shown
 
+    @property
+    def alarms(self) -> Booleans:
+        if self.values is None or self.source.alarm_below is None:
+            return np.zeros(len(self.steps), bool)
+        return self.values < self.source.alarm_below
+
     def halved(self) -> Self:
         values = None if self.values is None else self.values[1::2]
         fewer = replace(self, steps=self.steps[1::2], labels=self.labels[1::2], values=values)
@@ -104,6 +112,7 @@ def placed(layer: Points | Outlines | FileLayer, frame: Frame) -> PointLayer | L
         return _placed_points(layer, frame)
     lines = Lines(np.empty((0, 2), np.int64), np.empty(0, np.int64), np.empty(0, np.int64))
     labels: list[str] = []
+    anchors: list[Integers] = [np.empty((0, 2), np.int64)]
     snap, features, are_polygons = _FINEST_SNAP, 0, False
     for batch in _batches(layer):
         parts, feature = shapely.get_parts(batch.shapes, return_index=True)
@@ -121,9 +130,15 @@ def placed(layer: Points | Outlines | FileLayer, frame: Frame) -> PointLayer | L
         lines, snap = lines.within(MOST_VERTICES, snap)
         labels += batch.labels
         features += len(batch.shapes)
+        if isinstance(layer, FileLayer) and batch.labels and features <= _MOST_NAMED_AREAS:
+            inner = shapely.bounds(shapely.point_on_surface(batch.shapes))[:, :2]
+            pixels = np.nan_to_num(frame.pixel_at(*inner.T, crs=batch.crs), nan=_FARTHEST_PX)
+            anchors.append(_steps(*pixels)[0])
     style = layer.colour, layer.is_shown, layer.is_dashed
     is_filled = isinstance(layer, Outlines) and layer.is_filled
-    return LineLayer(layer.title, lines, *style, labels if are_polygons else (), snap, is_filled)
+    found = LineLayer(layer.title, lines, *style, labels if are_polygons else (), snap, is_filled)
+    places = np.concatenate(anchors)
+    return replace(found, anchors=places) if 0 < len(places) == len(found.labels) else found
 
 
 def contours(values: Floats, frame: Frame, levels: Sequence[float]) -> Iterator[tuple[Lines, int]]:

@@ -5,6 +5,7 @@ The last indices are a ramp from black to white, so text on white is smoothed as
 
 import functools
 import importlib.util
+import io
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ Box = tuple[float, float, float, float]  # left, top, right, bottom
 BLACK, GREY, WHITE = 216, 238, 255
 _FIRST_INK = 184  # below it are the map's colours, each in its shades
 _DARKEST_SHADE = 173
-_LABEL_PX = 20
+_LABEL_PX, _MOST_IN_A_LABEL = 20, 4
 
 
 class Sheet:
@@ -85,23 +86,47 @@ class Sheet:
     def dot(self, x: float, y: float, radius_px: float, ink: int) -> None:
         self.pen.circle((x, y), 0.6 * radius_px, ink, BLACK if radius_px > 5 else None)
 
-    def label(self, x: float, y: float, words: str, within: Box) -> None:
-        """Label a mark on a side that is free. If none is, it gets no label."""
-        font = _font(_LABEL_PX, False)
-        words = _wrapped(words, font, 300, 1)[0]
-        width = font.getlength(words) + 10
-        for left, top in ((x + 18, y - 16), (x - 18 - width, y - 16), (x - width / 2, y + 14)):
-            box = left, top, left + width, top + 28
-            is_inside = within[0] < left and box[2] < within[2] and within[1] < top < within[3] - 28
+    def label(
+        self, x: float, y: float, names: Sequence[str], within: Box, is_area: bool = False
+    ) -> None:
+        """Label a mark, or an area, on a side that is free. If none is, it gets no label."""
+        font = _font(_LABEL_PX - 3 * is_area, False)
+        if len(names) > _MOST_IN_A_LABEL:
+            names = [
+                *names[: _MOST_IN_A_LABEL - 1],
+                f"and {len(names) - _MOST_IN_A_LABEL + 1} more",
+            ]
+        lines = [_wrapped(name, font, 300, 1)[0] for name in names]
+        width, height = max(map(font.getlength, lines)) + 10, 3 + 25 * len(lines)
+        beside, middle = y - height / 2 - 2, x - width / 2
+        corners = (x + 18, beside), (x - 18 - width, beside), (middle, y + 14)
+        for left, top in (*[(middle, beside)] * is_area, *corners, (middle, y - 18 - height)):
+            box = left, top, left + width, top + height
+            is_inside = np.all(np.less(within[:2], box[:2]) & np.less(box[2:], within[2:]))
             if is_inside and not any(_overlap(box, other) for other in self._labels):
                 self._labels.append(box)
-                self.pen.rectangle(box, WHITE, GREY)
-                self.pen.text((left + 5, top + 2), words, BLACK, font)
+                self.pen.rectangle(box, WHITE, None if is_area else GREY)
+                for index, line in enumerate(lines):
+                    self.pen.text((left + 5, top + 2 + 25 * index), line, BLACK, font)
                 return
 
-    def save(self, path: Path) -> None:
+    def keep_clear(self, x: float, y: float) -> None:
+        """No label will hide the mark there."""
+        self._labels.append((x - 10, y - 10, x + 10, y + 10))
+
+    def tag(self, corner: tuple[float, float], words: str) -> None:
+        """Small words on a white patch."""
+        font = _font(16, False)
+        box = *corner, corner[0] + font.getlength(words) + 6, corner[1] + 20
+        self._labels.append(box)
+        self.pen.rectangle(box, WHITE)
+        self.pen.text((corner[0] + 3, corner[1] + 1), words, BLACK, font)
+
+    def png(self) -> bytes:
+        content = io.BytesIO()
         self._image.putpalette(np.rint(self._palette).astype(np.uint8).tobytes())
-        self._image.save(path, "PNG", compress_level=1, compress_type=zlib.Z_RLE, dpi=(220, 220))
+        self._image.save(content, "PNG", compress_level=1, compress_type=zlib.Z_RLE, dpi=(220, 220))
+        return content.getvalue()
 
 
 def _overlap(one: Box, other: Box) -> bool:

@@ -164,8 +164,9 @@ def _point_layers(found: Examination, summary: Summary) -> list[Points]:
             [row["lat"] for row in rows],
             [row.get("name") or f"{row['station']}, {row['point']}" for row in rows],
             -np.array([row["excess_db"] for row in rows], float),
-            palette_of("margin"),
+            palette_of("compliance"),
             is_shown=rows is not own,
+            alarm_below=0.0,
         )
         for title, rows in (
             ("Margin at the new station's points", own),

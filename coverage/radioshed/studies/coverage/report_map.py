@@ -17,9 +17,9 @@ from radioshed.terrain.rasters import RasterFile
 def map_of(plan: Plan, folder: Path, summary: Summary) -> Map:
     area = plan.scenario.area
     return Map(
-        rasters=list(_rasters(plan, folder)),
+        rasters=list(rasters_of(plan, folder)),
         vectors=[*_outlines(folder / GEOPACKAGE), *_stations(plan)],
-        terrain=_terrain_files(plan),
+        terrain=terrain_files(plan),
         settings=plan.scenario.report,
         caption=_caption(plan, summary),
         # An automatic radius leaves the pattern out, so its disc can dwarf the service.
@@ -27,7 +27,7 @@ def map_of(plan: Plan, folder: Path, summary: Summary) -> Map:
     )
 
 
-def _rasters(plan: Plan, folder: Path) -> Iterator[Raster]:
+def rasters_of(plan: Plan, folder: Path) -> Iterator[Raster]:
     threshold_dbuvm = min(thresholds(plan).values(), default=None)
     field = folder / "field_strength.tif"
     of_field = palette_of("field_strength", threshold_dbuvm=threshold_dbuvm)
@@ -72,7 +72,7 @@ def _stations(plan: Plan) -> Iterator[Points]:
             yield Points(title, lon, lat, names, are_stations=True, colour=colour)
 
 
-def _terrain_files(plan: Plan) -> list[RasterFile]:
+def terrain_files(plan: Plan) -> list[RasterFile]:
     """Those that the run read, the best first. No other becomes an input for the relief's sake."""
     ranked = {
         file.path: (rank, file)
