@@ -61,10 +61,10 @@ def test_a_result_folder_stands_for_its_store(tmp_path):
 
 
 def test_numbers_of_interference_are_named_only_with_an_interferer():
-    tables = {"service": {"system": "dvb-t2"}}
-    assert "unchecked_numbers" not in warned(in_free_space(**tables))
+    tables = {"service": {"system": "lte"}}
+    assert "ratios" not in warned(in_free_space(**tables))["unchecked_numbers"]
     found = warned(in_free_space(station(), station("B", 9), **tables))
-    assert "discrimination" in found["unchecked_numbers"]
+    assert "ratios" in found["unchecked_numbers"]
 
 
 def test_errors_give_the_right_spelling(job):

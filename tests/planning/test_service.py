@@ -9,7 +9,6 @@ import pytest
 from pytest import approx
 
 from made_fields import rules
-from made_jobs import station
 from radioshed.data.tables import DATA_FOLDER
 from radioshed.errors import InputError
 from radioshed.physics.levels import convert_power, power_from_field_dbm
@@ -268,17 +267,21 @@ def test_every_built_in_choice_works_and_every_number_has_a_source(name):
 def test_defaults_and_unchecked_numbers_are_stated():
     chosen = rules(system="fm")
     assert "variant = stereo; environment = rural; reception = fixed" in chosen.assumptions[0]
-    assert any("protection ratios (ITU-R BS.412)" in each for each in chosen.unchecked)
-    assert not any("minimum field" in each for each in chosen.unchecked)
-    assert any("minimum field" in each for each in rules(system="fm", variant="mono").unchecked)
+    assert chosen.unchecked_among([100, 100.2], True, False) == ()
+    assert chosen.budget(100)[0].source.endswith("at second hand")
+    mono = rules(system="fm", variant="mono")
+    assert mono.unchecked_among([100], False, False) == ("the minimum field (ITU-R BS.412)",)
     assert rules(threshold_dbuvm=56).unchecked == () and rules() is None
 
 
 def test_only_unchecked_numbers_that_the_map_rests_on_are_named():
-    assert rules(system="dvb-t2").unchecked == ("the antenna's discrimination (ITU-R BT.419-3)",)
-    member = station(sfn="net")
-    in_network = service_rules(Scenario(service={"system": "dvb-t2"}, transmitters=[member]))
-    assert "SFN" in in_network.unchecked[-1]
+    television, radio = rules(system="dvb-t2"), rules(system="dab", variant="RPC4")
+    assert television.unchecked_among([650, 658], True, False) == ()
+    assert "SFN" in television.unchecked_among([650], True, True)[-1]
+    apart, beside = (
+        " ".join(radio.unchecked_among([200, mhz], True, False)) for mhz in (220, 201.7)
+    )
+    assert "other channels" in beside and "other channels" not in apart
 
 
 @pytest.mark.parametrize(
@@ -299,7 +302,8 @@ def test_a_file_overrides_numbers(tmp_path):
     text = 'based_on = "dvb-t2"\n[[rows]]\nwhen = { band = "V" }\nnoise_figure_db = 8'
     chosen = own(tmp_path, text)
     assert [chosen.threshold_dbuvm(f) for f in (200, 650)] == approx([47.4, 56.3], abs=0.01)
-    assert "the receiver's noise (own.toml)" in chosen.unchecked
+    assert "the receiver's noise (own.toml)" in chosen.unchecked_among([650], False, False)
+    assert chosen.unchecked_among([200], False, False) == ()
     assert chosen.files == (str(tmp_path / "own.toml"),)
 
 

@@ -113,7 +113,9 @@ class Job:
                 "locations, but the model may have given the wanted field another. Set "
                 "propagation.location_sigma_db to the one that holds.",
             )
-        if unchecked := rules.unchecked if has_interferers else rules.unchecked_without_interferers:
+        in_use_mhz = [each.frequency_mhz for each in self.transmitters]
+        has_networks = any(each.transmitter.sfn for each in self.transmitters)
+        if unchecked := rules.unchecked_among(in_use_mhz, has_interferers, has_networks):
             self.notes.warn(
                 "unchecked_numbers",
                 "The service rests on planning numbers that were not checked against their "

@@ -95,6 +95,7 @@ def channel_of(rules: ServiceRules, frequency_mhz: float) -> Channel:
         is_multiplied=band.is_multiplied,
         members_add=band.protection is None or band.protection.synchronised_db is None,
         main_lobe_deg=band.antenna.main_lobe_deg,
+        back_lobe_deg=band.antenna.back_lobe_deg,
         front_to_back_db=band.antenna.front_to_back_db,
         cross_polar_db=band.antenna.cross_polar_db,
         useful_us=timing.useful_us,

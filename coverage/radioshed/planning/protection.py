@@ -14,6 +14,7 @@ from radioshed.planning.numbers import Numbers
 Curve = tuple[tuple[float, float], ...]  # by offset in MHz; symmetric unless it starts below 0
 RatioTable = Mapping[str, Any]  # by the keys of a system file
 _SAME_FREQUENCY_MHZ = 1e-5
+_USUAL_BACK_LOBE_DEG = 60.0
 
 
 @dataclass(frozen=True)
@@ -184,6 +185,7 @@ class ReceivingAntenna:
     main_lobe_deg: float = 0.0
     front_to_back_db: float = 0.0
     cross_polar_db: float = 0.0  # if not 0, it replaces the curve for the other polarisation
+    back_lobe_deg: float = _USUAL_BACK_LOBE_DEG  # from here on, the whole front-to-back ratio holds
 
 
 def antenna_of(numbers: Numbers) -> ReceivingAntenna:
@@ -192,4 +194,5 @@ def antenna_of(numbers: Numbers) -> ReceivingAntenna:
         float(numbers["main_lobe_deg"]) if front_to_back_db else 0.0,
         front_to_back_db,
         float(numbers.get("cross_polar_db", 0.0)),
+        float(numbers.get("back_lobe_deg", _USUAL_BACK_LOBE_DEG)),
     )

@@ -10,7 +10,6 @@ from radioshed.jit.compiled import formula, kernel
 from radioshed.jit.elementary import LN_10, exp, log
 
 STRONGEST_KEPT = 20  # nuisance fields in the simplified multiplication
-_BACK_FROM_DEG = 60.0
 _STEPS_PER_SIGMA, _SIGMAS = 256, 8
 _LOG_NORMAL_CDF = np.log(
     [
@@ -31,6 +30,7 @@ class Channel(NamedTuple):
     is_multiplied: bool
     members_add: bool
     main_lobe_deg: float
+    back_lobe_deg: float
     front_to_back_db: float
     cross_polar_db: float
     useful_us: float
@@ -55,7 +55,7 @@ def discrimination_db(channel: Channel, off_axis_deg: float, is_cross_polar: boo
     if is_cross_polar and channel.cross_polar_db > 0.0:
         return channel.cross_polar_db
     off_deg = abs(off_axis_deg - 360.0 * np.rint(off_axis_deg * (1.0 / 360.0)))
-    share = (off_deg - channel.main_lobe_deg) / (_BACK_FROM_DEG - channel.main_lobe_deg)
+    share = (off_deg - channel.main_lobe_deg) / (channel.back_lobe_deg - channel.main_lobe_deg)
     return channel.front_to_back_db * min(max(share, 0.0), 1.0)
 
 

@@ -1,8 +1,10 @@
 """What counts as service, in the form that the rest of the product reads."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from radioshed.errors import InputError
@@ -12,6 +14,7 @@ from radioshed.planning.pairs import Pair, Pairs, Width, default_widths, width_a
 from radioshed.planning.protection import Protection, ReceivingAntenna
 from radioshed.planning.receiver_noise import noise_terms
 from radioshed.planning.symbols import Timing
+from radioshed.planning.unchecked import Unchecked, in_words
 from radioshed.scenario.service_table import ServiceReceiverTable
 
 
@@ -49,8 +52,7 @@ class ServiceRules:
     tropospheric_time_percent: float
     rasters: tuple[str, ...]
     assumptions: tuple[str, ...]
-    unchecked: tuple[str, ...]
-    unchecked_without_interferers: tuple[str, ...]
+    unchecked: tuple[Unchecked, ...]
     files: tuple[str, ...]
     description: dict[str, Any]
 
@@ -171,10 +173,24 @@ class ServiceRules:
         )
         return max((pair.widest_offset_mhz for pair in in_each_band if pair), default=0.0)
 
+    def unchecked_among(
+        self, frequencies_mhz: Iterable[float], has_interferers: bool, has_networks: bool
+    ) -> tuple[str, ...]:
+        """The topics and sources of the unchecked numbers that apply to a job's stations."""
+        own_mhz = sorted(
+            mhz
+            for mhz in set(frequencies_mhz)
+            if any(band.low_mhz <= mhz <= band.high_mhz for band in self.bands)
+        )
+        bands = {self.band(mhz).name for mhz in own_mhz}
+        has_neighbours = any(self.protection_db(*pair) for pair in pairwise(own_mhz))
+        in_bands = (each for each in self.unchecked if each.band in bands)
+        return in_words(in_bands, has_interferers, has_neighbours, has_networks)
+
     def unchecked_ratios(
         self, wanted_mhz: float, unwanted_mhz: float, unwanted_system: str | None
     ) -> tuple[str, ...]:
-        """What this pair adds to `unchecked`, in the same form."""
+        """What this pair adds to `unchecked_among`, in the same form."""
         pair = self._pair(wanted_mhz, unwanted_mhz, unwanted_system, None)
         if not (pair and pair.unchecked) or abs(unwanted_mhz - wanted_mhz) > pair.widest_offset_mhz:
             return ()

@@ -25,7 +25,7 @@ from radioshed.planning.system_files import (
     system_from_file,
     system_names,
 )
-from radioshed.planning.unchecked import unchecked_numbers
+from radioshed.planning.unchecked import unchecked_of
 from radioshed.scenario.scenario import Scenario
 from radioshed.scenario.service_table import ServiceTable
 from radioshed.scenario.tables import ReceiverTable
@@ -106,7 +106,7 @@ def _described_rules(scenario: Scenario, *more_rows: Row) -> ServiceRules | None
         n["interferer_time_percent"] if has_interference else 50 for n in numbers
     )
     # Before the bit rate, on which no map rests.
-    unchecked, unchecked_alone = unchecked_numbers(numbers), unchecked_numbers(numbers, False)
+    unchecked = unchecked_of(numbers)
     details = [_details(each, band) for each, band in zip(numbers, bands, strict=True)]
     if len({band.height_m for band in bands}) > 1:
         raise InputError(f"{origin}: the bands differ in height_m. Give them all the same.")
@@ -130,7 +130,6 @@ def _described_rules(scenario: Scenario, *more_rows: Row) -> ServiceRules | None
         rasters=system.rasters,
         assumptions=_assumptions(system, numbers, bands[0]),
         unchecked=unchecked,
-        unchecked_without_interferers=unchecked_alone,
         files=files,
         description={"system": system.title or None, **common, "bands": of_bands},
     )

@@ -44,6 +44,7 @@ _RANGES = {
     "rise_limit_db": _LOSS,
     "interferer_time_percent": (0.001, 50.0),
     "main_lobe_deg": (0.0, 59.0),
+    "back_lobe_deg": (60.0, 180.0),
     "lnm_k": (0.1, 1.0),
 }
 _CURVES = (
