@@ -66,8 +66,10 @@ def test_every_layers_legend_spreads_its_values():
     network = scenario(*members, *others, service=service, outputs={"layers": extras})
     cell = {"frequency_mhz": 806, "erp_w": 5}
     cells = scenario(station("A", -2, **cell), station("B", 2, **cell), service={"system": "lte"})
+    receiver = {"bandwidth_mhz": 8, "snr_db": 20, "noise_figure_db": 6}
+    noisy = scenario(service={"threshold_dbuvm": None, "receiver": receiver})
     spread = set()
-    for result in map(radioshed.run, (network, cells)):
+    for result in map(radioshed.run, (network, cells, noisy)):
         for raster in rasters_of(result._coverage.prepared.plan, Path()):
             name = raster.path.stem
             palette = raster.palette or palette_of(name)
