@@ -45,7 +45,7 @@ def test_a_clear_hop_adds_free_space_gas_and_rain():
     assert result.causes["diffraction_loss_db"] == 0
     assert result.causes["rain_loss_db"] == pytest.approx(20.93 * 0.998, abs=0.01)
     assert result.basic_loss_db == pytest.approx(sum(result.causes.values()))
-    assert any("99.99 %" in line for line in result.assumptions)
+    assert any("rain is exceeded for 0.01 %" in line for line in result.assumptions)
 
 
 def test_oxygen_absorbs_at_60_ghz():

@@ -50,7 +50,10 @@ def link(
     if as_json:
         print_json(result)
         return
-    rows = _describe_path(result) | _describe_models(result["models"])
+    models = result["models"]
+    if result["availability"]:  # the share of time of one cause would pass for the availability
+        models = [each | {"time_percent": None, "location_percent": None} for each in models]
+    rows = _describe_path(result) | _describe_models(models) | _describe_availability(result)
     if (received := result["received_station"]) not in (None, result["transmitter"]["name"]):
         rows["Best channel"] = f"that of {received!r}, whose margin is shown"
     if worst := result["worst_interferer"]:
@@ -92,6 +95,29 @@ def _describe_path(link: Link) -> Rows:
     ).format_map(worst)
     rows["To clear"] = [_describe_heights(each) for each in worst["clearing_heights"]]
     return rows
+
+
+def _describe_availability(link: Link) -> Rows:
+    if not (hop := link["availability"]):
+        return {}
+    percent = math.floor(link["availability_percent"] * 1e4 + 1e-6) / 1e4  # never rounded up
+    lines = [
+        f"{hop['bound'] or ''} {percent:.4f} % of the year".strip(),
+        f"fade margin in clear air, with both antennas aimed: {hop['fade_margin_db']:z.2f} dB",
+    ]
+    if hop["rain_outage_percent"] is not None:
+        side = {0.001: "under ", 1.0: "over "}.get(hop["rain_outage_percent"], "")  # P.530's range
+        lines.append(f"outage by rain: {side}{hop['rain_outage_percent']:.3g} % of the year")
+    if hop["multipath_worst_month_percent"] is not None:
+        lines.append(
+            "outage by multipath: {multipath_outage_percent:.3g} % of the year, "
+            "{multipath_worst_month_percent:.3g} % of the worst month".format_map(hop)
+        )
+    aim = (
+        "the transmitter at azimuth {tx_azimuth_deg:.2f}°, elevation {tx_elevation_deg:+.2f}°; "
+        "the receiver at {rx_azimuth_deg:.2f}°, {rx_elevation_deg:+.2f}°"
+    )
+    return {"Availability": lines, "Aim": aim.format_map(hop)}
 
 
 def _describe_heights(heights: Link) -> str:

@@ -29,8 +29,45 @@ def multipath_outage_percent(
     >>> round(multipath_outage_percent(*hop, 40.0) / multipath_outage_percent(*hop, 50.0), 6)
     10.0
     """
+    hop = frequency_mhz, distance_km, tx_altitude_m, rx_altitude_m, mean_terrain_m
+    return _outage_percent(_log_occurrence(*hop, log10_k, dn75), fade_depth_db, 0.0)
+
+
+def annual_multipath_percent(
+    frequency_mhz: float,
+    distance_km: float,
+    tx_altitude_m: float,
+    rx_altitude_m: float,
+    mean_terrain_m: float,
+    log10_k: float,
+    dn75: float,
+    fade_depth_db: float,
+    lat: float,
+) -> float:
+    """Likewise of the average year: section 2.3.4, with its conversion of at most 10.8 dB."""
+    hop = frequency_mhz, distance_km, tx_altitude_m, rx_altitude_m, mean_terrain_m
+    log_occurrence = _log_occurrence(*hop, log10_k, dn75)
+    seasons = math.copysign(abs(math.cos(math.radians(2.0 * lat))) ** 0.7, 45.0 - abs(lat))
+    conversion_db = (
+        10.5
+        - 5.6 * math.log10(1.1 + seasons)
+        - 2.7 * math.log10(distance_km)
+        + 1.7 * math.log10(1.0 + abs(rx_altitude_m - tx_altitude_m) / distance_km)
+    )
+    return _outage_percent(log_occurrence, fade_depth_db, min(conversion_db, 10.8))
+
+
+def _log_occurrence(
+    frequency_mhz: float,
+    distance_km: float,
+    tx_altitude_m: float,
+    rx_altitude_m: float,
+    mean_terrain_m: float,
+    log10_k: float,
+    dn75: float,
+) -> float:
     require_positive(frequency_mhz=frequency_mhz, distance_km=distance_km)
-    require_not_negative(dn75=dn75, fade_depth_db=fade_depth_db)
+    require_not_negative(dn75=dn75)
     require_within(-500.0, 10_000.0, tx_altitude_m=tx_altitude_m, rx_altitude_m=rx_altitude_m)
     require_within(-500.0, 10_000.0, mean_terrain_m=mean_terrain_m)
     require_within(-20.0, 0.0, log10_k=log10_k)
@@ -56,7 +93,13 @@ def multipath_outage_percent(
             "the link fades more often than the method can describe: its occurrence factor is "
             f"above {_MOST_OCCURRENCE_PERCENT:g} %. Check the altitudes, log10_k and dn75."
         )
+    return log_occurrence
+
+
+def _outage_percent(log_occurrence: float, fade_depth_db: float, conversion_db: float) -> float:
+    require_not_negative(fade_depth_db=fade_depth_db)
     transition_db = 25.0 + 1.2 * log_occurrence
+    log_occurrence -= conversion_db / 10.0
     if fade_depth_db >= transition_db:
         return 10.0 ** (log_occurrence - fade_depth_db / 10.0)
 

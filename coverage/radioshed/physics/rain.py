@@ -11,6 +11,8 @@ from radioshed.physics.checks import require_choice, require_finite, require_wit
 
 __all__ = ["rain_attenuation"]
 
+RAIN_PERCENT_RANGE = (0.001, 1.0)
+
 
 class RainCoefficients(NamedTuple):
     """Rain of R mm/h attenuates by k R^alpha dB/km."""
@@ -91,6 +93,33 @@ def rain_loss_db(
     return db_per_km * effective_km * scaling
 
 
+def rain_outage_percent(
+    frequency_mhz: float,
+    distance_km: float,
+    rain_rate_mm_per_h: float,
+    margin_db: float,
+    polarization_tilt_deg: float,
+) -> float:
+    """The share of the year in which `rain_loss_db` exceeds a margin, within the method's range.
+
+    The logarithm of the loss is a parabola in that of the share, so three points give the inverse.
+
+    >>> round(rain_outage_percent(20_000.0, 10.0, 30.0, 20.9, 0.0), 3)
+    0.01
+    """
+    law = rain_coefficients(frequency_mhz, polarization_tilt_deg)
+    hop = float(distance_km), float(frequency_mhz), float(rain_rate_mm_per_h)
+    least, most = RAIN_PERCENT_RANGE
+    at_most, at_tenth, at_least = (
+        math.log10(rain_loss_db(*hop, percent, law) / margin_db) for percent in (most, 0.1, least)
+    )
+    if at_least <= 0.0 or at_most >= 0.0:
+        return least if at_least <= 0.0 else most
+    c3 = (3.0 * (at_tenth - at_most) - (at_least - at_most)) / 6.0
+    c2 = at_tenth - at_most + c3
+    return 10.0 ** ((math.sqrt(c2**2 + 4.0 * c3 * at_most) - c2) / (2.0 * c3))
+
+
 def rain_cell_loss_db(
     distance_km: Any, rate_mm_per_h: float, outage_percent: float, coefficients: RainCoefficients
 ) -> Any:
@@ -124,7 +153,7 @@ def rain_attenuation(
     require_within(1000.0, 175_000.0 if method == "p530" else 40_000.0, frequency_mhz=frequency_mhz)
     require_within(0.001, 60.0, distance_km=distance_km)
     require_within(0.0, 300.0, rain_rate_mm_per_h=rain_rate_mm_per_h)
-    require_within(0.001, 1.0, outage_percent=outage_percent)
+    require_within(*RAIN_PERCENT_RANGE, outage_percent=outage_percent)
     law = rain_coefficients(frequency_mhz, polarization_tilt_deg)
     rain = float(rain_rate_mm_per_h), float(outage_percent), law
     if rain_rate_mm_per_h == 0.0:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _PREFIXES = {"propagation": "", "atmosphere": "", "receiver": "rx_"}
 _NOT_FOR_MODELS = {
     "propagation": {"model", "precision", "refractivity_maps", "calibration"},
-    "atmosphere": set(),
+    "atmosphere": {"log10_k", "dn75"},
     "receiver": {"polarization"},
 }
 OF_THE_TRANSMITTER = {"frequency_mhz", "tx_height_m", "polarization", "effective_height_m"}

@@ -62,7 +62,8 @@ class PropagationTable(ModelSettingsTable):
 
 
 class AtmosphereTable(ModelSettingsTable):
-    pass
+    log10_k: Number | None = Field(None, ge=-8, le=-1)
+    dn75: Number | None = Field(None, ge=0, le=200)
 
 
 class ReceiverTable(ModelSettingsTable):

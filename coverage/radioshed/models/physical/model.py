@@ -179,7 +179,7 @@ class Physical(PhysicalSettings):
                 f"median: the field is exceeded for {self._unfaded_percent:g} % of the time."
             )
         if self.rain_rate_mm_per_h:
-            rain = f"With rain, the field is exceeded for {self.exceeded_percent:g} % of the year."
+            rain = f"The loss by rain is exceeded for {self.rain_outage_percent:g} % of the year."
             return [*said, rain]
         return [*said, "No rain: rain_rate_mm_per_h is not set."]
 

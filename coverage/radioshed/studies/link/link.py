@@ -28,6 +28,7 @@ from radioshed.models.registry import model_class
 from radioshed.models.single_path import free_space_assumption
 from radioshed.notes import Notes
 from radioshed.scenario.scenario import Scenario
+from radioshed.studies.link.availability import describe_availability, in_clear_air, is_hop
 from radioshed.studies.link.geometry import describe_geometry
 from radioshed.studies.link.levels import describe_levels
 
@@ -42,7 +43,7 @@ def link(
     progress: Progress | None = None,
     cancel: Event | None = None,
 ) -> dict[str, Any]:
-    """The losses, clearance, field and margin on the path to one place.
+    """The losses, clearance, field, margin and availability on the path to one place.
 
     Parameters
     ----------
@@ -84,15 +85,25 @@ def link(
         for each in scenarios or [scenario]:  # a model has its own step and need of the coast
             start = found[0].station.name if found else station
             found.append(_predict(Job(each, workspace), point, start, station is not None, notes))
+        source, paths, levels, _, geometry = found[0]
+        availability: dict[str, Any] = {"availability_percent": None, "availability": None}
+        if is_hop(source, levels, geometry):
+            first, clear_air = (scenarios or [scenario])[0], levels
+            if dry := in_clear_air(first):
+                again = _predict(
+                    Job(dry, workspace), point, source.name, station is not None, Notes()
+                )
+                clear_air = again.levels
+            availability = describe_availability(first, source, paths, clear_air, notes)
         _gather_notes(found, notes)
-        source, paths, levels, _ = found[0]
         result = valid_json(
             {
                 **_describe_ends(source, point, paths),
                 **levels,
+                **availability,
                 "models": [each.levels for each in found],
                 **notes.as_json(),
-                **describe_geometry(source.model, paths),
+                **geometry,
             }
         )
     if plot:
@@ -128,6 +139,7 @@ class _Predicted(NamedTuple):
     paths: Paths
     levels: dict[str, Any]
     notes: Notes
+    geometry: dict[str, Any]
 
 
 def _predict(job: Job, point: Site, name: str | None, is_alone: bool, notes: Notes) -> _Predicted:
@@ -169,8 +181,11 @@ def _predict(job: Job, point: Site, name: str | None, is_alone: bool, notes: Not
     if job.rules:
         job.describe_service(bool(assessed.interferers))
     job.notes.add(*station.model.path_cautions(bands))
+    geometry = describe_geometry(station.model, paths)
+    if is_hop(station, levels, geometry):
+        job.conditions.mark_used("rain_rate_mm_per_h")
     job.conditions.warn_of_ignored_settings()
-    return _Predicted(station, paths, levels, job.notes)
+    return _Predicted(station, paths, levels, job.notes, geometry)
 
 
 def _check_path(job: Job, start: MountedTransmitter, point: Site, receiver: Points) -> None:
