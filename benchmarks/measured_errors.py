@@ -1,9 +1,9 @@
 """Print the tables of docs/accuracy.md: each model's error against real measurements.
 
-python benchmarks/measured_errors.py FOLDER
+python benchmarks/measured_errors.py FOLDER [--srtm N57W003.hgt]
 
 The folder holds the six campaigns, each with points.csv and scenario.toml, and itu_sg3_c3_1/ with
-table_C3_1.csv and profiles.zip.
+table_C3_1.csv and profiles.zip. The SRTM tile covers most of Scar Hill.
 """
 
 import argparse
@@ -22,6 +22,7 @@ from radioshed.geo.geodesy import Site
 from radioshed.geo.polar import Polar
 from radioshed.models.registry import model_class
 from radioshed.studies.points.samples import error_statistics
+from radioshed.terrain.refractivity import usual_refractivity
 
 # Each with its name in the tables, and the column that groups its neighbouring samples.
 CAMPAIGNS = {
@@ -36,6 +37,7 @@ FITTED = 5  # the first so many; Munich has real buildings, and no ground withou
 TRIED_CLUTTER_M = np.arange(3.0, 9.1, 0.5).tolist()
 NEAREST_M = 250.0  # within, p1812 gives free space
 DRIVE_MODELS = ("p1812", "p452", "physical", "itm", "p1546", "hata", "free-space")
+EDGE_METHODS = ("knife-edge", "deygout")
 LINK_MODELS = ("p1812", "p452", "physical", "itm", "p1546")
 LINK_PERCENTS = (50, 10, 1)
 
@@ -48,19 +50,41 @@ def drive_errors(
     folder: Path, scratch: Path, has_cover: bool, **propagation: Any
 ) -> dict[str, Any]:
     changes = {f"propagation.{key}": value for key, value in propagation.items()}
+    error_db = point_errors_db(folder, scratch, has_cover, changes)
+    return error_statistics(error_db[~np.isnan(error_db)])
+
+
+def point_errors_db(folder: Path, scratch: Path, has_cover: bool, changes: dict) -> np.ndarray:
+    """NaN for a point that is not computed, or too near."""
     job = radioshed.Scenario.from_file(
         folder / "scenario.toml", changes | ({} if has_cover else {"land_cover": None})
     )
     radioshed.points(job, folder / "points.csv", out := scratch / "points.csv")
     with out.open(encoding="utf-8-sig") as file:
-        rows = [row for row in csv.DictReader(file) if row["error_db"]]
+        rows = list(csv.DictReader(file))
     lon, lat, error_db = (
-        np.array([float(r[key]) for r in rows]) for key in ("longitude", "latitude", "error_db")
+        np.array([float(r[key] or "nan") for r in rows])
+        for key in ("longitude", "latitude", "error_db")
     )
     mast = job.transmitters[0]
-    return error_statistics(
-        error_db[Polar.of(Site(mast.lat, mast.lon), lon, lat).distance_m > NEAREST_M]
+    is_far = Polar.of(Site(mast.lat, mast.lon), lon, lat).distance_m > NEAREST_M
+    return np.where(is_far, error_db, np.nan)
+
+
+def surface_rows(folder: Path, scratch: Path, srtm: Path) -> Iterator[list[str]]:
+    """On the points that the tile covers."""
+    surface = {"terrain.path": str(srtm.resolve()), "terrain.missing": "skip"}
+    terrains = {
+        "Bare": {},
+        "SRTM": surface,
+        "SRTM as bare": surface | {"terrain.surface_model": False},
+    }
+    errors_db = np.array(
+        [[point_errors_db(folder, scratch, c, t) for c in (True, False)] for t in terrains.values()]
     )
+    is_known = ~np.isnan(errors_db).any(axis=(0, 1))
+    for title, pair in zip(terrains, errors_db, strict=True):
+        yield [title, *(cell(error_statistics(each[is_known])) for each in pair)]
 
 
 def row_of(title: str, errors: list[dict[str, Any]]) -> list[str]:
@@ -80,6 +104,8 @@ def drive_rows(data: Path, scratch: Path, has_cover: bool) -> Iterator[list[str]
     yield row_of("`p1812`, `assumed_clutter_m = 0`", errors(assumed_clutter_m=0))
     for model in DRIVE_MODELS:
         yield row_of(f"`{model}`", errors(model=model))
+    for method in EDGE_METHODS:
+        yield row_of(f"`physical`, `{method}`", errors(model="physical", diffraction=method))
 
 
 def calibrated_row(data: Path, scratch: Path) -> list[str]:
@@ -112,9 +138,14 @@ def links(folder: Path) -> Iterator[tuple[dict[str, str], radioshed.Profile]]:
 
 
 def link_error_db(
-    link: dict[str, str], profile: radioshed.Profile, model: str, percent: int
+    link: dict[str, str], profile: radioshed.Profile, model: str, percent: int, air_from: str
 ) -> float:
     air = {"delta_n": float(link["DELTA_N"]), "n0": float(link["N0"] or default("n0"))}
+    if air_from == "position":
+        usual = usual_refractivity(float(link["TX_LAT"]), float(link["TX_LONG"]))
+        air = dict(zip(air, usual, strict=True))
+    elif air_from == "constants":
+        air = {}
     loss = radioshed.path_loss(
         model,
         profile,
@@ -136,13 +167,14 @@ def covers(model: str, frequency_mhz: float, percent: int) -> bool:
 
 def link_rows(folder: Path) -> Iterator[list[str]]:
     all_links = list(links(folder))
-    for model in LINK_MODELS:
-        row = [f"`{model}`"]
+    cases = [(model, "") for model in LINK_MODELS] + [("p1812", "position"), ("p1812", "constants")]
+    for model, air_from in cases:
+        row = [f"`{model}`" + f", air from the {air_from}" * bool(air_from)]
         for percent in LINK_PERCENTS:
             errors_db = []
             for link, profile in all_links:
                 if link[f"TLT{percent}"] and covers(model, 1000.0 * float(link["F"]), percent):
-                    errors_db.append(link_error_db(link, profile, model, percent))
+                    errors_db.append(link_error_db(link, profile, model, percent, air_from))
             found = error_statistics(np.array(errors_db))
             row.append(f"{cell(found)}, {len(errors_db)} links" if errors_db else "not covered")
         yield row
@@ -158,12 +190,17 @@ def print_table(title: str, headers: list[str], rows: Iterable[list[str]]) -> No
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    data = parser.parse_args().folder
+    parser.add_argument("--srtm", type=Path)
+    asked = parser.parse_args()
+    data = asked.folder
     headers = ["", *(title for title, _ in CAMPAIGNS.values()), "Mean of five"]
     with tempfile.TemporaryDirectory() as scratch:
         covered = [*drive_rows(data, Path(scratch), True), calibrated_row(data, Path(scratch))]
         print_table("With land cover", headers, covered)
         print_table("Without land cover", headers, drive_rows(data, Path(scratch), False))
+        if asked.srtm:
+            rows = surface_rows(data / "ofcom_scar_hill", Path(scratch), asked.srtm)
+            print_table("Scar Hill", ["Terrain", "With land cover", "Without"], rows)
     headers = ["Model", *(f"{percent} % of the time" for percent in LINK_PERCENTS)]
     print_table("Long links", headers, link_rows(data / "itu_sg3_c3_1"))
 

@@ -44,7 +44,9 @@ MODELS = "p1812", "p452", "physical", "p1546", "itm"
 _PIXELS_PER_RADIUS = 100
 
 
-def scenario_of(shared: Path, place: Place, model: str, height_m: float, percent: float) -> dict:
+def scenario_of(
+    shared: Path, place: Place, model: str, height_m: float, percent: float, is_assumed: bool
+) -> dict:
     mast = {"name": "A", "lat": place.lat, "lon": place.lon, "height_m": place.mast_m}
     pixel_m = 1000 * place.radius_km / _PIXELS_PER_RADIUS
     tables: dict[str, Any] = {
@@ -54,7 +56,7 @@ def scenario_of(shared: Path, place: Place, model: str, height_m: float, percent
         "propagation": {"model": model, "time_percent": percent},
         "transmitters": [mast | {"frequency_mhz": place.mhz, "erp_kw": 1}],
     }
-    if model in ("p1812", "p452", "physical"):
+    if model != "p1546" and not is_assumed:
         tables["propagation"]["assumed_clutter_m"] = 0
     if place.cover:
         tables["land_cover"] = {"path": str(shared / "data/landcover" / place.cover)}
@@ -80,11 +82,15 @@ def main() -> None:
     parser.add_argument("shared", type=Path)
     parser.add_argument("--models", nargs="+", default=MODELS)
     parser.add_argument("--precision", default="fast")
+    parser.add_argument("--assumed", action="store_true", help="with the assumed clutter")
     asked = parser.parse_args()
     print("| Model | Place | 99th percentile, dB | Verdicts that differ, % | Runs widened |")
     for model, (name, place) in itertools.product(asked.models, PLACES.items()):
         cases = itertools.product((1.5, 10.0), (50.0,) if model == "physical" else (50.0, 1.0))
-        tables = (scenario_of(asked.shared.resolve(), place, model, *case) for case in cases)
+        tables = (
+            scenario_of(asked.shared.resolve(), place, model, *case, asked.assumed)
+            for case in cases
+        )
         p99_db, share, widened = zip(*(errors_of(t, asked.precision) for t in tables), strict=True)
         cells = f"{max(p99_db):.2f} | {max(share):.3f} | {sum(widened)} of {len(widened)}"
         print(f"| {model} | {name} | {cells} |", flush=True)

@@ -108,7 +108,7 @@ def test_counts_and_powers():
 def test_clutter_is_claimed_only_for_a_model_that_reads_it(model, is_claimed):
     cover = {"path": CHECKOUT / "data_samples" / "made_land_cover.tif", "scheme": "worldcover"}
     job = scenario(propagation={"model": model}, land_cover=cover, terrain={"surface_model": True})
-    assert ("clutter_on_surface_model" in warned(job)) == is_claimed
+    assert ("surface model" in str(radioshed.check(job)["assumptions"])) == is_claimed
 
 
 def test_a_height_above_the_sea_given_as_height_m_is_warned_of(job):

@@ -123,8 +123,8 @@ def test_the_summary_describes_the_files(pair):
     summary = json.loads((pair.folder / "summary.json").read_text(encoding="utf-8"))
     assert summary == json.loads(json.dumps(pair.summary))
     assert summary["format_version"] == 1
-    assert summary["scenario"]["propagation"]["delta_n"] == 45
-    assert any(line.startswith("delta_n = 45") for line in summary["assumptions"])
+    assert summary["scenario"]["propagation"]["location_percent"] == 50
+    assert any("site, delta_n = 4" in line for line in summary["assumptions"])
     assert all(path.exists() for path in pair.files)
     with rasterio.open(pair.folder / "field_strength.tif") as layer:
         assert (layer.units, layer.tags()["model"]) == (("dBµV/m",), "p1812")

@@ -146,19 +146,6 @@ def test_unknown_classes_and_gaps_are_reported(plain, tmp_path):
         check(terrain=plain, land_cover={"path": plain, "scheme": "heights"})
 
 
-def test_clutter_on_a_surface_model_is_warned_of(plain, tmp_path):
-    cover = {"path": stripes(tmp_path / "nlcd.tif", [42])}
-    named = stripes(tmp_path / "Copernicus_DSM_10.tif", [200])
-    for terrain, is_warned in [
-        (plain, False),
-        (named, True),
-        ({"path": named, "surface_model": False}, False),
-        ({"path": plain, "surface_model": True}, True),
-    ]:
-        found = codes(check(terrain=terrain, land_cover=cover))
-        assert found == ({"clutter_on_surface_model"} if is_warned else set())
-
-
 @pytest.mark.parametrize(
     ("scheme", "classes", "heights_m", "is_sea", "surface_m"),
     [
@@ -259,7 +246,7 @@ def test_real_nlcd_on_another_grid_than_its_terrain():
     path, site = str(shared("data/landcover/zion_nlcd2011.tif")), Site(37.32, -113.05)
     terrain = str(shared("data/terrain/other_formats/zion_srtm.tif"))
     settings = {"radius_km": 12, "terrain": terrain, "land_cover": {"path": path}}
-    assert codes(check(site, **settings)) == {"clutter_on_surface_model"}
+    assert not codes(check(site, **settings))
     found = profile(0, site, step_m=30, **settings)
     lon, lat = site.along(np.zeros(401), np.arange(401) * 30.0)
     with rasterio.open(path) as raster:

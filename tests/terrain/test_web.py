@@ -82,12 +82,13 @@ def serving(files, tls=None):
         server.shutdown()
 
 
-def publish(server, folder, resolution, west, height_m):
-    """A tile of the row north of 49°, placed as the real ones but coarser; returns its path."""
-    name = f"Copernicus_DSM_COG_{resolution // 3}_N49_00_E{west:03}_00_DEM"
-    count = 21_600 // resolution
-    corner = Affine(1 / count, 0, west - 0.5 / count, 0, -1 / count, 50 + 0.5 / count)
-    write_raster(folder / "tile.tif", np.full((count, count), float(height_m)), corner)
+def publish(server, folder, resolution, west, height_m, south=49, count=None):
+    """A tile that is placed as the real ones, and coarser without `count`; returns its path."""
+    name = f"Copernicus_DSM_COG_{resolution // 3}_N{south}_00_E{west:03}_00_DEM"
+    count = count or 21_600 // resolution
+    corner = Affine(1 / count, 0, west - 0.5 / count, 0, -1 / count, south + 1 + 0.5 / count)
+    heights_m = np.full((count, count), height_m, np.float32)
+    write_raster(folder / "tile.tif", heights_m, corner, tiled=True, compress="zstd")
     path, listing = f"/{resolution}/{name}/{name}.tif", f"/{resolution}/tileList.txt"
     server.files[path] = (folder / "tile.tif").read_bytes()
     server.files[listing] = server.files.get(listing, b"") + f"{name}\r\n".encode()
@@ -130,6 +131,20 @@ def test_land_that_glo30_withholds_is_not_sea(server, tmp_path):
     terrain = bucket(server, "copernicus-glo30")
     assert profile(site=CORNER, terrain=terrain).height_m[[0, -1]].tolist() == [300, 900]
     assert says(check(CORNER, terrain=terrain), "GLO-30 withholds: 'N49E014'")
+
+
+def test_glo90_joins_glo30_without_a_gap_at_their_true_sizes(server, tmp_path):
+    publish(server, tmp_path, 30, 44, 1500, south=38, count=3600)
+    for south in (38, 39):
+        publish(server, tmp_path, 90, 44, 1500, south=south, count=1200)
+    site, terrain = Site(38.99, 44.5), bucket(server, "copernicus-glo30")
+    for missing, step_m in [("error", 50), ("sea", 50), ("sea", 5)]:
+        found = profile(0, site, 2, step_m, terrain=terrain | {"missing": missing})
+        assert found.height_m == pytest.approx(1500) and not (found.flags & IS_SEA).any()
+    mapped = run_map(tmp_path / "out", site, radius_km=2, resolution_m=50, terrain=terrain)
+    ring = np.abs(mapped.distance_m - 1800) < 25
+    assert np.ptp(mapped.field[ring]) < 0.5
+    assert says(mapped.summary, "WorldDEM-30") and says(mapped.summary, "WorldDEM-90")
 
 
 @pytest.mark.parametrize("fault", [503, "cut", "cut-unsaid", "portal"])

@@ -93,6 +93,7 @@ def site(
         conditions.describe(station.model, station.transmitter, station.radius_m / 1e3, heights_m)
         describe_antenna(job, station)
     models = [sited[i].model for i in standing]
+    job.notes.assume(*conditions.air.assumptions(models))
     sees_clutter = any(model.needs_terrain and conditions.reads_clutter(model) for model in models)
     job.terrain.describe([(sited[i].name, surveys[i]) for i in standing], models, sees_clutter)
     return sited

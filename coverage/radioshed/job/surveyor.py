@@ -37,6 +37,8 @@ class Surveyor(NamedTuple):
         terrain = self.job.terrain.around(station.site, radius_m, step_m, self._ray(station.site))
         if station.model.uses_ground_constants:
             terrain = replace(terrain, counts_lakes=False)
+        if station.model.needs_terrain and self.job.conditions.reads_clutter(station.model):
+            terrain = self.job.terrain.under_the_canopy(terrain)
         is_strict = terrain.missing == "error"
         return replace(terrain, missing="skip") if is_lenient and is_strict else terrain
 
@@ -104,33 +106,38 @@ class Surveyor(NamedTuple):
 
     def _to_the_coast(self, discs: Sequence[tuple[Site, float, Terrain]]) -> list[Terrain | None]:
         """The terrain out to 50 km beyond each disc; None where that is known to hold no sea."""
+        found: list[Terrain | None] = [None] * len(discs)
         sites, reaches_m = [d[0] for d in discs], [d[1] + COAST_WIDTH_M for d in discs]
         terrains = [
             self.job.terrain.around(site, reach_m, terrain.step_m, self._ray(site))
             for (site, _, terrain), reach_m in zip(discs, reaches_m, strict=True)
         ]
-        # Most inland jobs need no more than one look at each file.
-        by_heights = [
-            t.missing != "sea" and not (t.sea or t.land_cover or may_have_a_lake(site, reach_m))
-            for t, site, reach_m in zip(terrains, sites, reaches_m, strict=True)
-        ]
-        files = {
-            f: None
-            for t, is_plain in zip(terrains, by_heights, strict=True)
-            if is_plain
-            for f in t.all_files
-        }
-        calls = [(file, self.job.store) for file in files] if len(discs) > len(files) else []
-        dry = set(
-            itertools.compress(files, self.job.scheduler.map("Finding the sea", is_dry, calls))
-        )
-        rest = [
-            i for i, t in enumerate(terrains) if not (by_heights[i] and dry.issuperset(t.all_files))
-        ]
+        rest = self._with_wet_files(sites, reaches_m, terrains)
         asked = [sites[i] for i in rest], [reaches_m[i] for i in rest], [terrains[i] for i in rest]
-        inland = self._together("Finding the sea", without_sea, *asked)
-        near = {i for i, is_far in zip(rest, inland, strict=True) if not is_far}
-        return [each if i in near else None for i, each in enumerate(terrains)]
+        for i, is_inland in zip(
+            rest, self._together("Finding the sea", without_sea, *asked), strict=True
+        ):
+            found[i] = None if is_inland else terrains[i]
+        return found
+
+    def _with_wet_files(
+        self, sites: Sequence[Site], radii_m: Sequence[float], terrains: Sequence[Terrain]
+    ) -> list[int]:
+        """The discs that one look at each file cannot clear of sea.
+
+        Unlike a neighbourhood's look, it also serves a few discs, and an interferer's wide one.
+        """
+        files_of = {
+            i: t.all_files
+            for i, t in enumerate(terrains)
+            if t.missing != "sea"
+            and not (t.sea or t.land_cover or may_have_a_lake(sites[i], radii_m[i]))
+        }
+        files = list(dict.fromkeys(itertools.chain(*files_of.values())))
+        calls = [(file, self.job.store) for file in files] if len(sites) > len(files) else []
+        is_above = self.job.scheduler.map("Finding the sea", is_dry, calls)
+        dry = set(itertools.compress(files, is_above))
+        return [i for i in range(len(sites)) if not (i in files_of and dry.issuperset(files_of[i]))]
 
     def _together(
         self,

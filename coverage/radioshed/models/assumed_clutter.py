@@ -1,7 +1,7 @@
 """What stands before a low receiver, though no map shows it: hedges, walls, sheds and vehicles.
 
-It is one more point of the profile, so it joins the terrain's diffraction as mapped clutter does.
-That takes much from a clear path, and little from one in a hill's shadow.
+It is one more point of the profile, which takes much from a clear path and little from one in a
+hill's shadow. With land cover, shadowed paths lack no loss: it counts only as an edge on its own.
 """
 
 import math
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Floats, Records
+from radioshed.arrays import Booleans, Floats, Records
 from radioshed.data.tables import default
 from radioshed.geo.zones import SEA, WATER
 from radioshed.jit.compiled import kernel
@@ -30,6 +30,10 @@ def screen_for(clutter_m: float, rx_height_m: float) -> Screen | None:
     return Screen(float(clutter_m), share) if clutter_m and share else None
 
 
+def is_on_water(paths: Paths) -> Booleans:
+    return (paths.samples.zone[paths.samples.last] == SEA) | (paths.rx_cover == WATER)
+
+
 def screened_nu(paths: Paths, seen: Records, radius_km: float, height_m: float) -> Floats:
     """Bullington's ν at a wavelength of 1 m, from the horizons without the screen.
 
@@ -38,9 +42,8 @@ def screened_nu(paths: Paths, seen: Records, radius_km: float, height_m: float) 
     gap_km, samples = default("nearest_clutter_m") / 1000.0, paths.samples
     guide = paths.guide
     ground_m = guide.ground_before(gap_km) if guide else _ground_before(samples, gap_km)
-    is_on_water = (samples.zone[samples.last] == SEA) | (paths.rx_cover == WATER)
-    top_m = np.where(is_on_water, -np.inf, ground_m + height_m)
-    return _with_one_more_point(seen, paths.ends, 500.0 / radius_km, top_m, gap_km)
+    top_m, joins = np.where(is_on_water(paths), -np.inf, ground_m + height_m), paths.cover is None
+    return _with_one_more_point(seen, paths.ends, 500.0 / radius_km, top_m, gap_km, joins)
 
 
 @kernel
@@ -58,7 +61,7 @@ def _ground_before(samples: Samples, gap_km: float) -> Floats:
 
 @kernel
 def _with_one_more_point(
-    seen: Records, ends: Records, bulge: float, top_m: Floats, gap_km: float
+    seen: Records, ends: Records, bulge: float, top_m: Floats, gap_km: float, joins: bool
 ) -> Floats:
     """ITU-R P.1812-8, equations 13 to 19, with slopes over the line between the antennas."""
     nu = np.empty(len(seen))
@@ -69,7 +72,7 @@ def _with_one_more_point(
             continue
         direct = (ends[p].rx_altitude_m - tx_m) / length_km - bulge * length_km
         over_m = top_m[p] - tx_m - (bulge * at_km + direct) * at_km
-        if nu[p] > 0.0:
+        if joins and nu[p] > 0.0:
             forward = max(seen[p].tx_slope - direct, over_m / at_km)
             backward = max(seen[p].rx_slope + 2.0 * bulge * length_km + direct, over_m / gap_km)
             nu[p] = math.sqrt(0.002 * length_km * max(forward * backward, 0.0))

@@ -132,6 +132,11 @@ class Model(BaseModel):
                 )
             ) from None
 
+    @classmethod
+    def left_open(cls, settings: Mapping[str, Any]) -> set[str]:
+        """The declared settings that these leave undecided, which a site's defaults may fill."""
+        return cls.model_fields.keys() - settings.keys()
+
     def varied(
         self, changes: Mapping[str, Any], without: frozenset[str] = frozenset(), origin: str = ""
     ) -> Self:
@@ -165,13 +170,16 @@ class Model(BaseModel):
     @property
     def can_assume_clutter(self) -> bool:
         """Whether it has the setting `assumed_clutter_m`, and the others leave room for it."""
-        return False
+        return "assumed_clutter_m" in type(self).model_fields and not self.rx_clutter_loss
 
     @property
     def screen(self) -> Screen | None:
         """The clutter that is assumed before its receiver."""
+        return self.screen_at(self.rx_height_m)
+
+    def screen_at(self, rx_height_m: float) -> Screen | None:
         clutter_m = getattr(self, "assumed_clutter_m", 0.0) if self.can_assume_clutter else 0.0
-        return screen_for(clutter_m, self.rx_height_m)
+        return screen_for(clutter_m, rx_height_m)
 
     @property
     def needs_terrain(self) -> bool:

@@ -98,10 +98,6 @@ class ClearAirModel(Model):
     rx_coast_km: float | None = Field(None, ge=0)
 
     @property
-    def can_assume_clutter(self) -> bool:
-        return not self.rx_clutter_loss
-
-    @property
     def map_method(self) -> MapMethod:
         return "guided"
 

@@ -1,12 +1,13 @@
 """Diffraction over terrain by the delta-Bullington method (ITU-R P.526-16, section 4.5)."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Records
 from radioshed.jit.compiled import elementwise, kernel
-from radioshed.models.assumed_clutter import Screen, screened_nu
+from radioshed.models.assumed_clutter import Screen, is_on_water, screened_nu
 from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_line
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.smooth_earth import SmoothPaths, smooth_earth
@@ -20,6 +21,9 @@ from radioshed.physics.bullington import (
     sphere_ground,
     sphere_loss_db,
 )
+
+if TYPE_CHECKING:
+    from radioshed.models.base import Model
 
 # Permittivity and conductivity in S/m, fixed by ITU-R P.1812-8, section 4.3.3.
 ITU_LAND = (22.0, 0.003)
@@ -62,6 +66,30 @@ def delta_bullington_loss_db(
     smooth_nu = smooth_edge_nu(paths, smooth, radius_km) * nu_scale
     loss_db[smooth.number] += np.maximum(sphere_db - _edge_db(smooth_nu, smooth.distance_km), 0.0)
     return loss_db
+
+
+def lacking_clutter_db(paths: Paths, model: "Model", own_db: Floats) -> Floats:
+    """What a low receiver's clutter adds to another method's loss beyond free space, `own_db`.
+
+    It is what the screen and mapped clutter add to delta-Bullington, but no more than brings the
+    other method up to that one's total. So a loss that both know counts once.
+    """
+    if not (screen := model.screen):
+        return np.zeros(len(paths))
+    radius_km, wavelength_m = model.earth_radius_km, model.wavelength_m
+    wave = radius_km, model.frequency_mhz, wavelength_m, model.is_vertical
+    mapped = horizons(paths, radius_km, 0.0)
+    bare_db, mapped_db, screened_db = (
+        _edge_db(nu / math.sqrt(wavelength_m), paths.distance_km)
+        for nu in (
+            horizons(paths, radius_km)["edge_nu"],
+            mapped["edge_nu"],
+            screened_nu(paths, mapped, radius_km, screen.height_m),
+        )
+    )
+    total_db = delta_bullington_loss_db(paths, *wave) + screened_db - mapped_db
+    added_db = np.maximum(np.minimum(screened_db - bare_db, total_db - own_db), 0.0)
+    return np.where(is_on_water(paths), 0.0, screen.share * added_db)
 
 
 def _near_the_line(paths: Paths, radius_km: float, wavelength_m: float) -> SmoothPaths:

@@ -34,6 +34,7 @@ from radioshed.terrain.sampling import LayerSampler, Lines, Places, Points
 from radioshed.terrain.sea import SeaMask, SeaPoints, SeaRaster
 from radioshed.terrain.seams import close_seams
 from radioshed.terrain.srtm import tile_name
+from radioshed.terrain.surface import canopy_layers
 
 WAS_MISSING = 32  # a flag of samples, beside those of cells: taken as sea for want of terrain
 HAD_NO_HEIGHT = 128  # another: sea by the land cover or a mask alone
@@ -53,6 +54,7 @@ class Terrain:
     land_cover: LandCover | None = None
     ground_map: GroundMap | None = None
     counts_lakes: bool = True  # as sea; not for a model that takes the sea to be salt
+    surfaces: frozenset[str] = frozenset()  # paths of the files that hold the land cover's clutter
 
     @property
     def has_sea_from_cover(self) -> bool:
@@ -72,7 +74,7 @@ class Terrain:
     @property
     def identity(self) -> object:
         """All that the samples depend on; the place of a file on disk is no part of it."""
-        files = [[file.identity for file in rank] for rank in self.files]
+        files = [[(f.identity, f.path in self.surfaces) for f in rank] for rank in self.files]
         maps = [each and each.identity for each in (self.land_cover, self.ground_map)]
         water = self.sea_rule, self.sea and self.sea.digest, self.counts_lakes
         return files, self.step_m, self.missing, water, maps
@@ -104,6 +106,13 @@ class Ground:
         self._samplers = [LayerSampler(source, site, radius_m) for source in self._sources]
         around, sea = (site, radius_m, terrain.step_m), None if terrain.files else terrain.sea
         self.cover = CoverReader(terrain.land_cover, *around) if terrain.land_cover else None
+        self._canopies = {
+            number: CellSampler(
+                canopy_layers(terrain.land_cover, source.layer, terrain.step_m), site, radius_m
+            )
+            for number, source in enumerate(self._sources)
+            if terrain.land_cover and source.layer.placements[0].file.path in terrain.surfaces
+        }
         self.ground_map = (
             GroundMapReader(terrain.ground_map, *around) if terrain.ground_map else None
         )
@@ -126,7 +135,7 @@ class Ground:
     def at(self, east_m: Floats, north_m: Floats) -> GroundSamples:
         """Heights and flags at points of the station's plane.
 
-        Land cover is read only to find the sea, where the ground is low.
+        Land cover is read only under a surface model, and to find the sea where the ground is low.
         """
         return self._sample(Points(east_m, north_m), with_cover=False)._replace(cover=None)
 
@@ -192,7 +201,7 @@ class Ground:
         )
 
     def _sample(self, places: Places, with_cover: bool) -> GroundSamples:
-        height_m, flags = self._heights(places)
+        height_m, flags, layer = self._heights(places)
         terrain, cover = self.terrain, None
         if self.cover and (with_cover or terrain.has_sea_from_cover):
             wanted = None if with_cover else (flags & IS_SEA > 0) | ~(height_m > SEA_LEVEL_M)
@@ -207,19 +216,30 @@ class Ground:
             height_m[:] = 0.0
         if (is_missing := np.isnan(height_m)).any():
             self._settle(places, is_missing, height_m, flags)
+        for number, canopy in self._canopies.items():
+            # Water may be told by its height, so this comes last, and makes no land lower than 0.
+            is_own = (layer == number) & (flags & IS_SEA == 0) & (height_m > 0.0)
+            height_m -= np.minimum(np.fmax(canopy.values(places, is_own), 0.0), height_m * is_own)
         if cover and (is_sea := flags & IS_SEA > 0).any():
             cover.clutter_m[is_sea], cover.category[is_sea] = 0.0, WATER
         return GroundSamples(height_m, flags, cover)
 
-    def _heights(self, places: Places) -> tuple[Floats, Integers]:
-        """From the first layer that has one; a filled void counts only where none has."""
+    def _heights(self, places: Places) -> tuple[Floats, Integers, Integers]:
+        """With their flags, and the number of the first layer that has one.
+
+        A filled void counts only where none has.
+        """
         height_m, flags = np.full(places.size, np.nan), np.zeros(places.size, np.uint8)
-        set_aside = []
-        for sampler in self._samplers:
+        set_aside, layer = [], np.zeros(places.size, np.uint16)
+        for number, sampler in enumerate(self._samplers):
+            if number and self._canopies:
+                layer[np.isnan(height_m)] = number
             sampler.fill(places, height_m, flags)
             if len(self._samplers) > 1 and len(where := np.flatnonzero(flags & WAS_BRIDGED)):
                 set_aside.append((where, height_m[where], flags[where]))
                 height_m[where], flags[where] = np.nan, 0
+        if len(self._samplers) > 1 and self._canopies:
+            layer[np.isnan(height_m)] = 0
         for where, filled_m, filled_flags in set_aside:
             is_open = np.isnan(height_m[where])
             height_m[where[is_open]], flags[where[is_open]] = (
@@ -228,7 +248,7 @@ class Ground:
             )
         if len(self._samplers) > 1 and len(where := np.flatnonzero(np.isnan(height_m))):
             close_seams(self._samplers, places, where, height_m, flags)
-        return height_m, flags
+        return height_m, flags, layer
 
     def _settle(
         self, places: Places, is_missing: Booleans, height_m: Floats, flags: Integers

@@ -43,6 +43,7 @@ class Columns(NamedTuple):
     sea_rule: Integers
     permittivity: Floats
     conductivity_s_per_m: Floats
+    surface_share: Floats  # of the clutter's height, that a surface model holds
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,7 @@ def _arrays(legend: Legend) -> tuple[Integers, Columns]:
         np.array([_SEA_RULES.index(kind["is_sea"]) for kind in kinds], np.uint8),
         np.array([ground.get("permittivity", np.nan) for ground in grounds]),
         np.array([ground.get("conductivity_s_per_m", np.nan) for ground in grounds]),
+        np.array([_table("surface")["shares"].get(row.category, 0.0) for row in rows]),
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
@@ -120,7 +120,7 @@ def _survey(
     for wedge_deg in np.array_split(
         azimuth_deg, len(azimuth_deg) * steps // _SAMPLES_PER_WEDGE + 1
     ):
-        ground = Ground(terrain, site, radius_m)
+        ground = Ground(replace(terrain, surfaces=frozenset()), site, radius_m)  # as in the files
         count = len(wedge_deg)
         lines = Lines(wedge_deg, np.full(count, radius_m / steps), np.full(count, steps + 1))
         samples = ground.along(lines)
@@ -135,6 +135,8 @@ def _survey(
         filled.append(ground.filled_cells())
         reductions |= ground.reductions()
     _check_cover(found)
+    if terrain.surfaces:
+        found.ground_m = float(Ground(terrain, site, radius_m).at(*np.zeros((2, 1))).height_m[0])
     found.filled_cells = np.unique(np.concatenate(filled).round(7), axis=0).tolist()
     found.reductions_m = sorted(map(list, reductions))
     return found

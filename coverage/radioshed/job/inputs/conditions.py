@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from radioshed.caches import file_hash
-from radioshed.data.tables import default, describe_default, toml_table
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site
-from radioshed.job.inputs.steps import LONGEST_STEP_M, Cells
-from radioshed.models.assumed_clutter import NONE_FROM_M, WHOLE_UP_TO_M
+from radioshed.job.inputs import air, low_receivers
+from radioshed.job.inputs.air import Air
+from radioshed.job.inputs.low_receivers import LowReceivers
+from radioshed.job.inputs.steps import Cells, Steps
 from radioshed.models.base import Model
 from radioshed.models.calibration_file import Calibration, Settings, fit_settings
 from radioshed.models.prediction import CALIBRATION_LOSS, Pattern, Prediction
@@ -20,10 +21,6 @@ from radioshed.planning.service import ServiceRules
 from radioshed.scenario.model_settings import given_settings
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.transmitter import Transmitter
-
-_FROM_THE_MAPS = ("delta_n", "n0")
-_ASSUMED, _USUAL = "assumed_clutter_m", "low_receiver_clutter_m"
-_SAMPLES_PER_PIXEL = 4.0
 
 
 class Conditions:
@@ -36,31 +33,22 @@ class Conditions:
         notes: Notes,
         cells_at: Callable[[Site], Cells],
     ) -> None:
-        self._cells_at = cells_at
         self._scenario, self._rules, self._notes = scenario, rules, notes
         self._given = given_settings(scenario)
         self._used: set[str] = set()
         self._names: set[str] = set()
         self._reference_m = rules.rx_height_m if rules else None
         self.rx_height_m = self._reference_m or scenario.receiver.height_m
-        self.hashes: dict[str, str] = {}
-        self._maps = None
-        if folder := scenario.propagation.refractivity_maps:
-            from radioshed.terrain.refractivity import RefractivityMaps
-
-            if twice := [self._given[key] for key in _FROM_THE_MAPS if key in self._given]:
-                raise InputError(
-                    f"{scenario.origin(*twice[0][:2])}: {twice[0].key} and refractivity_maps each "
-                    "set the refraction. Keep one."
-                )
-            self._maps = RefractivityMaps(scenario.resolve(folder))
-            self.hashes = dict(self._maps.hashes)
+        self.air = Air(scenario, self._given)
+        self.hashes = dict(self.air.maps.hashes) if self.air.maps else {}
         self.calibration, self._calibration_name = None, ""
         self._has_interference = bool(rules and rules.has_interference)
         if name := scenario.propagation.calibration:
             file = Path(scenario.resolve(name))
             self.calibration, self._calibration_name = Calibration.from_file(file), file.name
             self.hashes[str(file)] = file_hash(file)
+        self._steps = Steps(scenario, self.calibration, cells_at)
+        self._low = LowReceivers(scenario.land_cover is not None, self.calibration)
 
     def model_of(self, transmitter: Transmitter, origin: str, height_m: float | None) -> Model:
         """With no height yet, all else is checked on one that the model accepts."""
@@ -81,13 +69,13 @@ class Conditions:
             "tx_height_m": kind.height_range_m[1] if height_m is None else height_m,
             "frequency_mhz": transmitter.frequency_mhz,
         }
+        usual = {low_receivers.KEY: self._low.usual_clutter_m, **self.air.at(transmitter)}
+        settings |= {key: usual[key] for key in usual.keys() & kind.left_open(settings)}
 
         def origin_of(key: str) -> str:
             return scenario.origin(*self._given[key][:2]) if key in self._given else origin
 
         model = kind.configured(settings, origin_of)
-        if model.can_assume_clutter and _ASSUMED not in self._given:
-            model = kind.configured(settings | {_ASSUMED: self._usual_clutter_m}, origin_of)
         if model.needs_terrain and not (scenario.terrain and scenario.terrain.path):
             if key := model.key_in_place_of_terrain:
                 raise InputError(f"{origin} has no {key}. Give it one, or add a [terrain] table.")
@@ -124,75 +112,18 @@ class Conditions:
 
     def fit_settings(self, model: Model, site: Site) -> Settings:
         """The settings for which a calibration of this model holds."""
-        cover, step_m = self._scenario.land_cover, self.step_m(model, site)
-        settings = fit_settings(model, step_m, cover is not None)
-        if (
-            cover
-            and (nearest_m := self._cells_at(site).nearest_clutter_m(cover.nearest_clutter_m))
-            > step_m
-        ):
+        step_m = self.step_m(model, site)
+        settings = fit_settings(model, step_m, self._scenario.land_cover is not None)
+        if (nearest_m := self._steps.nearest_clutter_m(site)) > step_m:
             settings["nearest_clutter_m"] = float(nearest_m)
         return settings
 
     def step_m(self, model: Model, site: Site) -> float:
         """The spacing of the samples on this model's profiles from a site."""
-        scenario, cover = self._scenario, self._scenario.land_cover
-        if step_m := scenario.area.profile_step_m or self._fitted_step_m or model.default_step_m:
-            return step_m
-        if not model.uses_ground_constants:
-            reads_clutter = model.needs_terrain and self.reads_clutter(model)
-            return self._cells_at(site).step_m(
-                reads_clutter, cover.nearest_clutter_m if cover else None
-            )
-        if scenario.terrain or cover or scenario.ground:  # it sees kinds of ground, but no relief
-            return LONGEST_STEP_M
-        # Over one ground, samples tell nothing new.
-        return max(LONGEST_STEP_M, scenario.area.resolution_m / _SAMPLES_PER_PIXEL)
-
-    @property
-    def _usual_clutter_m(self) -> float:
-        """A calibration has taken in whatever loss was not assumed when it was fitted."""
-        if self.calibration:
-            fitted_m = self.calibration.fitted_on.settings.get(_ASSUMED)
-            return fitted_m if isinstance(fitted_m, float) else 0.0
-        has_cover = self._scenario.land_cover is not None
-        return default(_USUAL)["with_land_cover" if has_cover else "without_land_cover"]
+        return self._steps.step_m(model, site, self.reads_clutter(model))
 
     def clutter_assumption(self, model: Model, rx_height_m: float) -> str | None:
-        """What a low receiver is taken to stand among, beyond what is mapped."""
-        if rx_height_m >= NONE_FROM_M or not model.needs_terrain or self.calibration:
-            return None
-        if model.rx_clutter_loss or model.has_own_clutter_loss:
-            return None
-        if not (model.can_assume_clutter and (clutter_m := getattr(model, _ASSUMED))):
-            is_mapped = self._scenario.land_cover and model.reads_land_cover
-            return (
-                None if is_mapped else "The receiver stands on bare ground, with nothing near it."
-            )
-        share = ", with a fading share of its loss" * (rx_height_m > WHOLE_UP_TO_M)
-        return (
-            f"On land, clutter at least {clutter_m:g} m high is assumed "
-            f"{default('nearest_clutter_m'):g} m before the receiver{share}."
-        )
-
-    @property
-    def _fitted_step_m(self) -> float | None:
-        """A calibration holds for the step with which it was fitted."""
-        step_m = self.calibration and self.calibration.fitted_on.settings.get("profile_step_m")
-        return step_m if isinstance(step_m, float) and 0.5 <= step_m <= 5000.0 else None
-
-    def _describe_step(self, model: Model, site: Site) -> None:
-        cover = self._scenario.land_cover
-        if not model.needs_terrain:
-            return
-        if not self._scenario.area.profile_step_m:
-            cause = "as in the calibration" if self._fitted_step_m else "to suit the data's cells"
-            self._notes.assume(
-                f"Profiles have a point every {self.step_m(model, site):.3g} m, {cause}."
-            )
-        is_default = cover and cover.nearest_clutter_m is None and self.reads_clutter(model)
-        if is_default and not self._cells_at(site).shows_obstacles:
-            self._notes.assume(describe_default("nearest_clutter_m"))
+        return self._low.assumption(model, rx_height_m)
 
     def describe(
         self,
@@ -203,12 +134,11 @@ class Conditions:
     ) -> None:
         """Note what this station's model assumes and where it is strained at these heights."""
         notes, site = self._notes, Site(transmitter.lat, transmitter.lon)
-        self._describe_step(model, site)
+        notes.assume(*self._steps.assumptions(model, site, self.reads_clutter(model)))
         if sentence := self.clutter_assumption(model, min(rx_heights_m)):
             notes.assume(sentence)
-            if model.can_assume_clutter and _ASSUMED not in self._given:
-                source = toml_table("defaults")[_USUAL]["source"]
-                notes.assume(f"{_ASSUMED} is the default: {source} (unchecked). 0 is bare ground.")
+            if model.can_assume_clutter and low_receivers.KEY not in self._given:
+                notes.assume(self._low.source)
         if self._scenario.propagation.model is None:
             notes.assume(f"The model is {model.name}, the default for the frequency.")
         if "polarization" not in transmitter.model_fields_set:
@@ -218,8 +148,6 @@ class Conditions:
         if self.rx_height_m in rx_heights_m and "rx_height_m" not in self._given:
             reason = ", the height that the threshold is stated for" if self._reference_m else ""
             notes.assume(f"The receiver is {model.rx_height_m:g} m above the ground{reason}.")
-        if self._maps:
-            notes.assume("The refraction is that of the ITU's maps at each station's site.")
         notes.assume(*model.assumptions())
         if model.distance_range_km[0] > 0.0:
             notes.assume(free_space_assumption(model))
@@ -227,7 +155,8 @@ class Conditions:
             notes.warn(caution.code, caution.message, transmitter.name)
         for message in self._ignored_of_station(model, transmitter):
             notes.warn("ignored_setting", message, transmitter.name)
-        if self._scenario.land_cover and not self.reads_clutter(model):
+        is_read = self.reads_clutter(model) or model.screen_at(min(rx_heights_m))
+        if self._scenario.land_cover and not is_read:
             notes.warn(
                 "ignored_setting",
                 f"{model.name} does not read the land cover's clutter. Choose a model that does, "
@@ -251,7 +180,7 @@ class Conditions:
         ignored = [
             f"{s.table}.{s.key}" for name, s in self._given.items() if name not in self._used
         ]
-        if self._maps and not self._used.intersection(_FROM_THE_MAPS):
+        if self.air.maps and not self._used.intersection(air.KEYS):
             ignored.append("propagation.refractivity_maps")
         if ignored:
             self._notes.warn(
@@ -261,7 +190,9 @@ class Conditions:
             )
 
     def reads_clutter(self, model: Model) -> bool:
-        return bool(model.reads_land_cover or model.rx_clutter_loss or self.calibration)
+        return bool(
+            model.reads_land_cover or model.screen or model.rx_clutter_loss or self.calibration
+        )
 
     def _ignored_of_station(self, model: Model, transmitter: Transmitter) -> Iterator[str]:
         """What a station's own keys ask for in vain."""
@@ -292,7 +223,4 @@ class Conditions:
             settings["polarization"] = transmitter.polarization
         if transmitter.effective_height_m is not None:
             settings["effective_height_m"] = transmitter.effective_height_m
-        if self._maps:
-            values = self._maps.at(transmitter.lat, transmitter.lon)
-            settings |= zip(_FROM_THE_MAPS, values, strict=True)
         return settings

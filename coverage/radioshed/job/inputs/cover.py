@@ -27,6 +27,7 @@ from radioshed.terrain.legend import (
     schemes,
 )
 from radioshed.terrain.polygons import is_vector_file, vector_digest
+from radioshed.terrain.surface import BLUR_M
 
 _MOST_CLASSES_NAMED = 12
 _HALO_STEPS = 6.0  # bounds how far from a sample the cell that it takes can lie
@@ -94,7 +95,7 @@ class CoverInputs:
 
     def around(self, site: Site, radius_m: float, step_m: float) -> LandCover:
         inlet_m = 1.1 * INLET_M if self._legend.has_inlets else 0.0  # and the cells beside it
-        ranks = self.files.near(site, radius_m + inlet_m + _HALO_STEPS * step_m)
+        ranks = self.files.near(site, radius_m + inlet_m + BLUR_M[1] + _HALO_STEPS * step_m)
         if self.has_classes:
             ranks = tuple(tuple(replace(file, unit=None) for file in rank) for rank in ranks)
         elif odd := [file for rank in ranks for file in rank if file.unknown_unit]:

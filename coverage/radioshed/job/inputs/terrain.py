@@ -63,7 +63,7 @@ class TerrainInputs:
         cover, ground = scenario.land_cover, scenario.ground
         self._cover = CoverInputs(scenario, cover, notes, self.hashes) if cover else None
         self._ground = GroundInputs(scenario, ground, notes, self.hashes) if ground else None
-        self._has_surface_model = bool(table.surface_model)
+        self._surfaces: dict[str, bool] = {}  # of each file that was handed out
         if self._files is None:
             inland = "" if self._sea or self._cover else ", and inland"
             notes.assume(f"There is no terrain: the ground is level{inland}.")
@@ -83,14 +83,23 @@ class TerrainInputs:
             near = [self._files.near(centre, reach_m + halo_m) for centre, reach_m in discs]
             ranks = tuple(map(_merged, zip(*near, strict=True))) if ray else near[0]
             files = tuple(tuple(map(self._with_unit, rank)) for rank in ranks)
-            if self._cover and table.surface_model is None:
-                self._has_surface_model |= any(_is_surface_model(f) for rank in ranks for f in rank)
         cover = None
         if self._cover:
             nearest_m = self.cells_at(site).nearest_clutter_m(self._nearest_m)
             cover = replace(self._cover.around(site, radius_m, step_m), nearest_clutter_m=nearest_m)
         ground = self._ground.around(site, radius_m, step_m) if self._ground else None
         return Terrain(files, step_m, table.missing, table.sea_rule, self._sea, cover, ground)
+
+    def under_the_canopy(self, terrain: Terrain) -> Terrain:
+        """The same with its surface models lowered, for a model that reads the clutter."""
+        given = self._table.surface_model
+        for file in terrain.all_files:
+            if file.path not in self._surfaces:
+                self._surfaces[file.path] = _is_surface_model(file) if given is None else given
+        if not terrain.land_cover:
+            return terrain
+        paths = frozenset(file.path for file in terrain.all_files if self._surfaces[file.path])
+        return replace(terrain, surfaces=paths)
 
     def cells_at(self, site: Site) -> Cells:
         if site not in self._cells:
@@ -193,7 +202,13 @@ class TerrainInputs:
         elif self._ground:
             for name, found in surveys:
                 self._ground.describe(name, found)
+        has_surface_model = any(self._surfaces.values())
         if not self._cover:
+            if has_surface_model and any(model.screen for model in models):
+                self._notes.assume(
+                    "The terrain is a surface model. Without land cover, the receiver and its "
+                    "assumed clutter stand on that surface, also in woods and towns."
+                )
             return
         for name, found in surveys:
             self._cover.describe(name, found)
@@ -202,12 +217,10 @@ class TerrainInputs:
         if not (sees_clutter and any(found.mean_clutter_m for _, found in surveys)):
             return
         self._cover.describe_clutter()
-        if self._has_surface_model:
-            self._notes.warn(
-                "clutter_on_surface_model",
-                "The terrain is a surface model, which already holds buildings and trees, in part "
-                "at least: with the land cover's clutter they count twice. Use a bare-earth model, "
-                "or lower land_cover.clutter_m; if it is bare, set terrain.surface_model = false.",
+        if has_surface_model:
+            self._notes.assume(
+                "The terrain is a surface model, so the part of the clutter that it holds was "
+                "taken off to find the ground. If it is bare, set terrain.surface_model = false."
             )
         elif self._files and self._table.surface_model is None:
             self._notes.assume("The terrain is bare ground, on which the clutter stands.")

@@ -12,6 +12,7 @@ from radioshed.arrays import Floats
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution, InputError, suggestion
 from radioshed.models.base import Bands, MapMethod, Model
+from radioshed.models.delta_bullington import lacking_clutter_db
 from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.itm import flags
 from radioshed.models.itm.diffraction import Radio, diffraction_line, ground_admittance
@@ -58,6 +59,7 @@ class Itm(Model):
     flag_layers: ClassVar[tuple[str, ...]] = (FLAGS_BAND,)
 
     n0: float = Field(default("n0"), ge=250, le=400)
+    assumed_clutter_m: float = Field(0.0, ge=0, le=50)
     permittivity: float = Field(default("permittivity", _DEFAULTS), gt=1, le=100)
     conductivity_s_per_m: float = Field(default("conductivity_s_per_m", _DEFAULTS), gt=0, le=100)
     climate: str = default("climate", _DEFAULTS)
@@ -111,7 +113,8 @@ class Itm(Model):
             for key in sorted(self.idle_settings())
             if getattr(self, key) != 50.0
         ]
-        return [*super().assumptions(), *unused, "itm takes the ground as bare, and as one kind."]
+        bare = "" if self.screen else "as bare, and "
+        return [*super().assumptions(), *unused, f"itm takes the ground {bare}as one kind."]
 
     def cautions(self, tx_lat: float, distance_km: float) -> list[Caution]:
         length = flags.LONG_PATH * (distance_km > 1000) | flags.VERY_LONG_PATH * (distance_km > 2e3)
@@ -171,11 +174,12 @@ class Itm(Model):
         beyond_free_db = attenuation_db(
             reference_db, ground, self.frequency_mhz, self.climate, self._mode, self._deviates
         )
+        clutter_db = lacking_clutter_db(paths, self, reference_db)
         free_db = 32.45 + 20.0 * np.log10(self.frequency_mhz * paths.distance_km)
         return {
-            "basic_loss_db": free_db + beyond_free_db,
+            "basic_loss_db": free_db + beyond_free_db + clutter_db,
             "free_space_loss_db": free_db,
-            "terrain_loss_db": reference_db,
+            "terrain_loss_db": reference_db + clutter_db,
             "variability_loss_db": beyond_free_db - reference_db,
             FLAGS_BAND: flags.path_flags(ground, line[0], self._setting_flags),
         }

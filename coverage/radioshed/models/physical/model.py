@@ -6,7 +6,7 @@ from radioshed.arrays import Floats
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution
 from radioshed.models.base import Bands, MapMethod, slant_free_space_loss_db
-from radioshed.models.delta_bullington import delta_bullington_loss_db
+from radioshed.models.delta_bullington import delta_bullington_loss_db, lacking_clutter_db
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.horizon_edges import horizon_edges
 from radioshed.models.paths import Paths
@@ -46,10 +46,6 @@ class Physical(PhysicalSettings):
     distance_range_km = (0.01, 1000.0)
     height_range_m = (0.1, 10_000.0)
     alternative_causes = ()  # scatter and ducts are given as what they change
-
-    @property
-    def can_assume_clutter(self) -> bool:
-        return self.diffraction == "delta-bullington" and not self.rx_clutter_loss
 
     @property
     def map_method(self) -> MapMethod:
@@ -98,11 +94,20 @@ class Physical(PhysicalSettings):
             openness, rays_db = ground_reflection_db(paths, self)
             diffraction_db = causes["diffraction_loss_db"] = (1.0 - openness) * diffraction_db
             causes["reflection_loss_db"] = openness * rays_db
+        if self.screen and not self._has_own_screen:
+            own_db = diffraction_db + causes.get("reflection_loss_db", 0.0)
+            diffraction_db = diffraction_db + lacking_clutter_db(paths, self, own_db)
+            causes["diffraction_loss_db"] = diffraction_db
         if self.troposcatter:
             causes["troposcatter_loss_db"] = scatter_loss_db(paths, self, diffraction_db)
         if self.duct_thickness_m:
             causes["ducting_loss_db"] = duct_loss_db(paths, self, sum(causes.values()))
         return causes
+
+    @property
+    def _has_own_screen(self) -> bool:
+        """A reflection takes the place of diffraction on open paths, and would drop the screen."""
+        return self.diffraction == "delta-bullington" and not self.reflection
 
     def _diffraction_db(self, paths: Paths) -> Floats:
         radius_km, wavelength_m = self.earth_radius_km, self.wavelength_m
@@ -114,7 +119,7 @@ class Physical(PhysicalSettings):
                 wavelength_m,
                 self.is_vertical,
                 land=self.land,
-                screen=self.screen,
+                screen=self.screen if self._has_own_screen else None,
             )
         if self.diffraction == "fock":
             return smooth_earth_loss_db(paths, self)
@@ -203,7 +208,7 @@ class Physical(PhysicalSettings):
         said = []
         if self.diffraction == "fock":
             said.append(
-                'diffraction = "fock" sees a smooth earth: hills and clutter cast no shadow. '
+                'diffraction = "fock" sees a smooth earth: hills cast no shadow. '
                 "Use it over sea or plains."
             )
         if self.rain_rate_mm_per_h and not self._has_rain:

@@ -1,6 +1,7 @@
 """The settings of the physical model, and the air and ground that follow from them."""
 
-from typing import Literal, Self
+from collections.abc import Mapping
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -64,6 +65,13 @@ class PhysicalSettings(Model):
     fading_sigma_db: float = Field(default("fading_sigma_db"), gt=0, le=30)
     fading_rice_k_db: float | None = Field(None, ge=-30, le=40)
     fading_branches: int = Field(1, ge=1, le=16)
+
+    @classmethod
+    def left_open(cls, settings: Mapping[str, Any]) -> set[str]:
+        decided = {"delta_n"} if any(map(settings.get, _REFRACTION_KEYS)) else set()
+        if settings.get("refraction"):
+            decided.add("n0")
+        return super().left_open(settings) - decided
 
     @model_validator(mode="after")
     def _check_air(self) -> Self:

@@ -153,6 +153,8 @@ def _filled_in(plan: Plan) -> dict[str, Any]:
     tables["receiver"]["height_m"] = plan.job.conditions.rx_height_m
     if len(models) == 1:
         tables["propagation"]["model"] = models[0].name
+    if len(plan.job.transmitters) == 1 and not scenario.propagation.refractivity_maps:
+        tables["propagation"] |= plan.job.conditions.air.taken_by(models[0])
     for model in models:
         if model.screen:
             tables["propagation"].setdefault("assumed_clutter_m", model.screen.height_m)
