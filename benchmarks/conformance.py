@@ -23,6 +23,7 @@ from radioshed.models.registry import model_class
 CHECKOUT = Path(__file__).resolve().parents[1]
 TABLE = re.compile(r"(?<=<!-- conformance -->\n).*?(?=<!-- /conformance -->)", re.DOTALL)
 Record = dict[str, Any]
+FOLDERS = {"fcc": "fcc_curves"}
 
 
 class Limit(NamedTuple):
@@ -74,13 +75,23 @@ def clutter_limit(record: Record) -> Limit:
     return Limit("rounded to 0.1 dB" if tolerance_db > 0.05 else "", tolerance_db)
 
 
+def fcc_limit(record: Record) -> Limit:
+    unit = "km" if "distance_km" in record["expected"] else "dB"
+    if "tolerance_km" in record:
+        return Limit("published distances", record["tolerance_km"], unit)
+    if record.get("tags", ["free_space"]) != ["free_space"]:
+        return Limit(f"at the tables' edges, {unit}", 0.15 if unit == "km" else 0.1, unit)
+    return Limit("distances" if unit == "km" else "", 1e-5, unit)
+
+
 def methods() -> dict[str, Method]:
-    """By the name of the folder, which is also that which `loss` takes."""
+    """By the name that `loss` takes, which is that of the folder unless `FOLDERS` has another."""
     return {
         "p1812": of_model("p1812", within(1e-6)),
         "p1546": of_model("p1546", within(1e-6)),
         "p452": of_model("p452", within(1e-6)),
         "itm": of_model("itm", itm_limit),
+        "fcc": of_model("fcc", fcc_limit),
         "p368": of_model("ground-wave", ground_wave_limit),
         "p526": of_model("physical", within(0.01))._replace(edition="ITU-R P.526-16, § 4.5"),
         "p676": Method("ITU-R P.676-13, Annex 1", "1 to 1000 GHz", gas_limit),
@@ -98,6 +109,8 @@ def read_vectors(folder: Path) -> Iterator[Record]:
         with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8") as lines:
             for record in map(json.loads, lines):
                 expected = record.get("expected_with_p530_19", record["expected"])
+                if "free_space_beyond_1_5_km" in record.get("tags", ()):  # the program's own fault
+                    expected = record["tvstudy"]
                 # Atmospheric noise is the user's figure, so it is an input and is not compared.
                 given = {k: expected.pop(k) for k in list(expected) if k.startswith("atmospheric")}
                 yield record | {"inputs": record["inputs"] | given, "expected": expected}
@@ -158,6 +171,7 @@ def main(words: list[str] | None = None) -> int:
     if not reference.is_dir():
         parser.error(f"{reference} is no folder. Name the shared data, or set RADIOSHED_SHARED.")
     present = {path.parent.name for path in reference.glob("*/*.jsonl*")}
+    present -= {*FOLDERS.values(), "fcc_rules"}  # the last holds no case of a model
     if unknown := sorted(set(asked.only or present) - known.keys()):
         parser.error(f"no tolerance is known for {', '.join(unknown)}. Add it to methods().")
 
@@ -167,7 +181,7 @@ def main(words: list[str] | None = None) -> int:
     ]
     faults = []
     for name in asked.only or known:
-        rows, found = measure(name, known[name], reference / name)
+        rows, found = measure(name, known[name], reference / FOLDERS.get(name, name))
         table, faults = table + rows, faults + found
     text = "\n".join(table) + "\n"
     print(text, end="")

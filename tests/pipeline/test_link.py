@@ -41,7 +41,8 @@ def coast(tmp_path, **tables):
 def test_the_field_is_that_of_the_exact_map_with_a_pattern_and_land_cover(model, tmp_path):
     frequency_mhz = {"ground-wave": 1, "sky-wave": 4}.get(model, 600)
     job = scenario(
-        station(frequency_mhz=frequency_mhz, polarization="vertical", tilt_deg=2, **PANEL),
+        station(frequency_mhz=frequency_mhz, polarization="vertical", tilt_deg=2, **PANEL)
+        | ({"effective_height_m": [100, 300, 50]} if model == "fcc" else {}),
         area={"radius_km": 4, "resolution_m": 400},
         propagation={"model": model, "precision": "exact"},
         land_cover=COVER,

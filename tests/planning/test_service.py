@@ -163,7 +163,7 @@ def test_fcc_television_contours_need_90_percent_of_time():
     )
     assert [chosen.threshold_dbuvm(f) for f in (57, 177, 473)] == approx([28, 36, 38.72], abs=0.005)
     with pytest.raises(InputError, match="90 % of the time"):
-        rules(system="fcc-dtv")
+        service_rules(Scenario(service={"system": "fcc-dtv"}, propagation={"model": "itm"}))
 
 
 def test_the_lte_threshold_is_met_where_the_rsrp_is():

@@ -34,6 +34,13 @@ class Fallback:
         tropospheric_percent: float,
     ) -> "Fallback | None":
         """None where the Recommendation does not cover the frequency."""
+        if station.model.reads_haat:  # it needs no more than that height itself
+            heights_m = getattr(station.model, "radial_haat_m", None) or effective_height_m
+            steady, rare = (
+                station.model.varied({"effective_height_m": heights_m, "time_percent": percent})
+                for percent in (50.0, tropospheric_percent)
+            )
+            return cls(station.radiation, steady, rare)
         kind = model_class("p1546")
         if not kind.frequency_range_mhz[0] <= station.frequency_mhz <= kind.frequency_range_mhz[1]:
             return None

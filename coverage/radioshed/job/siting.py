@@ -16,6 +16,7 @@ from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.errors import InputError
 from radioshed.execution.faults import Faults, map_or_refuse
 from radioshed.geo.geodesy import Site
+from radioshed.job.haat import with_haat
 from radioshed.job.job import Job
 from radioshed.job.surveyor import Surveyor
 from radioshed.models.base import Model
@@ -175,6 +176,7 @@ def _stand(
             station = stand(each, survey.ground_m if is_known else None)
             if station.is_on_terrain:
                 _check_ground(job, station)
+                station = with_haat(job, station, is_lenient or surveyor.toward is not None)
                 model = job.conditions.prediction(station.model, each.antenna, bands(station.model))
                 around = Surroundings(station.site, radius_m, terrain, None, model)
                 station = replace(station, surroundings=around)

@@ -36,6 +36,7 @@ from radioshed.physics.refraction import effective_earth_radius_km
 Bands = dict[str, Floats]
 MapMethod = Literal["guided", "interpolated", "exact"]
 Causes = dict[str, float]
+Gain = Callable[[Floats, Floats], Floats]  # of an antenna, by azimuth and elevation
 
 _HEIGHT_CURE = "It is the antenna's height over the terrain, in metres."
 _RANGES = {
@@ -82,6 +83,7 @@ class Model(BaseModel):
     defaults_tables: ClassVar[tuple[str, ...]] = ("defaults",)
     single_path_settings: ClassVar[frozenset[str]] = frozenset()  # without meaning on a map
     reads_land_cover: ClassVar[bool] = True  # its clutter, categories or grounds
+    reads_haat: ClassVar[bool] = False  # has `radial_haat_m`, which siting takes from the terrain
     uses_coast: ClassVar[bool] = False  # tells coastal land from inland
     uses_ground_constants: ClassVar[bool] = False  # reads those of `Paths`
     applies_pattern: ClassVar[bool] = False  # its losses include `Paths.pattern_db`
@@ -256,6 +258,16 @@ class Model(BaseModel):
         """Of the ray that leaves the mast: toward the horizon, if that hides the receiver."""
         direct_km = self.distance_range_km[0] if self.needs_terrain else math.inf
         return departure_deg(paths, self.earth_radius_km, direct_km)
+
+    def at_its_highest(self, altitude_m: float) -> Self | None:
+        """For a model of heights by azimuth, the same with the greatest in every direction."""
+        return None
+
+    def contour_km(
+        self, azimuth_deg: Floats, level_dbuvm: float, erp_kw: float, gain_db: Gain
+    ) -> Floats | None:
+        """For a model that defines contours, the distances; infinite beyond its range."""
+        return None
 
     def edge_samples(self, paths: Paths) -> list[int]:
         """The samples of the first path, counted from the mast, at which the wave is diffracted."""

@@ -15,6 +15,7 @@ MODELS = {
     "p1546": "radioshed.models.p1546.model:P1546",
     "p452": "radioshed.models.p452:P452",
     "itm": "radioshed.models.itm.model:Itm",
+    "fcc": "radioshed.models.fcc.model:Fcc",
     "hata": "radioshed.models.hata:Hata",
     "ground-wave": "radioshed.models.ground_wave.model:GroundWave",
     "sky-wave": "radioshed.models.sky_wave.model:SkyWave",

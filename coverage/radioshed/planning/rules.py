@@ -51,6 +51,8 @@ class ServiceRules:
     rx_gain_dbi: float
     tropospheric_time_percent: float
     rasters: tuple[str, ...]
+    model: str | None  # the system's own, if it has one
+    time_percent: float | None  # for which its threshold holds, if not the median
     assumptions: tuple[str, ...]
     unchecked: tuple[Unchecked, ...]
     files: tuple[str, ...]

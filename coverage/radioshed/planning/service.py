@@ -128,6 +128,8 @@ def _described_rules(scenario: Scenario, *more_rows: Row) -> ServiceRules | None
         rx_gain_dbi=scenario.receiver.gain_dbi,
         tropospheric_time_percent=float(tropospheric_percent),
         rasters=system.rasters,
+        model=system.model,
+        time_percent=numbers[0].peek("time_percent"),
         assumptions=_assumptions(system, numbers, bands[0]),
         unchecked=unchecked,
         files=files,
@@ -222,11 +224,14 @@ def _check_conditions(numbers: Numbers) -> None:
             "holds the building's loss, which would count twice. Remove receiver.building, or "
             'set service.reception = "portable-outdoor".'
         )
-    if "time_percent" in numbers and scenario.propagation.time_percent != numbers["time_percent"]:
+    propagation = scenario.propagation
+    is_own_model = numbers.system.model and propagation.model in (None, numbers.system.model)
+    follows = is_own_model and "time_percent" not in propagation.model_fields_set
+    if numbers.get("time_percent") not in (None, propagation.time_percent) and not follows:
         raise InputError(
             f"{scenario.origin('propagation', 'time_percent')}: this system's threshold is for "
             f"{numbers['time_percent']:g} % of the time. Set propagation.time_percent to that, "
-            "with a model that takes it, such as itm or p1546."
+            "with a model that takes it, such as fcc or itm."
         )
 
 

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, model_
 from radioshed.data.tables import DATA_FOLDER, toml_table
 from radioshed.errors import InputError, Place, explain_faults, suggestion
 from radioshed.io.settings import Number, Positive, Table, either
+from radioshed.models.registry import MODELS
 from radioshed.scenario.service_table import check_curve
 from radioshed.scenario.source import read_scenario
 from radioshed.stations.channels import raster_names
@@ -120,6 +121,7 @@ def _check_number(key: str, value: Any) -> None:
 class System(Table):
     title: str = ""
     based_on: str | None = None
+    model: str | None = None  # the default, in place of that for the frequency
     rasters: tuple[str, ...] = ()  # of channels, the most usual first
     notes: tuple[str, ...] = ()  # stated as assumptions
     alike: tuple[str, ...] = ()  # systems that interfere as its own kind does
@@ -137,6 +139,7 @@ class System(Table):
         return System(
             title=self.title or base.title,
             based_on=self.based_on,
+            model=self.model or base.model,
             rasters=self.rasters or base.rasters,
             notes=base.notes + self.notes,
             alike=base.alike + self.alike,
@@ -206,6 +209,8 @@ def _faults(own: System, whole: System) -> Iterable[tuple[Place, str]]:
     for name, (low_mhz, high_mhz) in own.bands.items():
         if not 0.0 < low_mhz < high_mhz:
             yield ("bands", name), f"band {name!r} must be [lowest, highest] in MHz, above 0."
+    if own.model not in (None, *MODELS):
+        yield ("model",), f"there is no model {own.model!r}. {suggestion(str(own.model), MODELS)}"
     for name in own.rasters:
         if name not in raster_names():
             yield ("rasters",), f"{name!r} is no channel raster. {suggestion(name, raster_names())}"

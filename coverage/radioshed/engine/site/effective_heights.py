@@ -49,17 +49,20 @@ class EffectiveHeights(NamedTuple):
 def effective_heights(site: Site, altitude_m: float, terrain: Terrain) -> EffectiveHeights:
     """Of an antenna at this height above the sea; `terrain` must reach to `REACH_M`."""
     ground = Ground(terrain, site, REACH_M)
-
-    def heights_m(azimuth_deg: Floats, distance_km: Floats) -> Floats:
-        azimuth = np.radians(azimuth_deg)
-        east_m, north_m = (np.outer(f(azimuth), 1000.0 * distance_km) for f in (np.sin, np.cos))
-        return ground.at(east_m.ravel(), north_m.ravel()).height_m.reshape(east_m.shape)
-
-    radials_m = heights_m(EFFECTIVE_HEIGHT_AZIMUTHS_DEG, EFFECTIVE_HEIGHT_DISTANCES_KM)
+    radials_m = radial_ground_m(
+        ground, EFFECTIVE_HEIGHT_AZIMUTHS_DEG, EFFECTIVE_HEIGHT_DISTANCES_KM
+    )
     return EffectiveHeights(
         effective_heights_m(altitude_m, radials_m),
         *(
-            haat_m(altitude_m, heights_m(HAAT_AZIMUTHS_DEG, distance_km))
+            haat_m(altitude_m, radial_ground_m(ground, HAAT_AZIMUTHS_DEG, distance_km))
             for distance_km in (HAAT_DISTANCES_KM, HAAT_TELEVISION_DISTANCES_KM)
         ),
     )
+
+
+def radial_ground_m(ground: Ground, azimuth_deg: Floats, distance_km: Floats) -> Floats:
+    """As [azimuth, distance]."""
+    azimuth = np.radians(azimuth_deg)
+    east_m, north_m = (np.outer(f(azimuth), 1000.0 * distance_km) for f in (np.sin, np.cos))
+    return ground.at(east_m.ravel(), north_m.ravel()).height_m.reshape(east_m.shape)

@@ -131,6 +131,8 @@ def _scout(station: Station) -> Model:
         altitude_m = transmitter.height_amsl_m or stated_m
     else:
         altitude_m = max(station.ground_m, 0.0) + model.tx_height_m
+    if highest := model.at_its_highest(altitude_m):
+        return highest
     if not model.needs_terrain:
         return model.varied({"tx_height_m": _within(model, altitude_m)})
     of_the_receiver = frozenset(key for key in model.model_fields_set if key.startswith("rx_"))

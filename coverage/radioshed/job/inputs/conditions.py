@@ -53,7 +53,10 @@ class Conditions:
     def model_of(self, transmitter: Transmitter, origin: str, height_m: float | None) -> Model:
         """With no height yet, all else is checked on one that the model accepts."""
         scenario = self._scenario
-        kind = model_class(scenario.propagation.model or default_model(transmitter.frequency_mhz))
+        rules = self._rules if self._is_of_the_service(transmitter) else None
+        of_system = rules and rules.model
+        by_default = of_system or default_model(transmitter.frequency_mhz)
+        kind = model_class(scenario.propagation.model or by_default)
         if self.calibration and self.calibration.model != kind.name:
             raise InputError(
                 f"{scenario.origin('propagation', 'calibration')}: {self._calibration_name} "
@@ -63,6 +66,8 @@ class Conditions:
         usable = kind.model_fields.keys() - kind.single_path_settings
         offered = {name: setting.value for name, setting in self._given.items()}
         offered |= self._of_the_site(transmitter)
+        if rules and rules.time_percent and kind.name == of_system:
+            offered.setdefault("time_percent", float(rules.time_percent))
         settings: dict[str, Any] = {
             **{name: value for name, value in offered.items() if name in usable},
             "rx_height_m": self.rx_height_m,
@@ -140,7 +145,8 @@ class Conditions:
             if model.can_assume_clutter and low_receivers.KEY not in self._given:
                 notes.assume(self._low.source)
         if self._scenario.propagation.model is None:
-            notes.assume(f"The model is {model.name}, the default for the frequency.")
+            cause = "system" if self._rules and self._rules.model == model.name else "frequency"
+            notes.assume(f"The model is {model.name}, the default for the {cause}.")
         if "polarization" not in transmitter.model_fields_set:
             notes.assume(
                 f"For {model.name}, a station without polarization is {model.polarization}."
@@ -215,7 +221,11 @@ class Conditions:
         # With interference, it also serves the paths that lack terrain.
         is_read = "effective_height_m" in type(model).model_fields
         if transmitter.effective_height_m is not None and not is_read:
-            yield f"effective_height_m has no effect on {model.name}; p1546 reads it."
+            yield f"effective_height_m has no effect on {model.name}; p1546 and fcc read it."
+
+    def _is_of_the_service(self, transmitter: Transmitter) -> bool:
+        own = None, self._scenario.service.system, self._rules and self._rules.system
+        return transmitter.system in own
 
     def _of_the_site(self, transmitter: Transmitter) -> dict[str, Any]:
         settings: dict[str, Any] = {}

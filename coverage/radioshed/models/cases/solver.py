@@ -10,6 +10,7 @@ from radioshed.models.registry import MODELS
 
 # The methods that have inputs of their own. Each reader takes the inputs and the whole record.
 _READERS = {
+    "fcc": "fcc:fcc_case",
     "ground-wave": "ground_wave:ground_wave_case",
     "itm": "itm:itm_case",
     "p368": "ground_wave:ground_wave_case",

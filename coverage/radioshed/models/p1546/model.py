@@ -12,7 +12,7 @@ from radioshed.data.tables import default
 from radioshed.errors import Caution
 from radioshed.geo.zones import DENSE_URBAN, WATER
 from radioshed.models.base import Bands, MapMethod, Model
-from radioshed.models.effective_height import MEAN_TERRAIN_KM
+from radioshed.models.effective_height import MEAN_TERRAIN_KM, StatedHeights, by_azimuth_m
 from radioshed.models.p1546.corrections import FIELD_CONSTANT_DB, Links, link_losses
 from radioshed.models.p1546.curves import Curves, deviate
 from radioshed.models.p1546.terrain import angles_deg, relief
@@ -51,7 +51,7 @@ class P1546(Model):
     }
 
     use_terrain: bool = True
-    effective_height_m: float | tuple[float, ...] | None = None  # evenly spaced from north
+    effective_height_m: StatedHeights = None  # evenly spaced from north
     sea: Literal["cold", "warm"] = default("sea", _DEFAULTS)
     tx_clutter_m: float | None = Field(None, ge=0, le=300)
     location_sigma_db: float | None = Field(None, ge=0, le=30)
@@ -69,20 +69,6 @@ class P1546(Model):
             f"time_percent = {given!r:.60}, but p1546 covers 1 to 50, and 90. "
             "Change it, or choose another model."
         )
-
-    @field_validator("effective_height_m", mode="wrap")
-    @classmethod
-    def _check_effective_heights(cls, given: Any, convert: Any) -> Any:
-        try:
-            heights_m = convert(tuple(given) if np.ndim(given) else given)
-        except ValueError:
-            heights_m = ()
-        if heights_m is not None and not (np.size(heights_m) and np.abs(heights_m).max() <= 9000):
-            raise ValueError(
-                f"effective_height_m = {given!r:.60}, but it must be metres within ±9000: one "
-                "number, or a list for evenly spaced azimuths from north."
-            )
-        return heights_m
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -248,9 +234,7 @@ class P1546(Model):
     def _effective_heights_m(self, azimuth_deg: Floats, over_terrain_m: Floats) -> Floats:
         if self.effective_height_m is None:
             return over_terrain_m
-        given_m = np.atleast_1d(self.effective_height_m)
-        given_deg = np.linspace(0.0, 360.0, len(given_m), endpoint=False)
-        return np.interp(azimuth_deg, given_deg, given_m, period=360.0)
+        return by_azimuth_m(self.effective_height_m, azimuth_deg)
 
     def tx_clutter_heights_m(self, paths: Paths) -> Floats | None:
         """The setting, else the clutter at the mast; None or NaN where there is none."""

@@ -17,7 +17,7 @@ from radioshed.geo.mesh import KNOT_SPACING_M
 from radioshed.studies.coverage.plan import Plan
 
 # Nanoseconds on one server core for the work that `Footprint.cost` counts as one sample.
-_SAMPLE_NS = {"free-space": 30, "hata": 35, "p1546": 140, "itm": 550, "sky-wave": 400}
+_SAMPLE_NS = {"free-space": 30, "hata": 35, "fcc": 50, "p1546": 140, "itm": 550, "sky-wave": 400}
 _USUAL_SAMPLE_NS, _UNWANTED_FACTOR = 95, 1.8
 _SECTOR_S, _ENTRY_BYTES, _PATCH_BYTES = 0.01, 4000, 0.6  # the last for each pixel
 _KNOT_NS = 2000

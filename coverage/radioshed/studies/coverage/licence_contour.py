@@ -58,6 +58,9 @@ class LicenceContour:
         self._plan, self._rules = plan, plan.job.rules
         step_deg = plan.scenario.outputs.licence_contour_step_deg or _USUAL_STEP_DEG
         self._azimuths_deg = np.linspace(0.0, 360.0, round(360.0 / step_deg), endpoint=False)
+        if all(station.model.reads_haat for station in plan.mapped):
+            plan.notes.assume("A licence contour is read from the curves, without interference.")
+            return
         plan.notes.assume(
             "For its licence contour, a station serves where its own field reaches the threshold"
             + " and it, or its SFN, is received over the interference"
@@ -80,6 +83,8 @@ class LicenceContour:
             for steps, codes in parts[station.id]:
                 joined.reshape(2, -1)[:, steps] = codes
             edge, noise_limited = (service_edge(codes, step_m) for codes in joined)
+            if by_rule := self._by_rule(station):
+                edge = noise_limited = by_rule
             edges.append(edge)
             rows += self._rows(station, edge, noise_limited)
         columns = {
@@ -95,6 +100,16 @@ class LicenceContour:
             )
             plan.notes.warn("licence_contour_truncated", message, *cut)
         return Contours(rows, list(map(self._polygon, stations, edges)), columns)
+
+    def _by_rule(self, station: Station) -> ServiceEdge | None:
+        """The contour of a model that defines one, which needs no pixels."""
+        threshold_dbuvm = self._rules.threshold_dbuvm(station.frequency_mhz)
+        radiation = station.transmitter.radiated_kw, station.radiation.gain_db
+        found_km = station.model.contour_km(self._azimuths_deg, threshold_dbuvm, *radiation)
+        if found_km is None:
+            return None
+        distance_m = np.minimum(1000.0 * found_km, station.longest_path_m)
+        return ServiceEdge(distance_m, distance_m, distance_m, np.isinf(found_km))
 
     def _rows(self, station: Station, edge: ServiceEdge, noise_limited: ServiceEdge) -> list[tuple]:
         lon, lat = station.site.along(self._azimuths_deg, edge.distance_m)

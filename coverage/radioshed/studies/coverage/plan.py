@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from radioshed.engine.site.effective_heights import EffectiveHeights
 from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.io.layers import RASTER_LAYERS, RasterLayer
@@ -54,6 +56,11 @@ def plan_run(job: Job) -> Plan:
     mapped, heights = list(plan.wanted), {}
     if "effective_height" in job.scenario.outputs.layers:
         heights = dict(zip((s.id for s in mapped), effective_heights_of(job, mapped), strict=True))
+    if lacking := [s.name for s in mapped if s.id in heights and np.isnan(heights[s.id].haat_m)]:
+        message = (
+            "There is no HAAT: terrain is missing between 3 and 16 km on one of the 8 radials."
+        )
+        job.notes.warn("no_haat", message, *lacking)
     layers = _raster_layers(job, mapped)
     return Plan(job, plan.grid, plan.wanted, plan.unwanted, plan.off_terrain, layers, heights)
 

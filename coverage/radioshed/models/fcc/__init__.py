@@ -1,0 +1,1 @@
+"""The FCC's propagation curves for FM and television."""
