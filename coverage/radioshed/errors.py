@@ -26,7 +26,11 @@ _KINDS = {
     "model_type": "a table",
     "string_type": "text, in quotes",
     "float_type": "a number, without quotes or unit",
-    "int_type": "a whole number",
+    "list_type": "a list, in [ ]",
+    "finite_number": "a finite number",
+    **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "a whole number"),
+    **dict.fromkeys(("bool_type", "bool_parsing"), "true or false"),
+    "float_parsing": "a number, without quotes or unit",
 }
 
 
@@ -36,6 +40,10 @@ class InputError(ValueError):
     The message has one line for each error: where it is, what is wrong, and how to correct it.
     The command line prints it without a traceback, and exits with status 2.
     """
+
+
+class RunFailure(RuntimeError):
+    """A run cannot go on, through no known fault of its input, as when its cluster is lost."""
 
 
 class Cancelled(Exception):
@@ -91,7 +99,7 @@ def explain_faults(
 
 def _explain(fault: Mapping[str, Any], known_keys: Callable[[Place], Iterable[str]]) -> str:
     place = fault["loc"]
-    key = next((part for part in reversed(place) if isinstance(part, str)), "")
+    key = next((part for part in reversed(place) if isinstance(part, str) and part != "[key]"), "")
     if fault["type"] in _UNKNOWN:
         cure = _TRANSMITTER_CURES.get(key.partition("_")[0]) if place[0] == "transmitters" else None
         return f"unknown key {key!r}. {cure or suggestion(key, known_keys(place[:-1]))}"
@@ -106,5 +114,11 @@ def _explain(fault: Mapping[str, Any], known_keys: Callable[[Place], Iterable[st
         return f"{key} is a list, but it must be one table. Head it [{table}]."
     if kind := _KINDS.get(fault["type"]):
         return f"{key} = {given!r:.60}, but it must be {kind}."
+    if fault["type"].endswith(("too_long", "too_short")):
+        what, limits = "characters" if isinstance(given, str) else "values", fault["ctx"]
+        if "max_length" in limits:
+            return f"{key} has {len(given):,} {what}. Give at most {limits['max_length']:,}."
+        has = f"has only {len(given)} {what}" if len(given) else "is empty"
+        return f"{key} {has}. Give at least {limits['min_length']}."
     rule = fault["msg"].replace("Input should", "it must").replace(" should ", " must ")
     return f"{key} = {given!r:.60}, but {rule[0].lower()}{rule[1:]}."

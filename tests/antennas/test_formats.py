@@ -57,7 +57,7 @@ def test_a_new_format_takes_one_module_and_one_line(tmp_path, monkeypatch):
         return radioshed.link(job, (0, 14.01))["field_strength_dbuvm"]
 
     assert field_to_the_east_dbuvm(antenna=path) == approx(field_to_the_east_dbuvm() - 10)
-    with pytest.raises(InputError, match=r"must end in: .*\.toy"):
+    with pytest.raises(InputError, match=r"one of .*, toy"):
         read_antenna(tmp_path / "toy.py")
 
 
@@ -177,7 +177,7 @@ FAULTS = {
     "g.csv": ("azimuth,Gain (dB)\n0,0\n120,12\n240,25", "does not say what"),
     "h.csv": ("azimuth,attenuation\n0,1\n120,0.5\n240,0.1", "does not say what"),
     "i.csv": ("azimuth,loss (%)\n0,0\n120,50\n240,90", "does not say what"),
-    "a.txt": (made.msi(), "not a known antenna format"),
+    "a.txt": ("Dear customer,", "not in a known antenna format"),
     "a.pafx": (FILES[".pafx"][:-30], "not a complete zip"),
     "b.pafx": (made.zipped({"antenna.paf": ENTITY}), "entities"),
     "c.pafx": (made.zipped({"antenna.paf": b" " * (8 * 2**20 + 1)}), "8 MiB a member"),

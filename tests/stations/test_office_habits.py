@@ -175,7 +175,7 @@ def test_yes_names_no_sfn(read):
     [
         ("SFN", ["North", "NORTH.", "South"], "sfn_spelling", "rows 2-3"),
         ("Name", ["#1", "# Closed"], "commented_station", "row 3"),
-        ("0;90;180;270", ["0;10;20;10"], "pattern_not_read", "from '0'"),
+        ("0;90;180;270", ["0;0;0;0"], "pattern_not_read", "from '0'"),
     ],
 )
 def test_a_likely_slip_draws_a_warning(read, header, cells, code, place):

@@ -174,7 +174,7 @@ def test_powers(read, header, cell, erp_kw):
         ("freq MHz,ERP (kW)", "600,0", "no power"),
         ("Frequency,ERP (kW)", "1287,1", "'Frequency' has no unit"),
         ("Frequency,EMRP (kW)", "648,1", "'Frequency' has no unit"),
-        ("Channel,ERP (kW)", "32,1", "set raster"),
+        ("Channel,ERP (kW)", "32,1", "Set raster"),
         ("freq MHz,ERP (kW),Pol", "600,1,Q", "polarization = 'Q'"),
         ("freq MHz,Watts", "600,1", "no column gives the power"),
     ],
@@ -240,7 +240,7 @@ def test_all_bad_rows_are_reported_at_once_or_skipped_on_record(read):
 
 def test_every_bad_row_is_named_however_many(read):
     rows = "".join(f"A,50,14,30,600,x{number}\n" for number in range(300))
-    with pytest.raises(InputError, match="also at fault: rows 102-301"):
+    with pytest.raises(InputError, match=r"^\S+ rows 2-301: for example, in row 2, .*'x0'.*cell.$"):
         read(f"{HEADER}\n{rows}")
 
 
@@ -307,9 +307,8 @@ def test_unclear_patterns_are_refused(read):
         read(with_pattern([1] + [0.1] * 35))
     register = read(with_pattern([1] + [0.1] * 35), units={"attenuation": "field"})
     assert transmitters(register)[0].antenna == {"attenuation_db": [0] + [20] * 35}
-    assert (
-        read(with_pattern(range(36)).replace(",350", ",351")).warnings[0].code == "pattern_not_read"
-    )
+    with pytest.raises(InputError, match=r"directional .*but has no pattern"):
+        read(with_pattern(range(36)).replace(",350", ",351"))
 
 
 def test_an_antenna_file_lies_beside_the_register(read, tmp_path):
@@ -321,10 +320,12 @@ def test_an_antenna_file_lies_beside_the_register(read, tmp_path):
     assert (station.antenna, station.azimuth_deg) == (str(tmp_path / "panel.msi"), 90)
 
 
-def test_beamwidths_make_a_sector_and_unread_directions_are_warned_of(read):
-    register = read(f"{HEADER},Beamwidth (°),Azimuth of lobe\nA,50,14,30,600,1,65,90")
+def test_beamwidths_make_a_sector_which_needs_its_azimuth(read):
+    text = f"{HEADER},Beamwidth (°),Azimuth of lobe\nA,50,14,30,600,1,65,90"
+    with pytest.raises(InputError, match="has a beamwidth, but no azimuth"):
+        read(text)
+    register = read(text, columns={"azimuth": "Azimuth of lobe"})
     assert transmitters(register)[0].antenna == {"type": "sector", "horizontal_beamwidth_deg": 65}
-    assert "'Azimuth of lobe'" in register.warnings[0].message
 
 
 def test_the_antennas_height_goes_before_the_masts(read):

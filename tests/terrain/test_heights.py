@@ -290,7 +290,7 @@ def test_unusable_files_are_refused_by_name(tmp_path):
     for name, cause in {
         "text.tif": "cannot be read as a raster",
         "cut.tif": "cannot be read as a raster",
-        "N49E013.hgt": "no sound SRTM tile",
+        "N49E013.hgt": "not a valid SRTM tile",
         "N49E013.hgt.zip": "holds no .hgt",
         "no_crs.tif": "names no CRS",
         "false_crs.tif": "not the degrees",
@@ -313,7 +313,7 @@ def test_a_zipped_tile_is_read_whole_or_refused(tmp_path, packing):
     damaged = bytearray(path.read_bytes())
     damaged[len(damaged) // 2] ^= 1
     path.write_bytes(damaged)
-    with pytest.raises(InputError, match="no sound SRTM tile"):
+    with pytest.raises(InputError, match="not a valid SRTM tile"):
         srtm_heights(str(path), "damaged")
 
 

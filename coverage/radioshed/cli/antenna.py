@@ -29,6 +29,13 @@ def antenna(
     height_m: Annotated[
         float | None, typer.Option(help="Antenna height, for an antenna over ground.")
     ] = None,
+    format: Annotated[
+        str | None,
+        typer.Option(help="msi, pafx, radio-mobile, splat, nsma, atoll or csv. Default: found."),
+    ] = None,
+    pattern_name: Annotated[
+        str | None, typer.Option(help="Selects a pattern or an antenna in a file of several.")
+    ] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw both cuts: .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -41,7 +48,14 @@ def antenna(
         plot_format(plot)
     source = _table(file) if file.lstrip().startswith("{") else file
     with announce_compiling():
-        beam = read_beam(source, frequency_mhz, polarization and polarization.value, height_m)
+        beam = read_beam(
+            source,
+            frequency_mhz,
+            polarization and polarization.value,
+            height_m,
+            format,
+            pattern_name,
+        )
         summary = beam.summary()
     if plot:
         from radioshed.report.antenna_plot import plot_antenna

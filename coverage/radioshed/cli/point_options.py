@@ -14,6 +14,10 @@ Crs = Annotated[str | None, typer.Option(help="Of eastings and northings, such a
 Encoding = Annotated[str | None, typer.Option(help="Such as cp1250; default: guessed.")]
 Sheet = Annotated[str | None, typer.Option(help="A sheet or layer, by name or number from 1.")]
 Decimal = Annotated[str | None, typer.Option(help="The decimal mark, where it is in doubt.")]
+Separator = Annotated[str | None, typer.Option(help="Such as ';', tab or space; default: found.")]
+Header = Annotated[
+    bool | None, typer.Option(help="Whether a row names the columns; default: found.")
+]
 
 
 def table_options(
@@ -51,12 +55,18 @@ def table_options(
             "Repeatable.",
         ),
     ] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(metavar="HEADER", help="A column not to read. Repeatable.")
+    ] = None,
     crs: Crs = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
+    separator: Separator = None,
+    header: Header = None,
 ) -> dict[str, Any]:
     reading = reading_of(columns, sheet, crs=crs, encoding=encoding, decimal=decimal)
+    reading |= {"ignore": ignore or (), "separator": separator, "header": header}
     treatment = {"station": station, "noise_floor": noise_floor, "average_m": average_m}
     return treatment | {"measured": measured, "unit": unit} | reading
 

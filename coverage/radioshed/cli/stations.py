@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from radioshed.cli.options import AsJson
-from radioshed.cli.point_options import Crs, Decimal, Encoding, Sheet, reading_of
+from radioshed.cli.point_options import Crs, Decimal, Encoding, Header, Separator, Sheet, reading_of
 from radioshed.cli.terminal import print_json, print_table, progress_bar, say, say_warnings
 from radioshed.cli.wording import power
 from radioshed.errors import InputError
@@ -27,6 +27,8 @@ def stations(
     encoding: Encoding = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
+    separator: Separator = None,
+    header: Header = None,
     overrides: Annotated[
         list[str] | None,
         typer.Option(
@@ -41,6 +43,7 @@ def stations(
     from radioshed.stations.registers.reading import checked_settings, read_account
 
     named = reading_of(columns, sheet, preset=preset, encoding=encoding, crs=crs, decimal=decimal)
+    named |= {"separator": separator, "header": header}
     settings = _settings(overrides or [], {k: v for k, v in named.items() if v not in (None, {})})
     with progress_bar() as progress:
         register = read_account(file, checked_settings(file, settings), progress=progress)
@@ -78,6 +81,8 @@ def _settings(assignments: list[str], named: dict[str, Any]) -> dict[str, Any]:
 
 
 def _describe(row: Mapping[str, Any]) -> str:
+    from radioshed.stations.registers.settings import as_list
+
     if row["polarization"] == "mixed":
         radiated = f"{power(row['erp_h_kw'])} ERP horizontal and {power(row['erp_v_kw'])} vertical"
     else:
@@ -96,6 +101,11 @@ def _describe(row: Mapping[str, Any]) -> str:
     ]
     if row.keys() & {"antenna", "antenna_h", "antenna_v"}:
         details.append("with a pattern")
+    if row["azimuth_deg"]:
+        details.append(f"azimuth {row['azimuth_deg']:g}°")
+    if heights_m := as_list(row.get("effective_height_m", [])):
+        ends = dict.fromkeys(f"{end:g}" for end in (min(heights_m), max(heights_m)))
+        details.append(f"effective height {' to '.join(ends)} m")
     if "system" in row:
         details.append(row["system"])
     if row["role"] == "interferer":

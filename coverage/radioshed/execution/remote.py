@@ -18,7 +18,7 @@ import dask.config
 from dask.task_spec import Task
 
 from radioshed.data.tables import DATA_FOLDER
-from radioshed.errors import InputError
+from radioshed.errors import InputError, RunFailure
 from radioshed.execution.allocator import keep_freed_memory
 from radioshed.version import __version__
 
@@ -30,10 +30,6 @@ _SAME_EVERYWHERE = "Use one installation for the client, the scheduler and every
 _ANY_SIZE_OF_GRAPH = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
 _settings_lock = threading.Lock()  # Dask's settings belong to the whole process
 RESUMABLE = "Finished work is kept: the same command goes on from there."
-
-
-class RunFailure(RuntimeError):
-    """A run cannot go on, through no known fault of its input."""
 
 
 class TaskKillsWorkers(RunFailure):
@@ -134,8 +130,10 @@ def run_on_cluster(
             time.sleep(_POLL_S)
     except KilledWorker as error:
         raise TaskKillsWorkers(error.task) from None
-    except (CancelledError, CommClosedError) as error:
-        raise RunFailure(f"The cluster was lost ({error}). {RESUMABLE}") from None
+    except (CancelledError, CommClosedError):
+        raise RunFailure(
+            f"The connection to the cluster was lost. Check its scheduler. {RESUMABLE}"
+        ) from None
     finally:
         if pending and client.status == "running":
             with suppress(OSError):

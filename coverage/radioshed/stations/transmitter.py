@@ -56,6 +56,8 @@ class Transmitter(Table):
     antenna: Antenna | None = None
     antenna_h: Antenna | None = None
     antenna_v: Antenna | None = None
+    antenna_format: str | None = None
+    pattern_name: str | None = Field(None, min_length=1, max_length=300)
     antenna_sense: Literal["clockwise", "anticlockwise"] | None = None
     azimuth_deg: Number = Field(0.0, ge=-360, le=360)
     tilt_deg: Number = Field(0.0, ge=-90, le=90)

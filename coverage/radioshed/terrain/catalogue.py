@@ -12,16 +12,12 @@ import numpy as np
 from radioshed.arrays import Floats
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import METRES_PER_DEGREE, Site
+from radioshed.terrain.raster_names import MASK_NAME, RASTER_NAME, zipped_rasters
 from radioshed.terrain.rasters import RasterFile, is_remote, open_raster
 from radioshed.terrain.srtm import srtm_box
 
 Ranked = tuple[tuple[RasterFile, ...], ...]  # one group for each entry of `path`, the best first
 
-_RASTER_NAME = re.compile(
-    r".*\.(hgt|hgt\.zip|tiff?|dt[012]|asc|img|vrt|bil|flt|dem|nc|jp2|grd|sdat)", re.IGNORECASE
-)
-# The quality masks that come beside Copernicus, ASTER, ALOS and WorldCover files.
-_MASK_NAME = re.compile(r".*_(EDM|FLM|HEM|WBM|ACM|QL|num|MSK|STK|InputQuality)\.tif", re.IGNORECASE)
 _SIDECAR_NAME = re.compile(r".*\.(xml|ovr|prj|tfw|hdr|md|txt|qml|json|msk|sha256)", re.IGNORECASE)
 _MOST_PAIRS = 1_000_000  # of a position and a file, held at once
 
@@ -138,15 +134,18 @@ def _expand(entry: str, origin: str) -> list[str]:
         if is_remote(entry) or path.is_file() or (path / "hdr.adf").is_file():
             return [entry]
         if path.is_dir():
-            found = [f for f in _matches(path, "**") if _RASTER_NAME.fullmatch(f) or srtm_box(f)]
-            files = list(filterfalse(_MASK_NAME.fullmatch, found))
+            every = _matches(path, "**")
+            found = [f for f in every if RASTER_NAME.fullmatch(f) or srtm_box(f)]
+            # Zips count only where nothing is unpacked: else they are mostly the same data.
+            zips = (f for f in every if f.lower().endswith(".zip") and zipped_rasters(f))
+            files = list(filterfalse(MASK_NAME.fullmatch, found)) or list(zips)
             fault = "holds no .hgt, .hgt.zip, GeoTIFF or other known raster"
         else:
             # Folders that exist are meant as they are, even with brackets in their names.
             base = next(parent for parent in path.parents if parent.is_dir())
             found = _matches(base, str(path.relative_to(base)))
             found = list(filterfalse(_SIDECAR_NAME.fullmatch, found))
-            files = list(filterfalse(_MASK_NAME.fullmatch, found)) or found
+            files = list(filterfalse(MASK_NAME.fullmatch, found)) or found
             fault = "matches no file" if glob.has_magic(entry) else "does not exist"
     except OSError as error:
         files, fault = [], f"cannot be read ({error.strerror})"

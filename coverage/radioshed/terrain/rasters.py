@@ -23,10 +23,14 @@ from radioshed.geo.geodesy import LONLAT, Box, check_crs, crs_of, lonlat_box, me
 from radioshed.geo.grid import Window
 from radioshed.io.library_warnings import ignoring
 from radioshed.physics.units import converter, spellings
-from radioshed.terrain.srtm import SRTM_VOID, srtm_box, srtm_heights, srtm_side
+from radioshed.terrain.raster_names import gdal_name
+from radioshed.terrain.srtm import SRTM_VOID, srtm_box, srtm_heights, srtm_shape
 
 _TITLES = ("title", "TIFFTAG_DOCUMENTNAME", "TIFFTAG_IMAGEDESCRIPTION")
 _DECODED_BYTES = 100 * 2**20
+MOST_BLOCK_CELLS = 150_000_000
+_LONGEST_CHUNK = 4096
+_BAND_ROWS = 256
 _UNVERSIONED = "unversioned-"
 _WEB_OPTIONS = {
     "CPL_VSIL_CURL_NON_CACHED": "/vsi",  # or a worker would keep parts of an older version
@@ -90,6 +94,11 @@ class RasterFile:
     def cell_m(self) -> float:
         return cell_size_m(self.crs, self.transform)
 
+    @property
+    def has_large_blocks(self) -> bool:
+        """Then a block is decoded once and kept, since every chunk would decode all of it."""
+        return math.prod(self.block_shape) > _LONGEST_CHUNK**2
+
     def covers(self, lon: float, lat: float) -> bool:
         west, south, east, north = self.lonlat_box
         return (lon - west) % 360.0 <= east - west and south <= lat <= north
@@ -122,7 +131,11 @@ class RasterFile:
             for left in np.unique(column // width * width).tolist():
                 bottom, right = min(top + height, self.shape[0]), min(left + width, self.shape[1])
                 first = top + (window.top - top) % stride, left + (window.left - left) % stride
-                chunk = _chunk(self, Window(*first, bottom, right), stride)
+                if self.has_large_blocks:
+                    block = _large_block(self, Window(top, left, bottom, right))
+                    chunk = block[first[0] - top :: stride, first[1] - left :: stride]
+                else:
+                    chunk = _chunk(self, Window(*first, bottom, right), stride)
                 i, k = (
                     slice(*row.searchsorted([top, bottom])),
                     slice(*column.searchsorted([left, right])),
@@ -133,7 +146,7 @@ class RasterFile:
 
     def glance(self, side: int) -> Floats:
         """The whole file thinned to about `side` cells each way, from overviews if it has them."""
-        if self.is_srtm or self.is_ocean:
+        if self.is_srtm or self.is_ocean or self.has_large_blocks:
             return self.read(Window(0, 0, *self.shape), max(self.shape[0] // side, 1))
         shape = tuple(min(size, side) for size in self.shape)
         with _opened(self.path) as raster:
@@ -141,8 +154,10 @@ class RasterFile:
 
     def _chunk_shape(self, stride: int) -> tuple[int, int]:
         """Whole blocks of the file, so that each is decoded once; strips are cut to a bound."""
+        if self.has_large_blocks:
+            return self.block_shape
         least = 2048 if stride > 1 else 1024 if is_remote(self.path) else 512
-        height, width = (min(-(-least // side) * side, 4096) for side in self.block_shape)
+        height, width = (min(-(-least // side) * side, _LONGEST_CHUNK) for side in self.block_shape)
         return height, width
 
     def _scaled(self, raw: np.ndarray) -> Floats:
@@ -159,25 +174,55 @@ class RasterFile:
     condition=threading.Condition(),
 )
 def _chunk(file: RasterFile, window: Window, stride: int) -> Floats:
-    cells = rasterio.windows.Window(window.left, window.top, *window.shape[::-1])
     with _opened(file.path) as raster:
-        raw, masks = raster.read(1, window=cells)[::stride, ::stride], raster.mask_flag_enums[0]
-        if MaskFlags.nodata in masks and raw.dtype.kind in "iu":
-            raw = np.ma.masked_array(raw, raw == raster.nodata)  # spares a pass over every cell
-        elif MaskFlags.all_valid not in masks:
-            raw = np.ma.masked_array(
-                raw, raster.read_masks(1, window=cells)[::stride, ::stride] == 0
-            )
+        return _values(file, raster, window, stride)
+
+
+@cachetools.cached(
+    cachetools.LRUCache(2 * 4 * MOST_BLOCK_CELLS, getsizeof=lambda values: values.nbytes),
+    condition=threading.Condition(),
+)
+def _large_block(file: RasterFile, block: Window) -> Floats:
+    """Read in bands from one open file, so that it is decoded once and copied once."""
+    values = np.empty(block.shape, np.float32)
+    with _opened(file.path) as raster:
+        for top in range(block.top, block.bottom, _BAND_ROWS):
+            band = block._replace(top=top, bottom=min(top + _BAND_ROWS, block.bottom))
+            values[band.slices_in(block)] = _values(file, raster, band, 1)
+    return values
+
+
+def _values(file: RasterFile, raster: Any, window: Window, stride: int) -> Floats:
+    cells = rasterio.windows.Window(window.left, window.top, *window.shape[::-1])
+    raw, masks = raster.read(1, window=cells)[::stride, ::stride], raster.mask_flag_enums[0]
+    if MaskFlags.nodata in masks and (raw.dtype.kind in "iu" or file.has_large_blocks):
+        raw = np.ma.masked_array(raw, raw == raster.nodata)  # spares a pass over every cell
+    elif MaskFlags.all_valid not in masks:
+        raw = np.ma.masked_array(raw, raster.read_masks(1, window=cells)[::stride, ::stride] == 0)
     return file._scaled(raw)
+
+
+def _block_shape(raster: Any, path: str) -> tuple[int, int]:
+    """The cells that are decoded together; refused if they are too many."""
+    rows, columns = raster.block_shapes[0]
+    # GDAL shows one long strip of bytes as rows, but must decode all that lie above a row.
+    is_split = raster.driver == "GTiff" and raster.compression and rows == 1 and raster.height > 1
+    if is_split and not raster.get_tag_item("BLOCK_OFFSET_0_1", "TIFF", bidx=1):
+        rows = raster.height
+    if rows * columns > MOST_BLOCK_CELLS:
+        raise InputError(
+            f"{path}: is stored in blocks of {rows:,} × {columns:,} cells, over the limit of "
+            f"{MOST_BLOCK_CELLS:,}. Save it in tiles: gdal_translate -of COG IN.tif OUT.tif"
+        )
+    return rows, columns
 
 
 def open_raster(path: str, fallback_crs: str | None, crs_key: str) -> RasterFile:
     """Read a header. `crs_key` is the scenario's key for a file that names no CRS."""
-    if (box := srtm_box(path)) is not None:
-        side = srtm_side(path)
-        step = 1.0 / (side - 1)
-        corner = Affine(step, 0.0, box[0] - step / 2.0, 0.0, -step, box[3] + step / 2.0)
-        return RasterFile(path, LONLAT, corner, (side, side), unit="m", is_srtm=True, parts=(path,))
+    if (box := srtm_box(path)) is not None and (shape := srtm_shape(path)):
+        tall, wide = (1.0 / (size - 1) for size in shape)
+        corner = Affine(wide, 0.0, box[0] - wide / 2.0, 0.0, -tall, box[3] + tall / 2.0)
+        return RasterFile(path, LONLAT, corner, shape, unit="m", is_srtm=True, parts=(path,))
     with _opened(path) as raster:
         if raster.count == 0 or (raster.count >= 3 and raster.dtypes[0] == "uint8"):
             raise InputError(
@@ -203,7 +248,7 @@ def open_raster(path: str, fallback_crs: str | None, crs_key: str) -> RasterFile
             title=" ".join(
                 filter(None, [*map(raster.tags().get, _TITLES), raster.descriptions[0]])
             ),
-            block_shape=raster.block_shapes[0],
+            block_shape=_block_shape(raster, path),
             is_result=raster.tags().get("generator") == "radioshed",
             # GIS programs rewrite their statistics and overviews; the header is keyed as read.
             parts=tuple(
@@ -230,7 +275,7 @@ def _is_on_web(path: str) -> bool:
 
 
 def _is_part(part: str, path: str) -> bool:
-    is_member = part.startswith(f"/vsizip/{path}")  # the archive itself is hashed
+    is_member = part.startswith((f"/vsizip/{path}", f"/vsigzip/{path}"))  # the archive is hashed
     return not is_member if is_remote(part) else Path(part).is_file()
 
 
@@ -259,23 +304,31 @@ def _stated_unit(band_unit: str | None, crs: str) -> str:
 
 @contextmanager
 def _opened(path: str) -> Iterator[Any]:
-    name = f"/vsizip/{path}" if path.lower().endswith(".zip") and "://" not in path else path
+    name = path if is_remote(path) else gdal_name(path)
+    options = _WEB_OPTIONS if _is_on_web(path) else {"CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO"}
     try:
-        with rasterio.Env(**(_WEB_OPTIONS if _is_on_web(path) else {})):
+        with rasterio.Env(**options):
             with ignoring(rasterio.errors.NotGeoreferencedWarning):
                 raster = rasterio.open(name)
             with raster:
                 yield raster
     except rasterio.errors.RasterioError as error:
-        raise InputError(
-            f"{path}: cannot be read as a raster ({error.__cause__ or error}). "
-            + (
-                "Check the address and the connection; the server must serve parts of files."
-                if _is_on_web(path)
-                else "If it is damaged or cut short, fetch it again; if it holds polygons, "
-                "rasterise them."
-            )
-        ) from None
+        raise InputError(f"{path}: {_why_unread(path, str(error.__cause__ or error))}") from None
+
+
+def _why_unread(path: str, cause: str) -> str:
+    if _is_on_web(path):
+        cure = "Check the address and the connection; the server must serve parts of files."
+    elif "supported file format" not in cause:
+        cure = "If the download was cut short, fetch it again; else convert it to GeoTIFF."
+    elif ".hgt" in Path(path).name.lower():
+        return "the name of an SRTM tile must give its position, as N49E013.hgt does. Rename it."
+    else:
+        return (
+            "cannot be read as a raster, because its format is not known. Convert it to GeoTIFF; "
+            "if it holds polygons, rasterise them."
+        )
+    return f"cannot be read as a raster ({cause}). {cure}"
 
 
 def cell_size_m(crs: str, transform: Affine) -> float:

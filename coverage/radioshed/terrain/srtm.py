@@ -1,4 +1,4 @@
-"""SRTM tiles: bare big-endian heights, perhaps zipped, placed by their names."""
+"""SRTM tiles: bare big-endian heights, perhaps compressed, placed by their names."""
 
 import os
 import re
@@ -19,9 +19,13 @@ from radioshed.geo.geodesy import Box
 
 SRTM_VOID = -32768
 _SRTM_NAME = re.compile(
-    r"([NS])(\d\d)([EW])(\d\d\d)(\.[\w.]+?)??\.(hgt|hgt\.zip|zip)", re.IGNORECASE
+    r"(?:NASADEM_HGT_)?([NS])(\d\d)([EW])(\d\d\d)(\.[\w.]+?)??\.(hgt|hgt\.zip|hgt\.gz|zip)",
+    re.IGNORECASE,
 )
-_SRTM_SIDES = {2 * side * side: side for side in (1201, 3601)}
+_SRTM_SHAPES = {
+    2 * rows * columns: (rows, columns)
+    for rows, columns in ((1201, 1201), (3601, 1801), (3601, 3601), (7201, 7201))
+}
 _DECODED_BYTES = 200 * 2**20
 _ZIP_HEADER = struct.Struct("<26xHH")  # of a member; the lengths of what follows it
 
@@ -42,17 +46,26 @@ def tile_name(lat: float, lon: float) -> str:
     return f"{'NS'[south < 0]}{abs(south):02}{'EW'[west < 0]}{abs(west):03}"
 
 
-def srtm_side(path: str) -> int:
-    """The number of heights along one side."""
+def srtm_shape(path: str) -> tuple[int, int] | None:
+    """Its rows and columns; None for a zip that holds another kind of raster."""
     with _refusing_damage(path):
-        if not _is_zip(path):
-            return _side_of(Path(path).stat().st_size)
-        with zipfile.ZipFile(path) as archive:
-            return _side_of(_srtm_member(archive).file_size)
+        if _is_zip(path):
+            with zipfile.ZipFile(path) as archive:
+                member = _srtm_member(archive)
+            return None if member is None else _shape_of(path, member.file_size)
+        if not _is_gzip(path):
+            return _shape_of(path, Path(path).stat().st_size)
+        with Path(path).open("rb") as file:
+            file.seek(-4, os.SEEK_END)  # gzip ends with the unpacked size
+            return _shape_of(path, int.from_bytes(file.read(), "little"))
 
 
 def _is_zip(path: str) -> bool:
     return path.lower().endswith(".zip")
+
+
+def _is_gzip(path: str) -> bool:
+    return path.lower().endswith(".gz")
 
 
 @contextmanager
@@ -60,22 +73,28 @@ def _refusing_damage(path: str) -> Iterator[None]:
     zip_errors = zipfile.BadZipFile, zlib.error, deflate.DeflateError, struct.error
     try:
         yield
+    except InputError:
+        raise
     except (OSError, EOFError, ValueError, RuntimeError, *zip_errors) as error:
-        raise InputError(f"{path}: is no sound SRTM tile ({error}). Fetch it again.") from None
+        raise InputError(f"{path}: is not a valid SRTM tile ({error}). Fetch it again.") from None
 
 
-def _srtm_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+def _srtm_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo | None:
     for member in archive.infolist():
         name = PurePosixPath(member.filename).name.lower()
         if name.endswith(".hgt") and not name.startswith("."):
             return member
-    raise ValueError("it holds no .hgt file")
+    return None
 
 
-def _side_of(size_bytes: int) -> int:
-    if size_bytes not in _SRTM_SIDES:
-        raise ValueError(f"{size_bytes} bytes are neither 1201² nor 3601² heights")
-    return _SRTM_SIDES[size_bytes]
+def _shape_of(path: str, size_bytes: int) -> tuple[int, int]:
+    if size_bytes not in _SRTM_SHAPES:
+        sizes = ", ".join(f"{rows} × {columns}" for rows, columns in _SRTM_SHAPES.values())
+        raise InputError(
+            f"{path}: does not have the size of an SRTM tile ({sizes} heights). If the download "
+            "was cut short, fetch it again; if it is another grid, convert it to GeoTIFF."
+        )
+    return _SRTM_SHAPES[size_bytes]
 
 
 @cachetools.cached(
@@ -86,14 +105,19 @@ def srtm_heights(path: str, digest: str) -> np.ndarray:
     """A whole tile, since a zip can only be read from its start; `digest` keys the cache."""
     with _refusing_damage(path):
         content = _unzipped(path) if _is_zip(path) else Path(path).read_bytes()
-        return np.frombuffer(content, ">i2").reshape(_side_of(len(content)), -1)
+        if _is_gzip(path):
+            size_bytes = int.from_bytes(content[-4:], "little")
+            _shape_of(path, size_bytes)
+            content = deflate.gzip_decompress(content, size_bytes)
+        return np.frombuffer(content, ">i2").reshape(_shape_of(path, len(content)))
 
 
 def _unzipped(path: str) -> bytes | bytearray:
     """libdeflate takes a third of the time of `zipfile`, which does what is unusual."""
     with Path(path).open("rb") as file, zipfile.ZipFile(file) as archive:
-        member = _srtm_member(archive)
-        _side_of(member.file_size)
+        if (member := _srtm_member(archive)) is None:
+            raise ValueError("it holds no .hgt file")
+        _shape_of(path, member.file_size)
         if member.compress_type != zipfile.ZIP_DEFLATED:
             return archive.read(member)
         file.seek(member.header_offset)

@@ -25,24 +25,24 @@ _WORDS = {
 _ANY_WORD = re.compile(r"[^\d\s.°'\":nsew+-]|[nsew][a-z]")
 _AXES = {"lat": ("latitude", "ns", 90.0, 2), "lon": ("longitude", "ew", 180.0, 3)}
 _LONGEST_CELL = 60
-UNITS = ("deg", "ddmmss", "e7")
+UNITS = ("deg", "ddmmss", "ddmm", "e7")
 
 
 def parse_angle(cell: str, axis: str, unit: str = "deg", sign: float = 1.0) -> float:
     """Degrees north for `axis` "lat", or east for "lon". Raises ValueError with the cause.
 
-    `unit` says what a bare number is: degrees, packed (D)DDMMSS, or degrees times 1e7.
+    `unit` says what a bare number is: degrees, packed DDMMSS or DDMM, or degrees times 1e7.
     `sign` is -1 where a value without a hemisphere counts south or west.
     """
     word, _, most_deg, _ = _AXES[axis]
     if len(cell) > _LONGEST_CELL:
         raise ValueError(f"is not a valid {word}. Correct the cell.")
-    if unit != "deg" and _GROUPED.fullmatch(cell):
+    if unit in ("ddmmss", "e7") and _GROUPED.fullmatch(cell):
         if re.fullmatch(r"-?\d+[.,]\d+", cell):
             raise ValueError("may have decimals or thousands. Write it without grouping.")
         cell = re.sub(r"[^-\d]", "", cell)
     text = cell if _DECIMAL.fullmatch(cell) else cell.translate(_TIDY)
-    if unit != "ddmmss" and _DECIMAL.fullmatch(text) and text.count(".") < 2:
+    if unit in ("deg", "e7") and _DECIMAL.fullmatch(text) and text.count(".") < 2:
         degrees = sign * float(text) / (1e7 if unit == "e7" else 1.0)
     else:
         degrees = _parse_written_angle(text.lower(), axis, unit, sign)
@@ -51,7 +51,7 @@ def parse_angle(cell: str, axis: str, unit: str = "deg", sign: float = 1.0) -> f
     if abs(degrees) > most_deg:
         raise ValueError(
             f"is not a valid {word} in degrees. Are latitude and longitude swapped? "
-            f'If it is packed or scaled, set units = {{ {axis} = "ddmmss" }} or "e7".'
+            f'If it is packed or scaled, set units = {{ {axis} = "ddmmss" }}, "ddmm" or "e7".'
         )
     return degrees + 0.0
 
@@ -93,6 +93,8 @@ def _unpacked(numbers: list[str], unit: str, has_hemisphere: bool, degree_digits
         return [numbers[0], whole[:2], whole[2:] + point + fraction]
     if len(numbers) > 1:
         return numbers
+    if unit == "ddmm":
+        return [whole[:-2] or "0", whole[-2:] + point + fraction]
     if unit == "ddmmss" or (has_hemisphere and len(whole) >= 6):
         whole = whole.zfill(5)
         return [whole[:-4], whole[-4:-2], whole[-2:] + point + fraction]

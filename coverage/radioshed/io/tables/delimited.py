@@ -1,6 +1,7 @@
-"""Text with commas, semicolons, tabs or bars between its cells."""
+"""Text with a separator between its cells."""
 
 import csv
+import functools
 import io
 import itertools
 import re
@@ -9,26 +10,55 @@ from collections import Counter
 from collections.abc import Iterator
 
 from radioshed.errors import InputError
-from radioshed.io.tables.layout import HEADER_WITHIN_ROWS, IsKnown, Record, known_headers
+from radioshed.io.tables.layout import HEADER_WITHIN_ROWS, IsKnown, Record, known_headers, lay_out
 from radioshed.io.tables.limits import check_size
+from radioshed.io.tables.table import TextTable
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first, since commas are also decimal marks
+_RARE_SEPARATORS = (":", "  ", " ")  # two spaces stand for two or more
 _SAMPLE_CHARACTERS = 200_000
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
-_KEPT_AS_TEXT = re.compile(
-    r"""^="(.*)"$|^'(?=[-=+@\d])"""
-)  # the line that tells spreadsheets the separator
+_KEPT_AS_TEXT = re.compile(r"""^="(.*)"$|^'(?=[-=+@\d])""")  # so that a spreadsheet keeps it
 
 
-def delimited_records(text: str, name: str, is_known: IsKnown) -> list[Record]:
+def read_delimited(
+    text: str, name: str, is_known: IsKnown, separator: str | None, has_header: bool | None
+) -> TextTable:
     text = _INVISIBLE.sub("", text)
-    if hint := re.match(r'"?sep=([\t;|,:])"?[;,]*(?=\n)', text):
-        separator, text = hint[1], text[hint.end() :]
-    else:
-        sample = text[:_SAMPLE_CHARACTERS]
-        separator = max(_SEPARATORS, key=lambda mark: _separator_score(sample, mark, is_known))
+    if hint := re.match(r'"?sep=([\t;|,:])"?[;,]*(?=\n)', text):  # a line for spreadsheets
+        separator, text = separator or hint[1], text[hint.end() :]
+    mark = _checked(separator, name) if separator else _separator_of(text, is_known)
+    records = _all_records(text, mark, name)
+    return lay_out(name, records, is_known, has_header, needs_every_cell=mark.startswith(" "))
+
+
+def _checked(separator: str, name: str) -> str:
+    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator.lower(), separator)
+    if len(mark) != 1 or mark in '"\n\r' or mark.isalnum():
+        raise InputError(
+            f'{name}: separator = {separator!r:.20}, but it must be one mark such as ";", or '
+            '"tab" or "space".'
+        )
+    return mark
+
+
+def _separator_of(text: str, is_known: IsKnown) -> str:
+    """Colons and spaces also stand inside cells, so they count only if the usual marks fail."""
+    score = functools.cache(
+        lambda mark: _separator_score(text[:_SAMPLE_CHARACTERS], mark, is_known)
+    )
+    usual = max(_SEPARATORS, key=score)
+    if score(usual)[0] > 1:
+        return usual
+    rare = max(_RARE_SEPARATORS, key=score)
+    return rare if score(rare)[0] > 2 or score(rare)[1] > 2 * score(usual)[1] else usual
+
+
+def _all_records(text: str, separator: str, name: str) -> list[Record]:
     lines = text.count("\n") or 1
-    check_size(name, lines - 1, text.count(separator) // lines)  # before the slow work
+    check_size(
+        name, lines - 1, 0 if " " in separator else text.count(separator) // lines
+    )  # before the slow work
     records: list[Record] = []
     widest = 0
     is_guarded = '="' in text or re.search(r"'[-=+@\d]", text)
@@ -44,6 +74,10 @@ def delimited_records(text: str, name: str, is_known: IsKnown) -> list[Record]:
 def _records(text: str, separator: str, name: str) -> Iterator[Record]:
     # An unclosed quote would silently absorb all later rows. This extra last line detects that.
     end = "\x1a"
+    if " " in separator:
+        text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text)
+    if separator == "  ":
+        text, separator = re.sub(r"  +", "\t", text), "\t"
     lines = itertools.chain(io.StringIO(text), [end])
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1

@@ -23,6 +23,8 @@ _SPELLINGS = {
     ",": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?"),
 }
 _TIDY = str.maketrans("\u2212\u2013\xa0\u202f\u2009", "--   ")
+_LIST = re.compile(r"[1-9]\d\d?(?:[ ,][1-9]\d\d?)+(?![\d.,]| \d)", re.ASCII)
+_LIKE_IN_SIZE = 4
 _LONGEST_CELL = 60
 _ROWS_OF_EVIDENCE = 200
 
@@ -55,10 +57,15 @@ def read_numbers(table: TextTable, column: int) -> Numbers:
                 f"{header} = {cell!r} may be {readings['.']:.10g} or {readings[',']:.10g}. "
                 'Set decimal = "." or ",".'
             )
+    for cell in _possible_lists(table, values):
+        faults[cell] = (
+            f"{header} = {cell!r} may be a list, or the number {values.pop(cell):.10g}. Give each "
+            "value a row, or write the number as the other cells are written."
+        )
     assumptions = [
         f"{table.name}: {header} = {cell!r} is read as {values[cell]:.10g}, by the decimal mark "
         "of other cells; set decimal if that is wrong."
-        for cell in sorted(grouped)[:1]
+        for cell in sorted(set(grouped) - set(faults))[:1]
     ]
     units = {cell: unit for cell, (_, unit) in parsed.items() if unit}
     return Numbers(
@@ -67,6 +74,27 @@ def read_numbers(table: TextTable, column: int) -> Numbers:
         {at: faults[cell] for at, cell in enumerate(cells) if cell in faults} if faults else {},
         assumptions,
     )
+
+
+def _possible_lists(table: TextTable, values: dict[str, float]) -> list[str]:
+    """Cells such as 30,45 among decimal points, or 578 602 among numbers near 600."""
+    parts = {}
+    for cell in values:
+        if ("," in cell or " " in cell) and (found := _LIST.match(cell)):
+            numbers = [int(part) for part in re.split("[ ,]", found[0])]
+            if max(numbers) <= _LIKE_IN_SIZE * min(numbers):
+                parts[cell] = numbers
+    if not parts:
+        return []
+    others = values.keys() - parts.keys()
+    largest = max((abs(values[cell]) for cell in others), default=math.inf)
+    top = {cell for row in table.rows[:_ROWS_OF_EVIDENCE] for cell in row if not _LIST.match(cell)}
+    has_points = table.decimal != "," and _evident_marks(top | others) == {"."}
+    return [
+        cell
+        for cell, numbers in parts.items()
+        if (has_points if values[cell] < 1000 else values[cell] > 100 * largest > 10 * min(numbers))
+    ]
 
 
 def _readings(cell: str) -> tuple[dict[str, float], str]:

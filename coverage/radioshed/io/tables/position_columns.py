@@ -5,22 +5,24 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from radioshed.errors import InputError
-from radioshed.io.tables.table import TextTable, is_blank, squashed
+from radioshed.io.tables.table import UNNAMED, TextTable, is_blank, squashed
 
 KEYS = ("lat", "lon", "position", "easting", "northing", "grid_reference")
 _OWNER = (
     r"(?:tx|rx|site|station|transmitter|antenna|gps|geo|point|t|wgs84|decimal|coord(?:inate)?)*"
 )
 _NOTE = (
-    r"(?P<note>(?:in|wgs(?:19)?84|etrs89|dec(?:imal)?|deg(?:rees?)?|d?ddmmss|dd|dms|e7|i|"
+    r"(?P<note>(?:in|wgs(?:19)?84|etrs89|dec(?:imal)?|deg(?:rees?)?|d?ddmm(?:ss)?|dd|dms|e7|i|"
     r"min(?:utes)?|sec(?:onds)?|dir(?:ection)?|hem(?:isphere)?|ns|ew|"
     r"[nsewdm]|north|south|east|west|positive|град|[св][шд]){0,4})"
 )
 _NAMES = {
     "lat": rf"(?:lat(?:itude|itud|itudine)?|(?:zemepisna|zem|severni)?sirka|"
-    rf"(?:siaures)?platuma|breite(?:ngrad)?|szerokosc(?:geograficzna)?|(?:северная)?широта){_NOTE}",
+    rf"(?:siaures)?platuma|breite(?:ngrad)?|sz(?:erokosc|(?=geo))(?:geogr(?:aficzna)?)?|"
+    rf"(?:северная)?широта){_NOTE}",
     "lon": rf"(?:lon(?:g|gitude|gitud|gitudine)?|lng|(?:zemepisna|zem|vychodni)?delka|"
-    rf"(?:rytu)?ilguma|lange(?:ngrad)?|dlugosc(?:geograficzna)?|(?:восточная)?долгота|довгота){_NOTE}",
+    rf"(?:rytu)?ilguma|lange(?:ngrad)?|dl(?:ugosc|(?=geo))(?:geogr(?:aficzna)?)?|"
+    rf"(?:восточная)?долгота|довгота){_NOTE}",
     "easting": r"(?:utm|osgb|bng)?(?:eastings?|east|x|rechtswert)(?:coord(?:inate)?|utm)?m?",
     "northing": r"(?:utm|osgb|bng)?(?:northings?|north|y|hochwert)(?:coord(?:inate)?|utm)?m?",
     "grid_reference": r"(?:gb|os|osgb|national|british)?(?:ngr|gridref(?:erence)?)",
@@ -66,6 +68,11 @@ def position_columns(
             return {key: _one_value(table, key, found[key], ignored) for key in way}
         if set(way) & set(given):
             break
+    if table.headers[0] == f"{UNNAMED} 1":
+        raise InputError(
+            f"{table.name}: its first row is data, not a header. Add a header, or name the "
+            "columns by their numbers from 1, as in --column lat=6 or columns = { lat = 6 }."
+        )
     headers = ", ".join(repr(header[:30]) for header in table.headers[:12])
     raise InputError(
         f"{table.name}: no position found among the columns {headers}. Head them lat and lon, "

@@ -57,7 +57,7 @@ def read_positions(
 
     `columns` names those that headers do not reveal: `lat` and `lon`, `easting` and `northing`
     (with `crs`), `grid_reference`, or `position` for both angles in one cell. `units` of `lat`
-    and `lon` may be "ddmmss" or "e7".
+    and `lon` may be "ddmmss", "ddmm" or "e7".
     """
     lon, lat = np.full((2, len(table.rows)), np.nan)
     result = Positions(table, lon, lat, dict(table.faults))
@@ -123,6 +123,7 @@ def _fill_angle(
     note = part.note if (part := position_part(header)) else ""
     if unit is None:
         unit = "e7" if note in ("i", "e7") else "ddmmss" if re.search("dms|ddmmss", note) else "deg"
+        unit = "ddmm" if re.search("ddmm(?!ss)", note) else unit
     if unit not in angles.UNITS:
         raise InputError(
             f"{table.name}: {axis} has no unit {unit!r}. {suggestion(unit, angles.UNITS)}"
@@ -147,11 +148,17 @@ def _fill_angle(
                 f"{table.name}: {header!r} holds decimals, which may be degrees or DD.MMSS. If "
                 "they are degrees, take DMS out of the header and of units; else write DDMMSS."
             )
+    lengths = {len(re.sub(r"\D", "", cell)) for cell in set(cells) if not is_blank(cell)}
+    if unit == "ddmmss" and axis == "lat" and lengths and lengths <= {3, 4}:
+        raise InputError(
+            f"{table.name}: {header!r} has too few digits for DDMMSS. If it holds degrees and "
+            'minutes, set units = { lat = "ddmm", lon = "ddmm" }; else add the leading zeros.'
+        )
     degrees = _parse_all(
         result, columns[0], cells, lambda c: angles.parse_angle(c, axis, unit, sign)
     )
     getattr(result, axis)[list(degrees)] = list(degrees.values())
-    form = {"deg": "in degrees", "ddmmss": "packed as DDMMSS", "e7": "in degrees × 1e7"}[unit]
+    form = {"deg": "in degrees", "e7": "in degrees × 1e7"}.get(unit, f"packed as {unit.upper()}")
     form = "in parts, the degrees first" if len(columns) > 1 else form
     side = f", {'west' if axis == 'lon' else 'south'} positive" if is_reversed else ""
     result.columns |= dict.fromkeys(columns, f"{axis} {form}{side}")

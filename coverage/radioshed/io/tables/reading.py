@@ -6,8 +6,8 @@ from pathlib import Path
 
 from radioshed.errors import InputError
 from radioshed.io.tables import layers
-from radioshed.io.tables.delimited import delimited_records
-from radioshed.io.tables.layout import IsKnown, lay_out
+from radioshed.io.tables.delimited import read_delimited
+from radioshed.io.tables.layout import IsKnown
 from radioshed.io.tables.limits import read_bytes
 from radioshed.io.tables.position_columns import position_part
 from radioshed.io.tables.table import TextTable
@@ -23,6 +23,8 @@ def read_table(
     encoding: str | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    separator: str | None = None,
+    header: bool | None = None,
     is_known: IsKnown = lambda header: False,
 ) -> TextTable:
     """Read delimited text, a sheet of a workbook, or a layer of points.
@@ -39,12 +41,12 @@ def read_table(
     if _is_layer(file):
         table = layers.read_layer(file, sheet, encoding)
     elif (content := read_bytes(file)).startswith(_WORKBOOK_STARTS):
-        table = read_workbook(file, content, sheet, is_header)
+        table = read_workbook(file, content, sheet, is_header, header)
     elif sheet is not None:
         raise InputError(f"{file}: is a text file, which has no sheets. Leave out sheet.")
     else:
         text, guesses = decode(content, str(file), encoding)
-        table = lay_out(str(file), delimited_records(text, str(file), is_header), is_header)
+        table = read_delimited(text, str(file), is_header, separator, header)
         table.assumptions[:0] = guesses
     if not table.rows:
         raise InputError(f"{file}: has no rows under its header. Give a header, then the data.")

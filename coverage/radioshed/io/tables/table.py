@@ -25,6 +25,9 @@ _NO_VALUE = frozenset(
         "\\n",
     )
 )
+UNNAMED = "column"  # with its number, the header of a column in a file that has none
+_WITH_STROKES = str.maketrans("łøđħı", "lodhi")
+_VALUE = re.compile(r"(?<== )'[^']*'|(?<=channel )'[^']*'|(?<![\w'])-?\d[\d.e+]*")
 _MOST_FAULTS_EXPLAINED = 100
 _MOST_REPEATS = 5
 _LONGEST_HEADER = 200
@@ -33,7 +36,9 @@ _LONGEST_ROW_LIST = 160
 
 def words(header: str) -> list[str]:
     """The words of a header in lower case, without accents or punctuation."""
-    return re.findall(r"[^\W_]+", unaccented(header[:_LONGEST_HEADER]).casefold())
+    return re.findall(
+        r"[^\W_]+", unaccented(header[:_LONGEST_HEADER]).casefold().translate(_WITH_STROKES)
+    )
 
 
 def squashed(header: str) -> str:
@@ -84,6 +89,8 @@ class TextTable:
         header, skipped = (repeated[1], int(repeated[2]) - 1) if repeated else (reference, 0)
         wanted = squashed(header)
         found = [at for at, other in enumerate(self.headers) if squashed(other) == wanted]
+        if not found and reference.isdecimal() and len(reference) < 5:
+            return self.find(int(reference))
         return found[skipped] if skipped < len(found) else None
 
     def column(self, reference: str | int) -> int:
@@ -94,31 +101,37 @@ class TextTable:
         return found
 
     def explain(self, faults: Mapping[int, str]) -> str:
-        """One line for each invalid row or shared error. After 100, only row numbers are listed."""
-        by_cause: dict[str, list[int]] = {}
+        """One line for each invalid row, or for many rows whose causes differ only in a value."""
+        kinds = {cause: _VALUE.sub("", cause) for cause in set(faults.values())}
+        by_kind: dict[str, list[int]] = {}
         for at in sorted(faults):
-            by_cause.setdefault(faults[at], []).append(at)
+            by_kind.setdefault(kinds[faults[at]], []).append(at)
         groups = sorted(
             group
-            for rows in by_cause.values()
-            for group in ([rows] if len(rows) > _MOST_REPEATS else [[at] for at in rows])
+            for kind, rows in by_kind.items()
+            for group in (
+                [rows] if len(rows) > _MOST_REPEATS or " Set " in kind else [[at] for at in rows]
+            )
         )
-        lines = [
-            f"{self.name}, {self.describe_rows(rows)}: {faults[rows[0]]}"
-            for rows in groups[:_MOST_FAULTS_EXPLAINED]
-        ]
+        lines = []
+        for rows in groups[:_MOST_FAULTS_EXPLAINED]:
+            is_same = all(faults[at] == faults[rows[0]] for at in rows)
+            example = "" if is_same else f"for example, in {self.describe_rows(rows[:1])}, "
+            lines.append(f"{self.name}, {self._some_rows(rows)}: {example}{faults[rows[0]]}")
         if rest := [at for rows in groups[_MOST_FAULTS_EXPLAINED:] for at in rows]:
-            lines.append(f"{self.name}: also at fault: {self.describe_rows(rest)}.")
-        return "\n".join(lines)
+            lines.append(f"{self.name}: also at fault: {self._some_rows(rest)}.")
+        return "\n".join(dict.fromkeys(lines))
 
     def place_of(self, indices: Collection[int]) -> str:
         """The start of a note on these rows: the name alone for all, and a long list cut short."""
-        if (count := len(set(indices))) == len(self.rows):
-            return self.name
+        is_whole = len(set(indices)) == len(self.rows)
+        return self.name if is_whole else f"{self.name}, {self._some_rows(indices)}"
+
+    def _some_rows(self, indices: Collection[int]) -> str:
         listed = self.describe_rows(indices)
-        if len(listed) > _LONGEST_ROW_LIST:
-            listed = f"{listed[:_LONGEST_ROW_LIST].rpartition(',')[0]}... ({count:,} in all)"
-        return f"{self.name}, {listed}"
+        if len(listed) <= _LONGEST_ROW_LIST:
+            return listed
+        return f"{listed[:_LONGEST_ROW_LIST].rpartition(',')[0]}... ({len(set(indices)):,} in all)"
 
     def describe_rows(self, indices: Iterable[int]) -> str:
         """Such as `rows 3, 7-9`."""

@@ -29,7 +29,7 @@ def cell_text(stored_numbers: set[str], value: Any) -> str:
 
 
 def read_workbook(
-    path: Path, content: bytes, sheet: str | int | None, is_known: IsKnown
+    path: Path, content: bytes, sheet: str | int | None, is_known: IsKnown, has_header: bool | None
 ) -> TextTable:
     """The sheet asked for by name or number from 1, or else the first that has known headers."""
     from python_calamine import CalamineWorkbook
@@ -53,7 +53,7 @@ def read_workbook(
         raise
     except BaseException as error:  # a Rust panic in the reader is not an Exception
         raise InputError(f"{path}: not a readable workbook ({error}). Save it again.") from None
-    table = lay_out(str(path), records, is_known)
+    table = lay_out(str(path), records, is_known, has_header)
     table.stored_numbers = stored_numbers
     if has_errors:
         table.assumptions.append(f"{path}: cells with errors such as #DIV/0! are read as blank.")

@@ -8,8 +8,9 @@ from radioshed.arrays import Booleans, Floats
 from radioshed.errors import InputError, Place
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.registers.account import Account, Station
+from radioshed.stations.registers.building import Needs, Progress
 from radioshed.stations.registers.presets import is_own_file
-from radioshed.stations.registers.reading import Progress, read_account
+from radioshed.stations.registers.reading import read_account
 
 DistanceKm = Callable[[Floats, Floats], Floats]  # of longitudes and latitudes
 
@@ -65,7 +66,7 @@ def _read(
         table,
         None if within_km is None else is_near,
         progress,
-        is_system_needed=system is not None and not is_own_file(system),
+        Needs(system=system is not None and not is_own_file(system), antenna=True),
     )
     readings = "; ".join(f"{header!r} as {how}" for header, how in register.columns.items())
     register.assumptions.append(

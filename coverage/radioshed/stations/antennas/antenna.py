@@ -55,6 +55,8 @@ def read_antenna(
     *,
     polarization: Literal["horizontal", "vertical"] | None = None,
     height_m: float | None = None,
+    format: str | None = None,
+    pattern_name: str | None = None,
 ) -> Antenna:
     """Read an antenna's pattern from a file, or compute it from a description.
 
@@ -68,6 +70,8 @@ def read_antenna(
         Selects among a file's patterns, and sets the orientation of dipoles and loops.
     height_m
         Above the ground, for an antenna whose pattern includes the ground's reflection.
+    format, pattern_name
+        As a transmitter's `antenna_format` and `pattern_name`.
 
     Returns
     -------
@@ -78,4 +82,4 @@ def read_antenna(
     InputError
         If the file cannot be read, or the description or an argument is invalid.
     """
-    return Antenna(read_beam(antenna, frequency_mhz, polarization, height_m))
+    return Antenna(read_beam(antenna, frequency_mhz, polarization, height_m, format, pattern_name))

@@ -65,7 +65,9 @@ class Beam:
             "gain_dbi": pattern.gain_dbi,
             "gain_dbd": None if pattern.gain_dbi is None else pattern.gain_dbi - DIPOLE_GAIN_DBI,
             "horizontal_beamwidth_deg": _beamwidth_deg(self.horizontal_cut_db(), azimuth_deg),
-            "vertical_beamwidth_deg": _beamwidth_deg(self.vertical_cut_db(), up_deg),
+            "vertical_beamwidth_deg": (
+                _beamwidth_deg(self.vertical_cut_db(), up_deg) if has_vertical_cut else None
+            ),
             "peak_azimuth_deg": azimuth_deg,
             "tilt_deg": -up_deg if has_vertical_cut else None,
             "front_to_back_db": front_db - back_db,
@@ -89,6 +91,8 @@ def read_beam(
     frequency_mhz: float | None,
     polarization: str | None,
     height_m: float | None,
+    format: str | None = None,
+    pattern_name: str | None = None,
 ) -> Beam:
     if frequency_mhz is not None and not 1e-3 <= frequency_mhz <= 1e7:
         raise InputError(f"frequency_mhz = {frequency_mhz:g}, but it must be from 0.001 to 1e7.")
@@ -97,7 +101,9 @@ def read_beam(
     if polarization not in (None, "horizontal", "vertical"):
         raise InputError(f"polarization = {polarization!r:.40}. Give horizontal or vertical.")
     source = antenna if isinstance(antenna, Mapping) else os.fspath(antenna)
-    chosen = choose_pattern(source, Use(frequency_mhz, polarization, 0.0, height_m))
+    chosen = choose_pattern(
+        source, Use(frequency_mhz, polarization, 0.0, height_m), format, pattern_name
+    )
     return Beam(chosen, *_peak_deg(Beam(chosen, 0.0, 0.0), chosen))
 
 

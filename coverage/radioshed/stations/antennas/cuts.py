@@ -60,6 +60,19 @@ class Cuts:
         tables = self.horizontal_db, self.vertical_db, self.deepest_db
         return joined_cuts_db(azimuth_deg, elevation_deg, *tables)
 
+    @property
+    def beamwidth_deg(self) -> float:
+        """How many degrees of azimuth are within 3 dB of the peak, to the table's step."""
+        return 360.0 * float(np.mean(self.horizontal_db[:-1] <= 3.0))
+
+    def as_round_beam(self) -> "Cuts":
+        """With the horizontal cut, counted from its peak, as the vertical cut too."""
+        azimuths_deg = np.linspace(0.0, 360.0, self.horizontal_db.size)[:-1]
+        across = Cut(azimuths_deg, self.horizontal_db[:-1])
+        peak_deg = _middle_of_peak_deg(azimuths_deg - 180.0, across.around(azimuths_deg - 180.0))
+        down_deg = _evenly_spaced(-90.0, 90.0, across.step_deg)
+        return join_cuts(across, Cut(down_deg, across.around(peak_deg + down_deg)))
+
 
 def join_cuts(
     horizontal: Cut | Sequence[float] | None, vertical: Cut | None, deepest_db: float | None = None

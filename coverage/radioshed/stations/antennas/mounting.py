@@ -13,11 +13,10 @@ from radioshed.arrays import Floats
 from radioshed.errors import Caution, InputError
 from radioshed.stations.antennas.cuts import join_cuts
 from radioshed.stations.antennas.lookup import tilted
-from radioshed.stations.antennas.pattern import Pattern, Shape, Use
+from radioshed.stations.antennas.pattern import FAR_IN_FREQUENCY, Pattern, Shape, Use
 from radioshed.stations.transmitter import Transmitter
 
 _BLOCK = 8192  # directions at a time, so that the steps' arrays stay in the processor's cache
-_FAR_IN_FREQUENCY = 1.25
 _FAR_FROM_LEVEL_DEG = 30.0
 _HIGHEST_MF_MHZ = 3.0
 _HIGHEST_SKY_WAVE_MHZ = 30.0
@@ -86,7 +85,9 @@ class ChosenPattern(NamedTuple):
     choices: tuple[Pattern, ...] = ()
 
 
-def choose_pattern(antenna: str | Mapping[str, Any], use: Use) -> ChosenPattern:
+def choose_pattern(
+    antenna: str | Mapping[str, Any], use: Use, format: str | None = None, name: str | None = None
+) -> ChosenPattern:
     """The pattern of a table, or the best fit among those of a file."""
     # Imported here, so that a run without antennas loads neither designs nor readers.
     if not isinstance(antenna, str):
@@ -95,8 +96,8 @@ def choose_pattern(antenna: str | Mapping[str, Any], use: Use) -> ChosenPattern:
         return ChosenPattern(read_inline(antenna, use))
     from radioshed.stations.antennas.files import read_file
 
-    file = read_file(antenna)
-    return ChosenPattern(file.nearest(use), *file)
+    file = read_file(antenna, format)
+    return ChosenPattern(file.nearest(use, name), *file)
 
 
 def mount(
@@ -114,7 +115,8 @@ def mount(
         transmitter = transmitter.model_copy(update={"polarization": "vertical"})
     use = Use(*(getattr(transmitter, key) for key in Use._fields))
     try:
-        chosen = choose_pattern(resolve(antenna) if isinstance(antenna, str) else antenna, use)
+        source = resolve(antenna) if isinstance(antenna, str) else antenna
+        chosen = choose_pattern(source, use, transmitter.antenna_format, transmitter.pattern_name)
         if transmitter.tilt_deg and chosen.pattern.stands_on_ground:
             raise InputError("tilt_deg would tilt the ground with the antenna. Remove it.")
     except InputError as error:
@@ -135,7 +137,7 @@ def mount(
 
 def _without_pattern(transmitter: Transmitter) -> MountedAntenna | None:
     """None, or an omnidirectional antenna that carries a warning about unused settings."""
-    keys = ("azimuth_deg", "tilt_deg", "electrical_tilt_deg", "antenna_sense")
+    keys = ("azimuth_deg", "tilt_deg", "electrical_tilt_deg", "antenna_sense", "pattern_name")
     given = [key for key in keys if getattr(transmitter, key)]
     if not given:
         return None
@@ -216,7 +218,7 @@ def _setting_warnings(
             f"{transmitter.azimuth_deg:g}° more. If both mean one turn, remove azimuth_deg."
         )
     ratio = (pattern.frequency_mhz or transmitter.frequency_mhz) / transmitter.frequency_mhz
-    if not 1.0 / _FAR_IN_FREQUENCY <= ratio <= _FAR_IN_FREQUENCY:
+    if not 1.0 / FAR_IN_FREQUENCY <= ratio <= FAR_IN_FREQUENCY:
         doubts["antenna_frequency"] = (
             f"is described at {pattern.frequency_mhz:g} MHz, but the station is on "
             f"{transmitter.frequency_mhz:g} MHz. Check that it is the right file."

@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 
 from radioshed.arrays import Floats
 
+FAR_IN_FREQUENCY = 1.25  # the ratio from which a pattern is for another band
+
 
 class Use(NamedTuple):
     """The properties of a station that its antenna's pattern depends on."""
@@ -41,6 +43,8 @@ class Pattern:
     frequency_mhz: float | None = None
     polarization: str | None = None
     stated_tilt_deg: float | None = None  # electrical, and already in the shape
+    steering_deg: float = 0.0  # electrical, in azimuth, and already in the shape
+    model: str = ""  # the antenna that it belongs to, in a file of several
     rotation_deg: float = 0.0  # a mounting that the file asks for, and that is not in the shape
     mechanical_tilt_deg: float = 0.0
     tilt_toward_deg: float = 0.0  # clockwise from the boresight

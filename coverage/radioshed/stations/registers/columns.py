@@ -6,6 +6,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from radioshed.errors import InputError, suggestion
 from radioshed.io.tables.numbers import Numbers, read_numbers
 from radioshed.io.tables.table import TextTable, is_blank
@@ -22,6 +24,15 @@ _AGREEMENT = {"power": (0.13, 0.0), "length": (0.0, 1.0)}  # relative and absolu
 _ALL_AROUND = re.compile(r"nda?|omni.*|non-?directional|0 ?- ?360", re.I)  # in place of an azimuth
 _NO_NETWORK = re.compile("no|false|0|mfn|ne|nein|нет|ні", re.I)
 _SOME_NETWORK = re.compile("yes|y|true|ano|taip|ja|да|так", re.I)
+_LONGLEY_RICE_CODES = {"0": "horizontal", "0.0": "horizontal", "1": "vertical", "1.0": "vertical"}
+_NINES = (-99999, -9999, -999.9, -999, 9999, 99999)
+_PLACEHOLDERS = {
+    "length": (*_NINES, -32768, 32767, 65535),
+    "angle": (*_NINES, -99, 999),
+    "level": (*_NINES, -99.99, -99.9, -99, 999),
+}
+# Where ground is really at 0 m, the terrain says so too.
+_NEVER_ZERO = ("effective_height", "height_amsl", "ground", "radius", "front_to_back", "frequency")
 _FILE_NAME = re.compile(r".+\.[A-Za-z]{2,4}")
 
 
@@ -92,7 +103,8 @@ class ColumnReader:
         """A column headed Antenna often holds type names, and one headed System anything."""
         cells = (row[column] for row in self.table.rows)
         if quantity == "system":
-            return any(system_named(cell) or is_other_system(cell) for cell in set(cells))
+            texts = {*cells, *self.layout.codes.get("system", {}).values()}
+            return any(system_named(text) or is_other_system(text) for text in texts)
         return quantity not in ANTENNAS or any(_FILE_NAME.fullmatch(cell[-99:]) for cell in cells)
 
     def _text(self, quantity: str, columns: list[int]) -> Column:
@@ -108,7 +120,23 @@ class ColumnReader:
         result = Column([text or None for text in texts])
         if quantity == "sfn":
             self._check_networks(result, columns)
+        if codes := self._codes(quantity, columns[0]):
+            result.values = [codes.get(text, text) for text in result.values]
         return result
+
+    def _codes(self, quantity: str, column: int) -> Mapping[str, str]:
+        given = next((each for key, each in self.layout.codes.items() if key == quantity), {})
+        if given or quantity != "polarization":
+            return given
+        cells = {cell for cell in set(self.table.cells(column)) if not is_blank(cell)}
+        # Without a 0, a 1 may also be the horizontal of ITU-R's programs.
+        if cells.isdisjoint({"0", "0.0"}) or not cells <= _LONGLEY_RICE_CODES.keys():
+            return {}
+        self.assumptions.append(
+            f"{self.table.name}: under {self.table.label(column)!r}, 0 is read as horizontal and 1 "
+            "as vertical, as in SPLAT!; set codes if that is wrong."
+        )
+        return _LONGLEY_RICE_CODES
 
     def _check_networks(self, networks: Column, columns: list[int]) -> None:
         """Taken as names, yes and no would join stations that interfere with each other."""
@@ -170,12 +198,12 @@ class ColumnReader:
             typed: UNITS[kind].get(named or "") for typed, named in (units | {"": unit}).items()
         }
         result = Column([None] * len(numbers.units), numbers.faults)
-        is_zero_blank = quantity in self.layout.zero_is_blank
+        self._blank_placeholders(quantity, numbers, unit, header)
         choices = ", ".join(UNITS[kind])
         for at, (value, typed) in enumerate(
             zip(numbers.values.tolist(), numbers.units, strict=True)
         ):
-            if math.isnan(value) or (is_zero_blank and value == 0):
+            if math.isnan(value):
                 continue
             if convert := converters[typed]:
                 result.values[at] = convert(value)
@@ -187,6 +215,20 @@ class ColumnReader:
                     f'the header, or set units = {{ {quantity} = "{next(iter(UNITS[kind]))}" }}.'
                 )
         return result
+
+    def _blank_placeholders(
+        self, quantity: str, numbers: Numbers, unit: str | None, header: str
+    ) -> None:
+        """Databases write 0 or -999 where a value is not known."""
+        kind = KINDS[quantity]
+        marks = list(_PLACEHOLDERS.get("level" if (unit or "").startswith("dB") else kind, ()))
+        if quantity in _NEVER_ZERO or quantity in self.layout.zero_is_blank:
+            marks.append(0.0)
+        if (is_mark := np.isin(numbers.values, marks)).any():
+            listed = " or ".join(f"{mark:g}" for mark in np.unique(numbers.values[is_mark]))
+            where = self.table.place_of(np.flatnonzero(is_mark).tolist())
+            self.assumptions.append(f"{where}: {header} = {listed} is read as not given.")
+            numbers.values[is_mark] = math.nan
 
     def _names_another_unit(self, kind: str, presumed: str) -> bool:
         """Whether a column of units, or for lengths any header, contradicts the assumed unit."""

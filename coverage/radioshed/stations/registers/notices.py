@@ -20,7 +20,6 @@ _HEADERS = {
     "t_freq_assgn": "frequency_mhz",
     "t_hgt_agl": "height_m",
     "t_site_alt": "ground_m",
-    "t_eff_hgtmax": "effective_height_m",
     "t_erp_h_dbw": "erp_h_dbw",
     "t_erp_v_dbw": "erp_v_dbw",
     "t_polar": "polarization",
@@ -45,6 +44,7 @@ def read_notices(path: Path, encoding: str | None) -> TextTable:
     stated = re.search(rb"t_char_set *= *([\w-]+)", content[:_START_BYTES])
     text, guesses = decode(content, str(path), encoding or (stated[1].decode() if stated else None))
     notices = _notices(text, str(path))
+    short = [at for at, notice in enumerate(notices.values()) if not _complete_position(notice)]
     by_azimuth = [f"{stem} {azimuth}" for stem in _BY_AZIMUTH.values() for azimuth in _AZIMUTHS]
     known = [*_HEADERS.values(), *by_azimuth]
     others = sorted({key for notice in notices.values() for key in notice} - set(known))
@@ -53,6 +53,7 @@ def read_notices(path: Path, encoding: str | None) -> TextTable:
     rows = [[notice.get(header, "") for header in headers] for notice in notices.values()]
     table = TextTable(str(path), headers, rows, list(notices), guesses, row_word="line")
     table.files.append(str(path))
+    table.faults = dict.fromkeys(short, "write t_lat as +DDMMSS and t_long as +DDDMMSS.")
     for at, notice in enumerate(notices.values()):
         kind, action = (notice.get(key, "").upper() for key in ("t_notice_type", "t_action"))
         if kind not in _ASSIGNMENTS or action not in ("", "ADD", "MODIFY"):
@@ -61,6 +62,18 @@ def read_notices(path: Path, encoding: str | None) -> TextTable:
                 f"The types that are read: {', '.join(_ASSIGNMENTS)}."
             )
     return table
+
+
+def _complete_position(notice: dict[str, str]) -> bool:
+    """Add the seconds to +DDMM and +DDDMM. False if the number of digits leaves a doubt."""
+    keys = _HEADERS["t_lat"], _HEADERS["t_long"]
+    digits = tuple(len(re.sub(r"\D", "", notice.get(key, "").partition(".")[0])) for key in keys)
+    if digits == (4, 5) and all(
+        notice[key][-1].isdigit() and "." not in notice[key] for key in keys
+    ):
+        notice |= {key: f"{notice[key]}00" for key in keys}
+        return True
+    return digits in ((6, 7), (6, 6)) or 0 in digits
 
 
 def _notices(text: str, name: str) -> dict[int, dict[str, str]]:

@@ -14,7 +14,8 @@ from radioshed.stations.registers.rows import LOWEST_VHF_MHZ
 from radioshed.stations.transmitter import TALLEST_MAST_M, Transmitter
 
 _TELLING = re.compile(
-    r"azim|bearing|tilt|poli?ari|beam ?width|gain\b|loss\b|sfn|delay|азимут|наклон|поляр|потер",
+    r"azim|bearing|tilt|poli?ar[iy]|beam ?width|gain\b|loss\b|sfn|delay|азимут|наклон|поляр|потер|"
+    r"elevation.?angle|elev.?ang|angulo.?de?.?elev|anguloelev|neigung|inclina|pochylen|ganho|gewinn",
     re.I,
 )
 _COMMENT = re.compile(r"(#|//)\s*[^\d\s]")

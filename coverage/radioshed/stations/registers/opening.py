@@ -49,5 +49,7 @@ def _table(path: Path, layout: Preset, sheet: str | int | None) -> TextTable:
         encoding=layout.encoding,
         sheet=sheet,
         decimal=layout.decimal,
+        separator=layout.separator,
+        header=layout.header,
         is_known=lambda header: squashed(header) in named or bool(recognise(header)),
     )

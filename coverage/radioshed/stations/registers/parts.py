@@ -9,6 +9,7 @@ from radioshed.io.tables.positions import read_positions
 from radioshed.io.tables.table import TextTable
 from radioshed.stations.registers.blocks import azimuth_runs, find_blocks, read_block
 from radioshed.stations.registers.columns import ColumnReader
+from radioshed.stations.registers.directional import directional_signs
 from radioshed.stations.registers.names import Entry, name_uniquely
 from radioshed.stations.registers.presets import Preset, replaced
 from radioshed.stations.registers.quantities import BLOCKS, group_of
@@ -20,10 +21,7 @@ _POSITION_DECIMALS = 9  # a tenth of a millimetre, so that spellings of one posi
 
 
 class Parts:
-    def __init__(
-        self, table: TextTable, layout: Preset, folder: Path, is_system_needed: bool
-    ) -> None:
-        self.is_system_needed = is_system_needed
+    def __init__(self, table: TextTable, layout: Preset, folder: Path) -> None:
         self.ignored = frozenset(map(table.column, layout.ignore))
         table, self._sectors = split_sectors(table, layout, self.ignored)
         self.table, self.layout = table, layout
@@ -61,6 +59,11 @@ class Parts:
             *(assumption for block in blocks.values() for assumption in block.assumptions),
         ]
         self._check_needs()
+        self.signs = directional_signs(table, sorted(set(self.unused_columns()) - self.ignored))
+
+    def column_of(self, quantity: str) -> int | None:
+        readings = self.readings.items()
+        return next((at for at, reading in readings if reading.split()[0] == quantity), None)
 
     def unused_columns(self) -> list[int]:
         used = self.readings.keys() | self.in_runs

@@ -84,6 +84,7 @@ def overlaid(preset: Preset, own: Layout) -> Preset:
             "columns": replaced(preset.columns, own.columns),
             "defaults": replaced(preset.defaults, own.defaults),
             "units": preset.units | own.units,
+            "codes": preset.codes | own.codes,
             "ignore": preset.ignore + own.ignore,
         }
     )

@@ -88,6 +88,8 @@ def recognise(header: str) -> Recognised | None:
     for quantity, kind in KINDS.items():
         for rank, pattern in enumerate(_patterns(quantity)):
             if any(pattern.fullmatch(name) for name, _ in splits[kind]):
+                if quantity == "effective_height" and "max" in squashed(header):
+                    return None  # the greatest of all azimuths does not hold in each
                 return Recognised(quantity, rank)
     return None
 

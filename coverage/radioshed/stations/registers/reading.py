@@ -1,9 +1,6 @@
 """Reading a register: choose its rows, make their transmitters, and record skipped rows."""
 
-import contextlib
-import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -15,19 +12,16 @@ from radioshed.arrays import Booleans, Floats
 from radioshed.caches import file_hash
 from radioshed.errors import Caution, InputError, explain_faults
 from radioshed.io.tables.table import TextTable
-from radioshed.stations.registers.account import Account, SkippedRow, Station
+from radioshed.stations.registers.account import Account
+from radioshed.stations.registers.building import NOTHING_NEEDED, Builder, Needs, Progress
 from radioshed.stations.registers.filters import meeting
 from radioshed.stations.registers.names import Entry
 from radioshed.stations.registers.oddities import odd_columns, odd_stations
 from radioshed.stations.registers.opening import open_register
 from radioshed.stations.registers.parts import Parts
-from radioshed.stations.registers.rows import NoPowerError
 from radioshed.stations.registers.settings import RegisterSettings
-from radioshed.stations.transmitter import Transmitter
 
 IsNear = Callable[[Floats, Floats], Booleans]  # of longitudes and latitudes
-Progress = Callable[[str, int, int], None]
-_ROWS_PER_REPORT = 1000
 
 
 def checked_settings(path: Path, settings: Mapping[str, Any]) -> RegisterSettings:
@@ -43,9 +37,9 @@ def read_account(
     settings: RegisterSettings,
     is_near: IsNear | None = None,
     progress: Progress = lambda *_: None,
-    is_system_needed: bool = False,
+    needs: Needs = NOTHING_NEEDED,
 ) -> Account:
-    parts = Parts(*open_register(path, settings), path.absolute().parent, is_system_needed)
+    parts = Parts(*open_register(path, settings), path.absolute().parent)
     table = parts.table
     account = Account(
         assumptions=parts.assumptions,
@@ -59,10 +53,10 @@ def read_account(
     chosen = _near(list(compress(entries, meets & is_allowed)), is_near)
     _state_choice(len(chosen), len(entries), table, account)
     if dropped := list(compress(entries, ~meets & is_allowed)):
-        account.read_filtered_out = partial(_readable, dropped, parts, is_near)
+        account.read_filtered_out = lambda: Builder(parts, needs).readable(_near(dropped, is_near))
     if settings.wanted and chosen:
         _give_roles(chosen, settings, table, account)
-    rows = _add_stations(chosen, parts, settings.skip_bad_rows, account, progress)
+    rows = Builder(parts, needs).add(chosen, settings.skip_bad_rows, account, progress)
     _state_notes(parts, rows, account)
     transmitters = [station.transmitter for station in account.stations]
     account.warnings += [
@@ -136,84 +130,6 @@ def _give_roles(
         f"{table.name}: {is_wanted.sum():,} of {len(entries):,} stations are wanted, and the "
         "others only interfere."
     )
-
-
-def _readable(entries: list[Entry], parts: Parts, is_near: IsNear | None) -> list[Transmitter]:
-    if not (entries := _near(entries, is_near)):
-        return []
-    may_be_in_sfn = meeting(parts.layout.sfn_filter, parts.table, entries)[0].tolist()
-    transmitters = []
-    for entry, is_in_sfn in zip(entries, may_be_in_sfn, strict=True):
-        entry.role = "interferer"
-        with contextlib.suppress(ValueError):
-            transmitters.append(_transmitter(entry, parts, is_in_sfn))
-    return transmitters
-
-
-def _add_stations(
-    entries: Sequence[Entry],
-    parts: Parts,
-    skip_bad_rows: bool,
-    account: Account,
-    progress: Progress,
-) -> list[int]:
-    """Returns the row of each station added."""
-    table, layout = parts.table, parts.layout
-    may_be_in_sfn = meeting(layout.sfn_filter, table, entries)[0].tolist() if entries else []
-    rows: list[int] = []
-    faults: dict[int, str] = {}
-    silent: list[int] = []
-    for done, (entry, is_in_sfn) in enumerate(zip(entries, may_be_in_sfn, strict=True)):
-        if done % _ROWS_PER_REPORT == 0:
-            progress("Reading stations", done, len(entries))
-        origin = table.origin(entry.row)
-        try:
-            account.stations.append(Station(_transmitter(entry, parts, is_in_sfn), origin))
-            rows.append(entry.row)
-        except ValueError as error:
-            cause = f"{entry.multiplex} {_cause(error)}".strip()
-            account.skipped.append(SkippedRow(origin, cause))
-            if isinstance(error, NoPowerError) and layout.skip_rows_without_power:
-                silent.append(entry.row)
-            else:
-                faults.setdefault(entry.row, cause)
-    progress("Reading stations", len(entries), len(entries))
-    if faults and not (skip_bad_rows and rows):
-        cure = f"\n{table.name}: to go on without these, set skip_bad_rows = true." if rows else ""
-        raise InputError(table.explain(faults) + cure)
-    if faults:
-        first = f"{table.describe_rows([min(faults)])} {faults[min(faults)]}"
-        message = f"{table.place_of(faults)}: skipped as bad, as skip_bad_rows asks. First: {first}"
-        account.warnings.append(Caution("rows_skipped", message))
-    if silent:
-        message = (
-            f"{table.place_of(silent)}: no power is given, so taken as off the air and left out."
-        )
-        account.warnings.append(Caution("rows_without_power", message))
-    return rows
-
-
-def _transmitter(entry: Entry, parts: Parts, is_in_sfn: bool) -> Transmitter:
-    if entry.fault:
-        raise ValueError(entry.fault)
-    if math.isnan(entry.frequency_mhz):
-        raise ValueError("has no frequency or channel. Fill it in.")
-    reader = parts.readers[entry.multiplex]
-    keys = reader.keys(entry.row, entry.frequency_mhz)
-    keys["system"] = reader.system(entry.row, parts.is_system_needed)
-    if entry.role:
-        keys["role"] = entry.role
-    if not is_in_sfn:
-        keys.pop("sfn", None)
-    return Transmitter(
-        name=entry.name, lat=entry.lat, lon=entry.lon, frequency_mhz=entry.frequency_mhz, **keys
-    )
-
-
-def _cause(error: ValueError) -> str:
-    if not isinstance(error, ValidationError):
-        return str(error)
-    return explain_faults(error, lambda _: "", lambda _: ()).splitlines()[0].removeprefix(": ")
 
 
 def _state_notes(parts: Parts, rows: Sequence[int], account: Account) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from radioshed.io.tables.table import squashed
-from radioshed.stations.channels import channel_centre_mhz, describe_raster
+from radioshed.stations.channels import channel_centre_mhz, describe_raster, raster_names
 from radioshed.stations.registers.blocks import Block
 from radioshed.stations.registers.columns import Column
 from radioshed.stations.registers.quantities import KINDS, UNITS, group_of, split_key
@@ -17,6 +17,7 @@ from radioshed.stations.systems import checked_system, is_other_system
 from radioshed.stations.transmitter import ERP_KW_FROM
 
 _MOST_KW = 20_000.0
+_HIGHEST_ANTENNA_M = 30_000.0
 # Where a channel number is unambiguous. Further east, Band III has channels of 8 MHz too.
 _USUAL_RASTERS_LON = {"uhf": (-32.0, 70.0), "band-iii": (-32.0, 20.0)}
 LOWEST_VHF_MHZ = 30.0
@@ -29,9 +30,9 @@ _AS_THEY_ARE = {
 }
 _WORDS = {
     "polarization": {
-        "horizontal": "h|hp|hpol|hor(iz(ontal.*)?)?|г(ор.*)?",
-        "vertical": "v|vp|vpol|ver(t(i[ck]al.*)?)?|в(ер.*)?",
-        "mixed": "m|mix(ed)?|hv|vh|dual|c|cp|circ(ular)?|[lr]hcp?|slant|x|xpol",
+        "horizontal": "h|hp|hpol|hor(iz(ontal.*)?)?|orizzontale|poziom[ay]|vodorovna|г(ор.*)?",
+        "vertical": "v|vp|vpol|ver(t(i[ck]al.*)?)?|pionow[ay]|svisla|в(ер.*)?",
+        "mixed": "m|mix(ed)?|hv|vh|dual|c|cp|circ(ular)?|[lr]hcp?|slant(45)?|x|xpol|cross|(45)+",
     },
     "role": {"wanted": "wanted", "interferer": "interfer(er|ing)|unwanted"},
     "antenna_sense": {"clockwise": "clockwise", "anticlockwise": "(anti|counter)clockwise"},
@@ -100,6 +101,11 @@ class RowReader:
             if mhz := channel_centre_mhz(str(channel), raster):
                 self._note(at, f"channels are those of {describe_raster(raster)}")
                 return mhz
+        if not (self.raster or usual):
+            raise ValueError(
+                "channel numbers at this longitude need a raster. Set raster to one of "
+                f"{', '.join(raster_names())}, or give the frequencies."
+            )
         raise ValueError(
             f"channel {channel!r:.30} is not in the raster {' or '.join(rasters)}. "
             'Correct it, give the frequency, or set raster, such as "uhf", "oirt" or "us".'
@@ -107,7 +113,7 @@ class RowReader:
 
     def keys(self, at: int, frequency_mhz: float) -> dict[str, Any]:
         """All but the name, the position and the frequency."""
-        keys = self._radiation(at, frequency_mhz) | self._heights(at)
+        keys = self._radiation(at, frequency_mhz) | self._heights(at, frequency_mhz)
         keys |= self._antennas(at, keys["polarization"])
         for quantity, key in _AS_THEY_ARE.items():
             if (value := self.get(quantity, at)) is not None:
@@ -115,8 +121,9 @@ class RowReader:
         for quantity in ("role", "antenna_sense"):
             if word := self._word(quantity, at):
                 keys[quantity] = word
-        if (sfn := self.get("sfn", at)) is not None:
-            keys["sfn"] = str(sfn)
+        for quantity in ("sfn", "antenna_format", "pattern_name"):
+            if (text := self.get(quantity, at)) is not None:
+                keys[quantity] = str(text)
         return keys
 
     def system(self, at: int, is_needed: bool) -> str | None:
@@ -142,13 +149,24 @@ class RowReader:
             self._chosen_words[quantity, text] = next(matching, None)
         if word := self._chosen_words[quantity, text]:
             return word
+        cure = f' Set codes.{quantity} = {{ {text} = "{next(iter(forms))}" }} if it is a code.'
         raise ValueError(
             f"{quantity} = {text!r:.30} is not known. Choose from: {', '.join(forms)}."
+            + (cure if str(text).isdecimal() and len(str(text)) < 5 else "")
         )
 
-    def _heights(self, at: int) -> dict[str, Any]:
+    def _heights(self, at: int, frequency_mhz: float) -> dict[str, Any]:
         keys: dict[str, Any]
-        if (height_m := self.get("height", at)) is not None:
+        height_m = self.get("height", at)
+        is_placeholder = height_m == 0 and frequency_mhz >= LOWEST_VHF_MHZ
+        if is_placeholder and self.has_own("height_amsl", at):
+            height_m = None
+        elif is_placeholder and "height" in self._defaults:
+            height_m, note, _ = self._defaults["height"]
+            self._note(at, note)
+        if height_m is not None:
+            if height_m > _HIGHEST_ANTENNA_M:
+                raise ValueError(f"has an antenna {height_m:g} m high. Give one height in a cell.")
             keys = {"height_m": _rounded(height_m)}
         elif (height_m := self.get("height_amsl", at)) is not None:
             keys = {"height_amsl_m": _rounded(height_m)}
@@ -242,9 +260,18 @@ class RowReader:
         defaults = ANTENNAS if polarization == "mixed" else ANTENNAS[:1]
         keys = files or self._sector(at)
         keys = keys or {key: antenna for key in defaults if (antenna := self._default(key, at))}
+        if azimuth_deg is None and self._has_own_beam(at) and not files:
+            raise ValueError(
+                "has a beamwidth, but no azimuth. Fill it in, or name it under columns."
+            )
         if keys and azimuth_deg is None:
             self._note(at, "no azimuth is given, so the antenna is not turned from north")
         return keys if azimuth_deg is None else keys | {"azimuth_deg": azimuth_deg}
+
+    def _has_own_beam(self, at: int) -> bool:
+        return (
+            self.has_own("horizontal_beamwidth", at) and self.get("horizontal_beamwidth", at) < 360
+        )
 
     def _sector(self, at: int) -> dict[str, Any]:
         across_deg = self.get("horizontal_beamwidth", at)
@@ -252,6 +279,8 @@ class RowReader:
         if not (across_deg or upright_deg):
             return {}
         sector = {"type": "sector", "horizontal_beamwidth_deg": across_deg or 360.0}
+        if 0 < (across_deg or 0) < 360 and (back_db := self.get("front_to_back", at)):
+            sector["front_to_back_db"] = abs(back_db)
         return {
             "antenna": sector | ({"vertical_beamwidth_deg": upright_deg} if upright_deg else {})
         }

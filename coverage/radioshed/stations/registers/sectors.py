@@ -36,7 +36,12 @@ def split_sectors(
     split, sectors = _emptied(table), []
     for at, row in enumerate(table.rows):
         parts, fault = {}, None
-        if angles := lists.get(row[azimuths]):
+        if (angles := lists.get(row[azimuths])) == []:
+            fault = (
+                f"{table.label(azimuths)} = {row[azimuths]!r} may be one angle or two sectors. "
+                'Write sectors as 60/240. Set decimal = "," if it is one angle.'
+            )
+        elif angles:
             parts = {
                 column: _parts(row[column], quantity, len(angles), row[azimuths])
                 for column, quantity in quantities.items()
@@ -70,19 +75,23 @@ def _quantities(table: TextTable, layout: Preset, ignored: Collection[int]) -> d
 
 
 def _azimuth_lists(table: TextTable, column: int) -> dict[str, list[str]]:
-    """The angles of each cell that holds several."""
+    """The angles of each cell that holds several; none for a cell that is in doubt."""
     cells = {cell for cell in set(table.cells(column)) if _ANGLES.fullmatch(cell.strip("[]()"))}
     pairs = {cell: found[1] for cell in cells if (found := _ONE_COMMA.fullmatch(cell))}
     lists = {cell: _split(cell, is_number=True) for cell in cells - set(pairs)}
+    lists = {cell: each for cell, each in lists.items() if len(each) > 1}
     if pairs and table.decimal != ",":
-        # One comma is a decimal mark, unless the file writes points or the column lists by commas.
         has_lists = any(cell.count(",") == len(each) - 1 for cell, each in lists.items())
         has_points = table.decimal == "." or "." in decimal_marks(table, ())
         for cell, second in pairs.items():
-            is_an_angle = second[0] != "0" and int(second) <= 360
-            if is_an_angle and len(second) >= (2 if has_lists or has_points else 3):
+            if second[0] == "0" or not 10 <= int(second) <= 360:  # a decimal comma
+                continue
+            is_long = len(second) == 3
+            if has_lists or table.decimal == "." or (has_points and is_long):
                 lists[cell] = cell.split(",")
-    return {cell: each for cell, each in lists.items() if len(each) > 1}
+            elif has_points or is_long:
+                lists[cell] = []
+    return lists
 
 
 def _split(cell: str, is_number: bool) -> list[str]:

@@ -6,7 +6,7 @@ Every scenario loads this module, so its checks import the readers' vocabulary o
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, StrictInt, field_validator
+from pydantic import AfterValidator, Field, StrictBool, StrictInt, field_validator
 
 from radioshed.errors import suggestion
 from radioshed.io.settings import CrsName, FileName, Number, Table, either
@@ -71,11 +71,16 @@ class Layout(Table):
     encoding: str | None = None
     crs: CrsName | None = None
     decimal: Literal[".", ","] | None = None
+    separator: str | None = None
+    header: StrictBool | None = None
     raster: str | None = None
     west_positive: bool = False
     columns: Columns = Field(default_factory=dict)
     ignore: tuple[Reference, ...] = ()
     units: dict[str, str] = Field(default_factory=dict)
+    codes: dict[Literal["polarization", "role", "system"], dict[str, str]] = Field(
+        default_factory=dict
+    )
     defaults: dict[str, Any] = Field(default_factory=dict)
 
     @field_validator("raster")

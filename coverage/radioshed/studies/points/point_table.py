@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -43,6 +43,11 @@ _UNITLESS_LEVEL = re.compile(r"(?:rssi|rsrp|rxlev(?:el)?|level|signal|measured|f
 _HEIGHT = re.compile(
     r"(?:rx|receiver|antenna)*(?:height(?:agl|aboveground)?|agl)(?:in)?(?:m|ft|feet)?(?:agl)?"
 )
+_BARE_HEIGHT = re.compile(r"height(?:in)?(?:m|ft|feet)?")
+_ALTITUDE = re.compile(r"^(?:gps|gnss)?(?:alt(?:itude)?|ele(?:v|vation)?|msl)(?:m|ft|a?m?sl)*$")
+_OWN_HEIGHT_KEY = "height_m"  # which means above the ground everywhere in a scenario
+_HIGHEST_USUAL_M = 50.0
+_MOST_CHOSEN_HEIGHTS = 12
 _METRES = {"": 1.0, "m": 1.0, "ft": 0.3048, "feet": 0.3048}
 _MOST_FAULTS_SHOWN = 3
 
@@ -65,6 +70,9 @@ class Options:
     encoding: str | None = None
     sheet: str | int | None = None
     decimal: str | None = None
+    separator: str | None = None
+    header: bool | None = None
+    ignore: Sequence[str] = ()
 
 
 class Measured(NamedTuple):
@@ -108,17 +116,21 @@ def read_points(path: str | os.PathLike[str], options: Options, notes: Notes) ->
         encoding=options.encoding,
         sheet=options.sheet,
         decimal=options.decimal,
+        separator=options.separator,
+        header=options.header,
         is_known=lambda header: bool(_unit_of(header) or _HEIGHT.fullmatch(squashed(header))),
     )
     if table.faults:
         raise InputError(table.explain(table.faults))
     of_position = {key: header for key, header in options.columns.items() if key != "height"}
-    positions = read_positions(table, crs=options.crs, columns=of_position)
+    headers = [options.ignore] if isinstance(options.ignore, str) else options.ignore
+    ignored = frozenset(map(table.column, headers))
+    positions = read_positions(table, crs=options.crs, columns=of_position, ignored=ignored)
     if len(positions.faults) == len(table.rows):
         positions.checked()
     notes.assume(*table.assumptions, *positions.assumptions)
-    height_m, height_faults = _read_heights(table, options.columns.get("height"), notes)
-    measured = _read_measured(table, options, notes)
+    height_m, height_faults = _read_heights(table, options.columns.get("height"), ignored, notes)
+    measured = _read_measured(table, options, ignored, notes)
     faults = height_faults | positions.faults
     return PointTable(table, positions.lon, positions.lat, height_m, measured, faults)
 
@@ -147,10 +159,11 @@ def _only(table: TextTable, columns: list[int], what: str, option: str) -> int |
 
 
 def _read_heights(
-    table: TextTable, header: str | None, notes: Notes
+    table: TextTable, header: str | None, ignored: Collection[int], notes: Notes
 ) -> tuple[Floats, dict[int, str]]:
     named = [at for at, each in enumerate(table.headers) if _HEIGHT.fullmatch(squashed(each))]
-    columns = [table.column(header)] if header else named
+    named = [at for at in named if at not in ignored]
+    columns = [table.column(header)] if header else _above_ground(table, named, notes)
     column = _only(table, columns, "the receiver's height", "--column height=HEADER")
     if column is None:
         return np.full(len(table.rows), np.nan), {}
@@ -168,10 +181,52 @@ def _read_heights(
     return numbers.values * scale, odd | numbers.faults
 
 
-def _measured_column(table: TextTable, options: Options, notes: Notes) -> int | None:
+def _above_ground(table: TextTable, columns: list[int], notes: Notes) -> list[int]:
+    """Those of the columns that are not a GPS altitude, which loggers also head "height"."""
+    altitudes = [at for at, each in enumerate(table.headers) if _ALTITUDE.search(squashed(each))]
+    kept = []
+    for column in columns:
+        label, values = table.label(column), read_numbers(table, column).values
+        if not _BARE_HEIGHT.fullmatch(squashed(label)) or np.isnan(values).all():
+            kept.append(column)
+        elif twins := [at for at in altitudes if _follows(values, read_numbers(table, at).values)]:
+            notes.assume(
+                f"Column {label!r} repeats {table.label(twins[0])!r}, so it is a height above the "
+                "sea and is not used. The scenario's receiver height applies."
+            )
+        elif label != _OWN_HEIGHT_KEY and _looks_like_altitude(values[~np.isnan(values)]):
+            raise InputError(
+                f"{table.name}: {label!r} reaches {np.nanmax(values):g}, "
+                f"so it may be a GPS height above the sea. If so, add --ignore {label!r}. If it is "
+                f"above the ground, add --column {f'height={label}'!r}."
+            )
+        else:
+            kept.append(column)
+    return kept
+
+
+def _follows(height_m: Floats, altitude_m: Floats) -> bool:
+    """Whether the two are equal, or differ by no more than a geoid's constant separation."""
+    is_both = ~np.isnan(height_m + altitude_m)
+    if not is_both.any():
+        return False
+    apart_m = (height_m - altitude_m)[is_both]
+    varies_together = np.ptp(apart_m) <= 2.0 < np.ptp(height_m[is_both]) / 2.0
+    return bool(np.median(abs(apart_m)) <= 1.0 or (varies_together and abs(apart_m[0]) <= 110.0))
+
+
+def _looks_like_altitude(heights: Floats) -> bool:
+    """Receivers stand at a few chosen heights, mostly low; a GPS height wanders."""
+    is_wandering = len(np.unique(heights)) > _MOST_CHOSEN_HEIGHTS
+    return bool(np.median(heights) > _HIGHEST_USUAL_M or is_wandering)
+
+
+def _measured_column(
+    table: TextTable, options: Options, ignored: Collection[int], notes: Notes
+) -> int | None:
     if options.measured:
         return table.column(options.measured)
-    headers = list(map(squashed, table.headers))
+    headers = ["" if at in ignored else squashed(each) for at, each in enumerate(table.headers)]
     is_own_output = "bestserver" in headers
     named = [
         at
@@ -192,11 +247,13 @@ def _measured_column(table: TextTable, options: Options, notes: Notes) -> int | 
     return column
 
 
-def _read_measured(table: TextTable, options: Options, notes: Notes) -> Measured | None:
+def _read_measured(
+    table: TextTable, options: Options, ignored: Collection[int], notes: Notes
+) -> Measured | None:
     given = options.unit and (_unit_of(options.unit) or options.unit)
     if given and given not in UNITS:
         raise InputError(f"--unit {given}: unknown unit. Choose from: {', '.join(UNITS)}.")
-    if (column := _measured_column(table, options, notes)) is None:
+    if (column := _measured_column(table, options, ignored, notes)) is None:
         return None
     label, numbers = table.label(column), read_numbers(table, column)
     of_header = _unit_of(table.headers[column])
@@ -212,6 +269,13 @@ def _read_measured(table: TextTable, options: Options, notes: Notes) -> Measured
             faults[at] = f"{label} is in {typed}, not in {UNITS[unit].label}."
     for at in np.flatnonzero((values < low) | (values > high)).tolist():
         faults[at] = f"{label} is outside {low:g} to {high:g} {UNITS[unit].label}. Check the unit."
+    if blank := sorted(set(np.flatnonzero(np.isnan(values)).tolist()) - set(faults)):
+        notes.warn(
+            "blank_measurements",
+            f"{len(blank):,} of {len(values):,} rows have no measurement under {label!r} "
+            f"({table.place_of(blank)}), and are not compared. If they are places without service, "
+            "the errors describe only the places with service.",
+        )
     values[list(faults)] = np.nan
     if faults and len(faults) > np.count_nonzero(~np.isnan(values)):
         raise InputError(some_faults(table, faults))

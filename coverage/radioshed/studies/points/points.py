@@ -71,7 +71,8 @@ def points(
     average_m
         Compare local means in squares this wide.
     **reading
-        `measured`, `unit`, `columns`, `crs`, `encoding`, `sheet` and `decimal`.
+        `measured`, `unit`, `columns`, `crs`, `encoding`, `sheet`, `decimal`, `separator`,
+        `header` and `ignore`.
 
     Returns
     -------
@@ -204,6 +205,7 @@ def _findings(found: Comparison, samples: list[Samples], options: Options) -> Su
         summary["points_served"] = int(np.count_nonzero(main.stated_db(main.found.margin_db) >= 0))
     if measured and samples:
         summary["measured"] = {"column": measured.header, "unit": measured.unit}
+        summary["points_without_measurement"] = int(np.isnan(measured.values).sum())
         summary["errors"] = {
             fields.model_name: {
                 "model_edition": fields.edition,

@@ -89,6 +89,7 @@ def read(path: Path) -> Iterator[Pattern]:
             frequency_mhz=text.frequency_mhz(frequency),
             polarization=text.polarization(entry.get("Polarization")),
             stated_tilt_deg=text.first_number(entry.get("ElectricalTiltDegrees")),
+            steering_deg=text.first_number(entry.get("ElectricalAzimuthDegrees")) or 0.0,
         )
 
 
