@@ -60,6 +60,7 @@ def test_a_height_of_zero_gives_way_or_stops_a_job(read, write):
         ("Тип антенны", "направленная", "ненаправленная"),
         ("Directional", "Y", "N"),
         ("antenna_id,antenna_rotation_degrees", "90002,140", "0,0"),
+        ("azimuth,antenna_id,antenna_rotation_degrees", ",90002,140", ",0,0"),
     ],
 )
 def test_a_directional_station_needs_its_pattern(read, header, directional, all_around):
@@ -118,6 +119,11 @@ def test_one_comma_in_an_azimuth_is_asked_about(read):
     with pytest.raises(InputError, match="one angle or two sectors"):
         read(*lines)
     assert read(*lines, decimal=",")[0]["azimuth_deg"] == 205.79
+
+
+def test_a_decimal_mark_that_the_column_contradicts_is_not_applied(read):
+    with pytest.raises(InputError, match=r"erp_w = '10.000' may be 10 or 10000"):
+        read(f"{HEAD},height_m", f"{ROW}.5,30", "B,49.3,12.7,600,10.000,30", decimal=",")
 
 
 def test_short_positions_are_degrees_and_minutes_or_refused(read):

@@ -129,3 +129,12 @@ def test_a_transmitter_with_a_list_of_azimuths():
     assert scenario.origin("transmitters", 2) == "scenario, transmitters.1"
     with pytest.raises(InputError, match="2 sectors, but tilt_deg lists 3"):
         Scenario(transmitters=[site | {"tilt_deg": [1, 2, 3]}])
+
+
+def test_too_many_stations_are_refused_unless_filtered(tmp_path, monkeypatch):
+    monkeypatch.setattr("radioshed.stations.registers.reading.MOST_STATIONS", 2)
+    path = register(tmp_path, "erp_w", "1", "2", "3", "4")
+    for settings in ({}, {"exclude": {"name": "A"}}):
+        with pytest.raises(InputError, match="over the limit of 2"):
+            read_stations(path, **settings)
+    assert values(path, "name", filter={"erp_w": [1, 4]}) == ["A", "D"]

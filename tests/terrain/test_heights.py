@@ -290,8 +290,8 @@ def test_unusable_files_are_refused_by_name(tmp_path):
     for name, cause in {
         "text.tif": "cannot be read as a raster",
         "cut.tif": "cannot be read as a raster",
-        "N49E013.hgt": "not a valid SRTM tile",
-        "N49E013.hgt.zip": "holds no .hgt",
+        "N49E013.hgt": "SRTM tile",
+        "N49E013.hgt.zip": "format is not known",
         "no_crs.tif": "names no CRS",
         "false_crs.tif": "not the degrees",
         "empty": "holds no",

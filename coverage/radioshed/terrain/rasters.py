@@ -321,7 +321,7 @@ def _why_unread(path: str, cause: str) -> str:
         cure = "Check the address and the connection; the server must serve parts of files."
     elif "supported file format" not in cause:
         cure = "If the download was cut short, fetch it again; else convert it to GeoTIFF."
-    elif ".hgt" in Path(path).name.lower():
+    elif ".hgt" in Path(path).name.lower() and not srtm_box(path):
         return "the name of an SRTM tile must give its position, as N49E013.hgt does. Rename it."
     else:
         return (

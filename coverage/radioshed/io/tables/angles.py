@@ -1,10 +1,17 @@
 """Latitudes and longitudes in their usual spellings."""
 
 # ruff: noqa: RUF001 (Cyrillic hemispheres)
+import math
 import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from radioshed.arrays import Floats
 
 _NUMBER = r"\d+(?:\.\d*)?"
 _DECIMAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+|\d+\.\d+[eE]\d\d?|[\d.]+[eE][-+]\d\d?)", re.ASCII)
+_PLAIN = re.compile(r"-?\d{1,3}\.\d{1,20}", re.ASCII)
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:[.,\s]\d{3})+")
 _PARTS = re.compile(
     rf"({_NUMBER})(?:[ °:_-]+({_NUMBER})(?:[ ':_-]+({_NUMBER}))?)?[ °'\"]*", re.ASCII
@@ -26,6 +33,12 @@ _ANY_WORD = re.compile(r"[^\d\s.°'\":nsew+-]|[nsew][a-z]")
 _AXES = {"lat": ("latitude", "ns", 90.0, 2), "lon": ("longitude", "ew", 180.0, 3)}
 _LONGEST_CELL = 60
 UNITS = ("deg", "ddmmss", "ddmm", "e7")
+
+
+def plain_degrees(cells: Sequence[str], axis: str) -> Floats:
+    """The quick way for valid decimals such as 49.4175; NaN where `parse_angle` is needed."""
+    degrees = np.array([float(cell) if _PLAIN.fullmatch(cell) else math.nan for cell in cells])
+    return np.where(abs(degrees) <= _AXES[axis][2], degrees, math.nan)
 
 
 def parse_angle(cell: str, axis: str, unit: str = "deg", sign: float = 1.0) -> float:

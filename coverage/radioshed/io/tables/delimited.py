@@ -16,6 +16,7 @@ from radioshed.io.tables.table import TextTable
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first, since commas are also decimal marks
 _RARE_SEPARATORS = (":", "  ", " ")  # two spaces stand for two or more
+_ROWS_PER_CHECK = 1000
 _SAMPLE_CHARACTERS = 200_000
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
 _KEPT_AS_TEXT = re.compile(r"""^="(.*)"$|^'(?=[-=+@\d])""")  # so that a spreadsheet keeps it
@@ -24,12 +25,23 @@ _KEPT_AS_TEXT = re.compile(r"""^="(.*)"$|^'(?=[-=+@\d])""")  # so that a spreads
 def read_delimited(
     text: str, name: str, is_known: IsKnown, separator: str | None, has_header: bool | None
 ) -> TextTable:
+    records, mark = _split(text, name, is_known, separator)
+    return lay_out(name, records, is_known, has_header, needs_every_cell=mark.startswith(" "))
+
+
+def delimited_records(text: str, name: str, is_known: IsKnown) -> list[Record]:
+    """The rows alone, for a file that is not one table."""
+    return _split(text, name, is_known, None)[0]
+
+
+def _split(
+    text: str, name: str, is_known: IsKnown, separator: str | None
+) -> tuple[list[Record], str]:
     text = _INVISIBLE.sub("", text)
     if hint := re.match(r'"?sep=([\t;|,:])"?[;,]*(?=\n)', text):  # a line for spreadsheets
         separator, text = separator or hint[1], text[hint.end() :]
     mark = _checked(separator, name) if separator else _separator_of(text, is_known)
-    records = _all_records(text, mark, name)
-    return lay_out(name, records, is_known, has_header, needs_every_cell=mark.startswith(" "))
+    return _all_records(text, mark, name), mark
 
 
 def _checked(separator: str, name: str) -> str:
@@ -63,8 +75,9 @@ def _all_records(text: str, separator: str, name: str) -> list[Record]:
     widest = 0
     is_guarded = '="' in text or re.search(r"'[-=+@\d]", text)
     for number, cells in _records(text, separator, name):
-        widest = max(widest, len(cells))
-        check_size(name, len(records), widest)
+        if len(cells) > widest or len(records) % _ROWS_PER_CHECK == 0:
+            widest = max(widest, len(cells))
+            check_size(name, len(records), widest)
         if is_guarded:
             cells = [_KEPT_AS_TEXT.sub(r"\1", c) if c[:1] in "='" else c for c in cells]
         records.append((number, cells))

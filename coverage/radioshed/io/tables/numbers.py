@@ -42,20 +42,29 @@ def read_numbers(table: TextTable, column: int) -> Numbers:
     parsed = {cell: _readings(cell) for cell in set(cells) if not is_blank(cell)}
     is_in_doubt = any(len(set(readings.values())) > 1 for readings, _ in parsed.values())
     marks = decimal_marks(table, parsed) if is_in_doubt else set()
+    own_marks = (
+        _evident_marks(parsed.keys() - table.stored_numbers)
+        if is_in_doubt and table.decimal
+        else set()
+    )
     values, faults, grouped = {}, {}, []
     for cell, (readings, _) in parsed.items():
         if not readings:
             faults[cell] = f"{header} = {cell!r:.40} is not a number. Correct the cell."
         elif len(set(readings.values())) == 1:
             values[cell] = next(iter(readings.values()))
-        elif mark := _mark_of(cell, marks, table):
+        elif mark := _mark_of(cell, marks, own_marks, table):
             values[cell] = readings[mark]
             if abs(values[cell]) == max(map(abs, readings.values())) and not table.decimal:
                 grouped.append(cell)
         else:
             faults[cell] = (
                 f"{header} = {cell!r} may be {readings['.']:.10g} or {readings[',']:.10g}. "
-                'Set decimal = "." or ",".'
+                + (
+                    "Write it as the other cells are."
+                    if table.decimal
+                    else 'Set decimal = "." or ",".'
+                )
             )
     for cell in _possible_lists(table, values):
         faults[cell] = (
@@ -131,11 +140,11 @@ def decimal_marks(table: TextTable, cells: Iterable[str]) -> set[str]:
     return _evident_marks(set(cells) - stored) or _evident_marks(top - stored)
 
 
-def _mark_of(cell: str, marks: set[str], table: TextTable) -> str | None:
+def _mark_of(cell: str, marks: set[str], own_marks: set[str], table: TextTable) -> str | None:
     if cell in table.stored_numbers:
         return "."
-    if table.decimal:
-        return table.decimal
+    if table.decimal:  # unless the column itself shows the other mark, as merged files do
+        return table.decimal if table.decimal in own_marks or not own_marks else None
     if len(marks) == 1:
         return next(iter(marks))
     return "." if "," not in cell and not marks else None

@@ -1,7 +1,7 @@
 """The positions of a table's rows, on WGS 84."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -90,10 +90,13 @@ def read_positions(
 
 
 def _parse_all(
-    result: Positions, column: int, cells: Sequence[str], parse: Callable[[str], _Parsed]
+    result: Positions,
+    column: int,
+    cells: Iterable[tuple[int, str]],
+    parse: Callable[[str], _Parsed],
 ) -> dict[int, _Parsed]:
     parsed, header = {}, result.table.label(column)
-    for at, cell in enumerate(cells):
+    for at, cell in cells:
         if not is_blank(cell):
             try:
                 parsed[at] = parse(cell)
@@ -107,7 +110,7 @@ def _from_angles(
 ) -> None:
     if "position" in found:
         column = found["position"][0]
-        pairs = _parse_all(result, column, result.table.cells(column), angles.parse_pair)
+        pairs = _parse_all(result, column, enumerate(result.table.cells(column)), angles.parse_pair)
         result.lon[list(pairs)], result.lat[list(pairs)] = np.reshape([*pairs.values()], (-1, 2)).T
         result.columns[column] = "latitude, then longitude"
     else:
@@ -148,14 +151,16 @@ def _fill_angle(
                 f"{table.name}: {header!r} holds decimals, which may be degrees or DD.MMSS. If "
                 "they are degrees, take DMS out of the header and of units; else write DDMMSS."
             )
-    lengths = {len(re.sub(r"\D", "", cell)) for cell in set(cells) if not is_blank(cell)}
-    if unit == "ddmmss" and axis == "lat" and lengths and lengths <= {3, 4}:
+    if unit == "ddmmss" and axis == "lat" and _has_four_digits_at_most(cells):
         raise InputError(
             f"{table.name}: {header!r} has too few digits for DDMMSS. If it holds degrees and "
             'minutes, set units = { lat = "ddmm", lon = "ddmm" }; else add the leading zeros.'
         )
+    plain = angles.plain_degrees(cells, axis) if unit == "deg" else np.full(len(cells), np.nan)
+    getattr(result, axis)[:] = sign * plain + 0.0
+    others = {at: cells[at] for at in np.flatnonzero(np.isnan(plain)).tolist()}
     degrees = _parse_all(
-        result, columns[0], cells, lambda c: angles.parse_angle(c, axis, unit, sign)
+        result, columns[0], others.items(), lambda c: angles.parse_angle(c, axis, unit, sign)
     )
     getattr(result, axis)[list(degrees)] = list(degrees.values())
     form = {"deg": "in degrees", "e7": "in degrees × 1e7"}.get(unit, f"packed as {unit.upper()}")
@@ -164,6 +169,11 @@ def _fill_angle(
     result.columns |= dict.fromkeys(columns, f"{axis} {form}{side}")
     if unit == "e7" or side:
         result.assumptions.append(f"{table.name}: {header!r} is read {form}{side}.")
+
+
+def _has_four_digits_at_most(cells: Sequence[str]) -> bool:
+    lengths = {sum(map(str.isdigit, cell)) for cell in set(cells) if not is_blank(cell)}
+    return bool(lengths) and lengths <= {3, 4}
 
 
 def _all_negative(cells: Sequence[str]) -> bool:
@@ -236,7 +246,9 @@ def _outside(crs: str, lon: Floats, lat: Floats, margin_deg: tuple[float, float]
 
 
 def _from_grid_references(result: Positions, column: int, crs: str | None) -> None:
-    squares = _parse_all(result, column, result.table.cells(column), parse_grid_reference)
+    squares = _parse_all(
+        result, column, enumerate(result.table.cells(column)), parse_grid_reference
+    )
     grids = {grid for grid, _, _ in squares.values()}
     if crs and grids and not any(crs_of(crs) == crs_of(grid) for grid in grids):
         raise InputError(f"{result.table.name}: grid references have their own CRS. Leave out crs.")

@@ -2,18 +2,21 @@
 
 import functools
 import os
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 from radioshed.errors import InputError
 from radioshed.io.tables import layers
 from radioshed.io.tables.delimited import read_delimited
-from radioshed.io.tables.layout import IsKnown
+from radioshed.io.tables.layout import HEADER_WITHIN_ROWS, IsKnown
 from radioshed.io.tables.limits import read_bytes
 from radioshed.io.tables.position_columns import position_part
 from radioshed.io.tables.table import TextTable
 from radioshed.io.tables.text import decode
 from radioshed.io.tables.workbook import read_workbook
 
+_FILLED_LINE = re.compile(r"\n(?=[^\n]*\d)")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -26,11 +29,13 @@ def read_table(
     separator: str | None = None,
     header: bool | None = None,
     is_known: IsKnown = lambda header: False,
+    check_rows: Callable[[int], None] = lambda count: None,
 ) -> TextTable:
     """Read delimited text, a sheet of a workbook, or a layer of points.
 
     `sheet` also chooses a layer. The header is the row with the most names of positions and
-    names that `is_known` accepts. Raises `InputError` for a file that holds no table.
+    names that `is_known` accepts. `check_rows` may refuse a long text by its filled lines, before
+    it is split. Raises `InputError` for a file that holds no table.
     """
     file = Path(path)
 
@@ -46,6 +51,7 @@ def read_table(
         raise InputError(f"{file}: is a text file, which has no sheets. Leave out sheet.")
     else:
         text, guesses = decode(content, str(file), encoding)
+        check_rows(len(_FILLED_LINE.findall(text)) - HEADER_WITHIN_ROWS)
         table = read_delimited(text, str(file), is_header, separator, header)
         table.assumptions[:0] = guesses
     if not table.rows:

@@ -28,6 +28,7 @@ _NO_VALUE = frozenset(
 UNNAMED = "column"  # with its number, the header of a column in a file that has none
 _WITH_STROKES = str.maketrans("łøđħı", "lodhi")
 _VALUE = re.compile(r"(?<== )'[^']*'|(?<=channel )'[^']*'|(?<![\w'])-?\d[\d.e+]*")
+_SETTING = re.compile(r" Set |set units")  # in a cause whose cure is one setting for all rows
 _MOST_FAULTS_EXPLAINED = 100
 _MOST_REPEATS = 5
 _LONGEST_HEADER = 200
@@ -110,7 +111,9 @@ class TextTable:
             group
             for kind, rows in by_kind.items()
             for group in (
-                [rows] if len(rows) > _MOST_REPEATS or " Set " in kind else [[at] for at in rows]
+                [rows]
+                if len(rows) > _MOST_REPEATS or _SETTING.search(kind)
+                else [[at] for at in rows]
             )
         )
         lines = []

@@ -87,17 +87,20 @@ class ColumnReader:
         settled = {rival for quantity in sources for rival in quantities.rivals_of(quantity)}
         taken = {column for found in sources.values() for column, _ in found} | set(self.ignored)
         candidates = sorted(
-            (known, column)
+            (known.quantity, self._is_empty(column), known.rank, column)
             for column, header in enumerate(self.table.headers)
             if column not in taken and (known := quantities.recognise(header))
         )
         best_ranks: dict[str, int] = {}
-        for (quantity, rank), column in candidates:
+        for quantity, _, rank, column in candidates:
             if quantity not in settled and self._fits(quantity, column):
                 is_second_text = KINDS[quantity] == "text" and quantity in sources
                 if best_ranks.setdefault(quantity, rank) == rank and not is_second_text:
                     sources.setdefault(quantity, []).append((column, None))
         return sources
+
+    def _is_empty(self, column: int) -> bool:
+        return all(is_blank(row[column]) for row in self.table.rows)
 
     def _fits(self, quantity: str, column: int) -> bool:
         """A column headed Antenna often holds type names, and one headed System anything."""
@@ -113,11 +116,12 @@ class ColumnReader:
             self.readings[column] = quantity if quantity in before else f"{before} and {quantity}"
         joint = ", " if quantity == "name" else " "
         is_empty = (lambda cell: not cell) if quantity == "name" else is_blank
-        texts = (
-            joint.join(" ".join(row[at].split()) for at in columns if not is_empty(row[at]))
-            for row in self.table.rows
-        )
-        result = Column([text or None for text in texts])
+        parts = []
+        for cells in map(self.table.cells, columns):
+            tidy = {cell: "" if is_empty(cell) else " ".join(cell.split()) for cell in set(cells)}
+            parts.append(map(tidy.__getitem__, cells))
+        joined = (joint.join(filter(None, each)) for each in zip(*parts, strict=True))
+        result = Column([text or None for text in (joined if len(parts) > 1 else parts[0])])
         if quantity == "sfn":
             self._check_networks(result, columns)
         if codes := self._codes(quantity, columns[0]):

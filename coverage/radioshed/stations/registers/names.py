@@ -31,6 +31,9 @@ def name_uniquely(entries: Sequence[Entry], table: TextTable) -> None:
         entry.name = f"{entry.name[:_LONGEST_GIVEN] or _place(entry)} {entry.multiplex}".strip()
         if entry.sector:
             entry.name = sector_name(entry.name, entry.sector)
+    counts = Counter(entry.name for entry in entries)
+    if len(counts) == len(entries):
+        return
     _extend(
         entries, lambda entry: entry.frequency_mhz, lambda entry: f"{entry.frequency_mhz:g} MHz"
     )

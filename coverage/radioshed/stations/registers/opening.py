@@ -1,5 +1,6 @@
 """A register's file as a table, with the layout by which to read it."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from radioshed.io.tables.reading import read_table
@@ -12,7 +13,9 @@ from radioshed.stations.registers.settings import RegisterSettings, as_list
 from radioshed.stations.registers.splat import read_splat
 
 
-def open_register(path: Path, settings: RegisterSettings) -> tuple[TextTable, Preset]:
+def open_register(
+    path: Path, settings: RegisterSettings, check_rows: Callable[[int], None]
+) -> tuple[TextTable, Preset]:
     name = settings.preset
     is_named = name not in (None, presets.NO_PRESET)
     layout = presets.overlaid(
@@ -20,7 +23,7 @@ def open_register(path: Path, settings: RegisterSettings) -> tuple[TextTable, Pr
     )
     if _is_splat(path):
         layout = layout.model_copy(update={"west_positive": True})
-    table = _table(path, layout, settings.sheet)
+    table = _table(path, layout, settings.sheet, check_rows)
     if name is None and (name := presets.matching_preset(table)):
         layout = presets.overlaid(presets.load_preset(name), settings)
         table.assumptions.append(
@@ -37,7 +40,9 @@ def _is_splat(path: Path) -> bool:
     return path.suffix.lower() == ".qth"
 
 
-def _table(path: Path, layout: Preset, sheet: str | int | None) -> TextTable:
+def _table(
+    path: Path, layout: Preset, sheet: str | int | None, check_rows: Callable[[int], None]
+) -> TextTable:
     if _is_splat(path):
         return read_splat(path, layout.encoding)
     if is_notice_file(path):
@@ -51,5 +56,6 @@ def _table(path: Path, layout: Preset, sheet: str | int | None) -> TextTable:
         decimal=layout.decimal,
         separator=layout.separator,
         header=layout.header,
+        check_rows=check_rows,
         is_known=lambda header: squashed(header) in named or bool(recognise(header)),
     )

@@ -22,6 +22,8 @@ from radioshed.stations.registers.parts import Parts
 from radioshed.stations.registers.settings import RegisterSettings
 
 IsNear = Callable[[Floats, Floats], Booleans]  # of longitudes and latitudes
+MOST_STATIONS = 200_000
+_STEPS = 3
 
 
 def checked_settings(path: Path, settings: Mapping[str, Any]) -> RegisterSettings:
@@ -39,8 +41,18 @@ def read_account(
     progress: Progress = lambda *_: None,
     needs: Needs = NOTHING_NEEDED,
 ) -> Account:
-    parts = Parts(*open_register(path, settings), path.absolute().parent)
+    progress("Opening the register", 0, _STEPS)
+    is_filtered = settings.filter or settings.exclude or settings.frequency_range_mhz or is_near
+
+    def check_rows(count: int) -> None:
+        _check_count(0 if is_filtered else count, path)
+
+    table, layout = open_register(path, settings, check_rows)
+    check_rows(len(table.rows))  # before the slow work
+    progress("Opening the register", 1, _STEPS)
+    parts = Parts(table, layout, path.absolute().parent)
     table = parts.table
+    progress("Opening the register", 2, _STEPS)
     account = Account(
         assumptions=parts.assumptions,
         hashes={file: file_hash(file) for file in table.files},
@@ -51,6 +63,8 @@ def read_account(
     meets = _meeting_any(settings.filter, table, entries, account)
     is_allowed = _allowed(entries, table, settings, account)
     chosen = _near(list(compress(entries, meets & is_allowed)), is_near)
+    progress("Opening the register", _STEPS, _STEPS)
+    _check_count(len(chosen), path)
     _state_choice(len(chosen), len(entries), table, account)
     if dropped := list(compress(entries, ~meets & is_allowed)):
         account.read_filtered_out = lambda: Builder(parts, needs).readable(_near(dropped, is_near))
@@ -65,6 +79,14 @@ def read_account(
     ]
     account.assumptions = list(dict.fromkeys(account.assumptions))
     return account
+
+
+def _check_count(count: int, path: Path) -> None:
+    if count > MOST_STATIONS:
+        raise InputError(
+            f"{path}: its stations are over the limit of {MOST_STATIONS:,}. Keep "
+            "those that matter, with within_km, frequency_range_mhz or filter."
+        )
 
 
 def _meeting_any(

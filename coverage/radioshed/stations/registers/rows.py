@@ -1,6 +1,7 @@
 """From the quantities in one row to the keys of a transmitter."""
 
 # ruff: noqa: RUF001 (Cyrillic words)
+import functools
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -48,6 +49,9 @@ def _rounded(value: float) -> float:
     return float(f"{value:.12g}") + 0.0
 
 
+_rounded_frequency = functools.lru_cache(maxsize=4096)(_rounded)
+
+
 class RowReader:
     """The rows of a register, or of one multiplex in it. A faulty row raises ValueError."""
 
@@ -92,7 +96,7 @@ class RowReader:
 
     def frequency_mhz(self, at: int, lon: float) -> float | None:
         if (mhz := self.get("frequency", at)) is not None:
-            return _rounded(mhz)
+            return _rounded_frequency(mhz)
         if (channel := self.get("channel", at)) is None:
             return None
         usual = [name for name, (west, east) in _USUAL_RASTERS_LON.items() if west <= lon <= east]

@@ -39,7 +39,7 @@ def split_sectors(
         if (angles := lists.get(row[azimuths])) == []:
             fault = (
                 f"{table.label(azimuths)} = {row[azimuths]!r} may be one angle or two sectors. "
-                'Write sectors as 60/240. Set decimal = "," if it is one angle.'
+                "Write an angle as 60.5, and sectors as 60/240."
             )
         elif angles:
             parts = {

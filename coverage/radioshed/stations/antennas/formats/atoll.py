@@ -5,6 +5,7 @@ angle, a count, and that many pairs of an angle and an attenuation. Vertical ang
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -40,11 +41,15 @@ def read(path: Path) -> Iterator[Pattern]:
         )
     if table.faults:
         raise InputError(table.explain(table.faults))
+    counts = Counter(table.cells(columns.get("name", 0)))
     is_dbd = "gain" in columns and "dbd" in squashed(table.headers[columns["gain"]])
     for at, row in enumerate(table.rows):
         cells = {key: row[column] for key, column in columns.items()}
         band = [mhz for key in ("lowest", "highest") if (mhz := text.frequency_mhz(cells.get(key)))]
         name, notes = cells.get("name") or path.stem, list[str]()
+        model = cells.get("model") or name
+        if "name" in columns and counts[name] > 1:
+            name = f"{name} ({table.describe_rows([at])})"
         cuts = _cuts(cells["cuts"], table.origin(at), notes)
         yield Pattern(
             name=name,
@@ -54,7 +59,7 @@ def read(path: Path) -> Iterator[Pattern]:
             or (sum(band) / len(band) if band else None),
             stated_tilt_deg=text.first_number(cells.get("tilt")),
             steering_deg=text.first_number(cells.get("steering")) or 0.0,
-            model=cells.get("model") or name,
+            model=model,
             assumptions=tuple(dict.fromkeys(notes)),
         )
 
