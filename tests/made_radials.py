@@ -7,6 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from radioshed.geo.zones import COASTAL_LAND, INLAND, SEA
+from radioshed.models.altitude import antenna_heights
 from radioshed.models.paths import FIRST_RECEIVER, Paths
 from radioshed.models.profile import Profile
 from radioshed.models.single_path import as_paths
@@ -45,8 +46,7 @@ def one_by_one(paths):
 def _swept(model, fan, first_receiver):
     paths = Paths.radials(
         *fan[:4],
-        tx_height_m=model.tx_height_m,
-        rx_height_m=model.rx_height_m,
+        **antenna_heights(model),
         tx_lat=fan.tx_lat,
         azimuth_deg=fan.azimuth_deg,
         first_receiver=first_receiver,
@@ -64,7 +64,8 @@ def assert_sweep_equals_single_paths(model, fan, tolerance_db=0.001):
             columns = (a[radial, :stop] for a in (fan.height_m, fan.clutter_m, fan.zone))
             profile = Profile(np.arange(stop) * fan.step_km, *columns)
             singles.append(model.predict(as_paths(profile, model, fan.tx_lat, azimuth_deg)))
-    assert np.isfinite(swept["basic_loss_db"]).all()
+    is_in_the_air = fan.height_m[:, FIRST_RECEIVER:] <= (model.rx_height_amsl_m or np.inf) - 1
+    assert (np.isfinite(swept["basic_loss_db"]) == is_in_the_air.ravel()).all()
     for band, values in swept.items():
         expected = [single[band][0] for single in singles]
         np.testing.assert_allclose(values, expected, rtol=0, atol=tolerance_db, err_msg=band)

@@ -33,7 +33,9 @@ class Fallback:
         rx_height_m: float,
         tropospheric_percent: float,
     ) -> "Fallback | None":
-        """None where the Recommendation does not cover the frequency."""
+        """None where the Recommendation does not cover the frequency, or an aircraft."""
+        if rx_height_m == station.model.rx_height_amsl_m:
+            return None
         if station.model.reads_haat:  # it needs no more than that height itself
             heights_m = getattr(station.model, "radial_haat_m", None) or effective_height_m
             steady, rare = (

@@ -11,6 +11,7 @@ from radioshed.execution.faults import Faults, some_lines
 from radioshed.geo.geodesy import crs_of
 from radioshed.geo.grid import Grid, Window
 from radioshed.job import maps
+from radioshed.job.height_range import check_altitude
 from radioshed.job.interferers import find_interferers
 from radioshed.job.job import Job
 from radioshed.job.siting import (
@@ -80,6 +81,7 @@ def _site_the_wanted(job: Job) -> tuple[list[Station], _Outlines]:
     _fit_grid(job, radii_m, outlines)  # refuses an outsize job before terrain is read
     cutting = [outlines.get(station.id) for station in stations]
     sited = site(job, stations, list(radii_m.values()), maps.stored_bands(job), outlines=cutting)
+    check_altitude(job, sited, outlines)
     return [*sited, *off], outlines
 
 

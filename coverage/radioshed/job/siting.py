@@ -10,6 +10,7 @@ from dataclasses import replace
 from radioshed.engine.losses.tracing import Surroundings
 from radioshed.engine.site.effective_heights import REACH_M, EffectiveHeights, effective_heights
 from radioshed.engine.site.radius import FIRST_PROBE_M, farthest_served_m, settled_radius_m
+from radioshed.engine.site.reach import service_bound_m
 from radioshed.engine.site.standing import stand
 from radioshed.engine.site.survey import Survey
 from radioshed.engine.station import MountedTransmitter, Station
@@ -217,6 +218,11 @@ def _probe(job: Job, stations: Sequence[Station]) -> list[float]:
     radii_m, served_m = [FIRST_PROBE_M] * len(stations), [0.0] * len(stations)
     surveyor, from_m, probed_m = Surveyor(job), 0.0, FIRST_PROBE_M
     standing, _ = _stand(surveyor, stations, [min(each, probed_m) for each in limits_m])
+    # At an altitude, service can begin far from the mast: beyond the ground that is higher.
+    least_m = [
+        min(service_bound_m(station, rules), limit_m) if station.model.rx_height_amsl_m else 0.0
+        for station, limit_m in zip(standing, limits_m, strict=True)
+    ]
     waiting = [i for i, station in enumerate(standing) if station.surroundings]
     while waiting:
         calls = []
@@ -237,7 +243,8 @@ def _probe(job: Job, stations: Sequence[Station]) -> list[float]:
         probed, waiting = waiting, []
         for i, farthest_m in zip(probed, found_m, strict=True):
             served_m[i] = max(served_m[i], farthest_m)
-            if settled_m := settled_radius_m(served_m[i], probed_m, limits_m[i]):
+            settled_m = settled_radius_m(served_m[i], probed_m, limits_m[i])
+            if settled_m and probed_m >= least_m[i]:
                 radii_m[i] = settled_m
             else:
                 waiting.append(i)

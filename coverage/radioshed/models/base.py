@@ -20,6 +20,7 @@ from radioshed.arrays import Floats
 from radioshed.data.tables import default, describe_default, toml_table
 from radioshed.errors import Caution, InputError, explain_faults
 from radioshed.jit.compiled import kernel
+from radioshed.models import altitude
 from radioshed.models.assumed_clutter import Screen, screen_for
 from radioshed.models.geometry.departure import departure_deg
 from radioshed.models.paths import Paths
@@ -90,6 +91,7 @@ class Model(BaseModel):
     has_own_clutter_loss: ClassVar[bool] = False  # corrects for the receiver's surroundings
     has_direct_ray: ClassVar[bool] = True  # so that horizons and clearance mean something
     has_skip_zone: ClassVar[bool] = False  # its field can rise again far away
+    takes_altitude: ClassVar[bool] = False  # reads each receiver's height from `Paths`
     needs_even_steps: ClassVar[bool] = False
     # Causes that are each the whole loss by one mechanism, and not a part of a sum.
     alternative_causes: ClassVar[tuple[str, ...]] = ("troposcatter_loss_db", "ducting_loss_db")
@@ -112,6 +114,10 @@ class Model(BaseModel):
     rx_building: Literal["traditional", "thermally-efficient"] | None = None
     rx_building_percent: float | None = Field(None, ge=1, le=99)
     rx_building_elevation_deg: float | None = Field(None, ge=-90, le=90)
+    # In place of `rx_height_m`. Last, since its check reads the others.
+    rx_height_amsl_m: float | None = Field(
+        None, ge=altitude.LEAST_HEIGHT_M, le=altitude.HIGHEST_ALTITUDE_M
+    )
 
     @abstractmethod
     def losses(self, paths: Paths) -> Bands:
@@ -143,6 +149,8 @@ class Model(BaseModel):
         self, changes: Mapping[str, Any], without: frozenset[str] = frozenset(), origin: str = ""
     ) -> Self:
         """The same model with some settings changed, and those `without` at their defaults."""
+        if "rx_height_m" in changes:  # which then places the receiver
+            without |= {altitude.ALTITUDE}
         kept = {name: getattr(self, name) for name in self.model_fields_set - without}
         return self.configured({**kept, **changes}, lambda _: origin or self.name)
 
@@ -155,6 +163,19 @@ class Model(BaseModel):
             span = f"only {low:g}" if low == high else f"{low:g} to {high:g}"
             raise ValueError(f"{info.field_name} = {value:g}, but {cls.name} covers {span}. {cure}")
         return value
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_height(cls, given: Any) -> Any:
+        has_altitude = isinstance(given, dict) and given.get(altitude.ALTITUDE) is not None
+        return altitude.with_nominal_height(cls, given) if has_altitude else given
+
+    @field_validator(altitude.ALTITUDE)
+    @classmethod
+    def _check_altitude(cls, altitude_m: float | None, info: ValidationInfo) -> float | None:
+        if altitude_m is not None:
+            altitude.check_model(cls, info.data)
+        return altitude_m
 
     @model_validator(mode="after")
     def _check_receiver_options(self) -> Self:
@@ -172,7 +193,8 @@ class Model(BaseModel):
     @property
     def can_assume_clutter(self) -> bool:
         """Whether it has the setting `assumed_clutter_m`, and the others leave room for it."""
-        return "assumed_clutter_m" in type(self).model_fields and not self.rx_clutter_loss
+        has_room = not (self.rx_clutter_loss or self.rx_height_amsl_m)
+        return has_room and "assumed_clutter_m" in type(self).model_fields
 
     @property
     def screen(self) -> Screen | None:
@@ -237,6 +259,8 @@ class Model(BaseModel):
         assumed = type(self).model_fields.keys() - self.model_fields_set - self.idle_settings()
         source = {key: table for table in self.defaults_tables for key in toml_table(table)}
         stated = [describe_default(key, table) for key, table in source.items() if key in assumed]
+        if self.rx_height_amsl_m:
+            stated.append(altitude.altitude_assumption(self.rx_height_amsl_m))
         return stated + receiver_assumptions(self)
 
     def cautions(self, tx_lat: float, distance_km: float) -> list[Caution]:
@@ -284,7 +308,8 @@ class Model(BaseModel):
 
     def predict(self, paths: Paths) -> Bands:
         """The losses of the path, and those of the receiver options."""
-        return with_receiver_losses(self, paths, Model._path_losses)
+        losses = with_receiver_losses(self, paths, Model._path_losses)
+        return altitude.without_signal_in_the_ground(paths, losses)
 
     def _path_losses(self, paths: Paths) -> Bands:
         """`losses`, with free space on the slant range inside the model's least distance.

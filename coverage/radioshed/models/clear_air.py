@@ -90,6 +90,7 @@ class ClearAirModel(Model):
 
     single_path_settings = frozenset({"tx_coast_km", "rx_coast_km"})
     uses_coast = True
+    takes_altitude = True
 
     delta_n: float = Field(default("delta_n"), gt=0, lt=157)
     n0: float = Field(default("n0"), ge=200, le=500)

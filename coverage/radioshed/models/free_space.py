@@ -12,6 +12,7 @@ class FreeSpace(Model):
     frequency_range_mhz = (0.01, 1e6)
     distance_range_km = (0.0, 3000.0)
     reads_land_cover = False
+    takes_altitude = True
 
     @property
     def needs_terrain(self) -> bool:

@@ -92,11 +92,12 @@ class FanGuide:
         """
         samples, cells = paths.samples, self.cells
         tail = self._tail(self.search.last)
-        step_km, length_km, ground_m = cells.step_km, paths.distance_km, paths.rx_ground_m
+        step_km, length_km = cells.step_km, paths.distance_km
+        rx_m = paths.rx_ground_m + paths.rx_height_m
         if which is not None and len(which) < len(paths):
             cells = Cells._make(values.take(which) for values in cells)
             tail = Rows._make(values.take(which, axis=1) for values in tail)
-            step_km, length_km, ground_m = cells.step_km, length_km[which], ground_m[which]
+            step_km, length_km, rx_m = cells.step_km, length_km[which], rx_m[which]
         else:
             which = None
         number = self._named(cells, fan_samples, 0, self.search.spread * is_close)
@@ -105,7 +106,7 @@ class FanGuide:
             number = np.concatenate([number, own])
         tx_m = samples.height_m[0] + samples.tx_height_m
         rows = self._rows(number, which), tail
-        return Spots(rows, step_km, length_km, tx_m, ground_m + samples.rx_height_m)
+        return Spots(rows, step_km, length_km, tx_m, rx_m)
 
     def profiles(
         self, ends: Samples, fan_samples: Sequence[Integers], last: int | None = None
@@ -117,7 +118,8 @@ class FanGuide:
         rows = self._rows(number, None), self._tail(last)
         distance_km, height_m, first, stop = _between_the_ends(ends, self.cells.step_km, rows)
         ground = distance_km, height_m, height_m[:0], ends.zone[:0]
-        return Samples(*ground, first, stop, 0, 0, ends.tx_height_m, ends.rx_height_m)
+        antennas_m = ends.tx_height_m, ends.rx_height_m, ends.rx_altitude_m
+        return Samples(*ground, first, stop, 0, 0, *antennas_m)
 
     def _named(
         self, cells: Cells, fan_samples: Sequence[Integers], spared: int, spread: int

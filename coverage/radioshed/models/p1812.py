@@ -81,7 +81,7 @@ class P1812(ClearAirModel):
         receivers = paths.samples.last
         sigma_db: Floats | float = self.location_sigma_db
         if self.location_area_width_m:
-            over_clutter_m = self.rx_height_m - paths.samples.clutter_m[receivers]
+            over_clutter_m = paths.rx_height_m - paths.samples.clutter_m[receivers]
             sigma_db = self._in_clutter_db * _spread_share(over_clutter_m)
         deviate = normal_deviate(self.location_percent / 100.0)
         return np.where(paths.samples.zone[receivers] == SEA, 0.0, -deviate * sigma_db)

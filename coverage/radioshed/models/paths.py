@@ -20,6 +20,7 @@ from radioshed.jit.elementary import asin, sin
 from radioshed.physics.refraction import EARTH_RADIUS_KM
 
 FIRST_RECEIVER = 4  # the first sample of a radial whose path has the five points it needs
+ON_THE_GROUND = -np.inf  # the altitude of a receiver that follows the ground
 
 
 class Samples(NamedTuple):
@@ -34,7 +35,8 @@ class Samples(NamedTuple):
     per_radial: int  # evenly spaced samples on each radial; 0 for profiles
     first_receiver: int  # the first sample of each radial that has a path
     tx_height_m: float  # above ground
-    rx_height_m: float
+    rx_height_m: float  # read it through `rx_height_over_m`
+    rx_altitude_m: float = ON_THE_GROUND  # above sea level; `rx_height_m` is then the least height
 
 
 ENDS = np.dtype(
@@ -142,11 +144,12 @@ class Paths:
         rx_height_m: float,
         tx_lat: float,
         azimuth_deg: Floats,
+        rx_altitude_m: float = ON_THE_GROUND,
     ) -> "Paths":
         """Independent profiles laid end to end, with `point_counts` points each."""
         last = np.cumsum(point_counts, dtype=np.int64) - 1
         ground = _ground(distance_km, height_m, clutter_m, zone)
-        heights_m = float(tx_height_m), float(rx_height_m)
+        heights_m = float(tx_height_m), float(rx_height_m), float(rx_altitude_m)
         samples = Samples(*ground, last - point_counts + 1, last, 0, 0, *heights_m)
         return cls(samples, float(tx_lat), np.asarray(azimuth_deg, np.float64))
 
@@ -163,12 +166,13 @@ class Paths:
         tx_lat: float,
         azimuth_deg: Floats,
         first_receiver: int = FIRST_RECEIVER,
+        rx_altitude_m: float = ON_THE_GROUND,
     ) -> "Paths":
         """Radials, one a row, with a receiver at each sample from `first_receiver` on."""
         radial_count, per_radial = height_m.shape
         distance_km, first, last = _layout(step_km, radial_count, per_radial, first_receiver)
         ground = _ground(distance_km, height_m, clutter_m, zone)
-        heights_m = float(tx_height_m), float(rx_height_m)
+        heights_m = float(tx_height_m), float(rx_height_m), float(rx_altitude_m)
         samples = Samples(*ground, first, last, per_radial, first_receiver, *heights_m)
         of_paths_deg = np.asarray(azimuth_deg, np.float64).repeat(per_radial - first_receiver)
         return cls(samples, float(tx_lat), of_paths_deg)
@@ -240,6 +244,10 @@ class Paths:
     def rx_ground_m(self) -> Floats:
         return self.samples.height_m.take(self.samples.last)
 
+    @property
+    def rx_height_m(self) -> Floats | float:
+        return rx_heights_m(self.samples)
+
     @functools.cached_property
     def slant_km(self) -> Floats:
         """The straight distance between the antennas, the earth taken as flat."""
@@ -303,6 +311,25 @@ def _ground(
     )
 
 
+def rx_heights_m(samples: Samples) -> Floats | float:
+    """Each receiver's height above its ground; one number if all have the same."""
+    if samples.rx_altitude_m == ON_THE_GROUND:
+        return samples.rx_height_m
+    ground_m = samples.height_m.take(samples.last)
+    return np.maximum(samples.rx_altitude_m - ground_m, samples.rx_height_m)
+
+
+@formula
+def rx_height_over_m(samples: Samples, ground_m: float) -> float:
+    """The height of the receiver over ground that is so high."""
+    return max(samples.rx_altitude_m - ground_m, samples.rx_height_m)
+
+
+@formula
+def rx_altitude_over_m(samples: Samples, ground_m: float) -> float:
+    return ground_m + rx_height_over_m(samples, ground_m)
+
+
 @formula
 def radial_count(samples: Samples) -> int:
     return len(samples.height_m) // samples.per_radial
@@ -325,7 +352,7 @@ def _measure_ends(samples: Samples, ends: Records) -> None:
     for p in range(len(ends)):
         ends[p].distance_km = samples.distance_km[samples.last[p]]
         ends[p].tx_altitude_m = samples.height_m[samples.first[p]] + samples.tx_height_m
-        ends[p].rx_altitude_m = samples.height_m[samples.last[p]] + samples.rx_height_m
+        ends[p].rx_altitude_m = rx_altitude_over_m(samples, samples.height_m[samples.last[p]])
 
 
 @kernel
@@ -333,7 +360,7 @@ def _slants_km(samples: Samples, distance_km: Floats) -> Floats:
     slant_km = np.empty(len(distance_km))
     for p in range(len(slant_km)):
         tx_m = samples.height_m[np.uint64(samples.first[p])] + samples.tx_height_m
-        rx_m = samples.height_m[np.uint64(samples.last[p])] + samples.rx_height_m
+        rx_m = rx_altitude_over_m(samples, samples.height_m[np.uint64(samples.last[p])])
         slant_km[p] = 0.001 * (rx_m - tx_m)
     for p in range(len(slant_km)):  # apart, since this much is vectorised
         slant_km[p] = np.sqrt(distance_km[p] * distance_km[p] + slant_km[p] * slant_km[p])

@@ -9,6 +9,7 @@ import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.jit.compiled import source_hash
+from radioshed.models.altitude import is_in_the_ground
 from radioshed.models.base import Bands, Model
 from radioshed.models.calibration import Correction, path_terms
 from radioshed.models.geometry.horizons import horizons
@@ -89,6 +90,7 @@ class Prediction:
         if CLEARANCE in self.extras:
             edge_nu = horizons(paths, self.model.earth_radius_km, 0.0)["edge_nu"]
             bands[CLEARANCE] = edge_nu / -math.sqrt(2.0 * self.model.wavelength_m)
+            bands[CLEARANCE][is_in_the_ground(paths)] = -math.inf
         if RX_COVER in self.extras:
             bands[RX_COVER] = paths.rx_cover.astype(np.float64)
         return bands

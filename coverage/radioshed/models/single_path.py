@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from radioshed.arrays import Floats
 from radioshed.errors import Caution, InputError, explain_faults
+from radioshed.models.altitude import antenna_heights, check_height_range
 from radioshed.models.base import Bands, Model
 from radioshed.models.paths import Paths
 from radioshed.models.profile import Profile
@@ -80,7 +81,8 @@ def path_loss(model: str, profile: Profile, **conditions: Any) -> PathLoss:
     profile
         The terrain from the transmitter to the receiver.
     **conditions
-        Required: `frequency_mhz`, and `tx_height_m` and `rx_height_m` above the ground.
+        Required: `frequency_mhz`, and `tx_height_m` and `rx_height_m` above the ground;
+        or `rx_height_amsl_m` above the sea in place of the last.
         Optional: `polarization`, `erp_kw`, and `tx_lat`, `tx_lon`, `rx_lat` and `rx_lon` in
         degrees. The model's settings have their names in scenarios, with `rx_` before those of
         `[receiver]`.
@@ -112,6 +114,7 @@ def profile_loss(name: str, profile: Profile, conditions: Mapping[str, Any]) -> 
         )
     tx_lat = _ASSUMED_LAT if link.tx_lat is None else link.tx_lat
     paths = as_paths(profile, model, tx_lat, link.azimuth_deg)
+    check_height_range(model, paths.rx_ground_m)
     paths.tx_lon = link.tx_lon or 0.0
 
     length_km, assumptions = float(profile.distance_km[-1]), model.assumptions()
@@ -174,8 +177,7 @@ def as_paths(profile: Profile, model: Model, tx_lat: float, azimuth_deg: float) 
         profile.clutter_m,
         profile.zone,
         point_counts=np.array([len(profile.distance_km)]),
-        tx_height_m=model.tx_height_m,
-        rx_height_m=model.rx_height_m,
+        **antenna_heights(model),
         tx_lat=tx_lat,
         azimuth_deg=np.array([azimuth_deg]),
     )

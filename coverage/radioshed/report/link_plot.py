@@ -71,9 +71,9 @@ def _draw_profile(axes: Axes, link: Link) -> None:
     if link["clearance"]:
         shown_m.append(_draw_ray(axes, link, antennas_m))
         _draw_edges(axes, link, top_m, antennas_m)
-    else:
+    elif link["models"][0]["field_strength_dbuvm"] is not None:
         axes.plot(along_km, ground_m, color=_BENT, linewidth=2.2, zorder=5, label="Ground wave")
-    low_m, high_m = ground_m.min(), np.concatenate(shown_m).max()
+    low_m, high_m = min(ground_m.min(), antennas_m[1]), np.concatenate(shown_m).max()
     span_m = max(high_m - low_m, 10.0)
     low_m, high_m = low_m - 0.08 * span_m, high_m + 0.08 * span_m
     axes.set(xlim=(-0.012 * length_km, 1.012 * length_km), ylim=(low_m, high_m))

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_serializer, model_validator
 
 from radioshed.io.settings import CrsName, FileName, Number, Positive, Table
 
@@ -68,5 +68,18 @@ class AtmosphereTable(ModelSettingsTable):
 
 class ReceiverTable(ModelSettingsTable):
     height_m: Number = Field(10.0, ge=0)
+    height_amsl_m: Number | None = Field(None, ge=1, le=30_000)
     polarization: Literal["horizontal", "vertical"] | None = None
     gain_dbi: Number = Field(0.0, ge=-100, le=100)
+
+    @model_validator(mode="after")
+    def _check_one_height(self) -> Self:
+        if self.height_amsl_m is not None and "height_m" in self.model_fields_set:
+            raise ValueError("height_m and height_amsl_m each place the receiver. Keep one.")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_idle_height(self, serialize: Any) -> Any:
+        """So that what is written can be read again."""
+        table = serialize(self)
+        return {k: v for k, v in table.items() if k != "height_m" or self.height_amsl_m is None}

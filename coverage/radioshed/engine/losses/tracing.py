@@ -9,6 +9,7 @@ import numpy as np
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.engine.losses.fan import steps_of
 from radioshed.geo.geodesy import Site
+from radioshed.models.altitude import antenna_heights, check_height_range, is_in_the_ground
 from radioshed.models.base import Bands
 from radioshed.models.paths import FIRST_RECEIVER, Paths
 from radioshed.models.prediction import Prediction
@@ -120,6 +121,9 @@ class Tracer:
         prediction = self.around.prediction
         paths.wants_causes = False  # but for those among the bands
         bands = prediction(paths)
+        if prediction.model.rx_height_amsl_m and not paths.samples.per_radial:
+            check_height_range(prediction.model, paths.rx_ground_m[~is_broken])
+            is_broken = is_broken & ~is_in_the_ground(paths)  # whatever lies on the way
         # An infinite loss is an answer: no ray arrives.
         if (np.isnan(bands[prediction.bands[0]]) & ~is_broken).any():
             raise ArithmeticError(f"{prediction.model.name} gave no loss for a sound path")
@@ -137,8 +141,7 @@ class Tracer:
         return samples.height_m, samples.cover.clutter_m if samples.cover else None, zone
 
     def _ends(self, lines: Lines) -> dict[str, Any]:
-        model = self.around.prediction.model
-        heights_m = {"tx_height_m": model.tx_height_m, "rx_height_m": model.rx_height_m}
+        heights_m = antenna_heights(self.around.prediction.model)
         return {**heights_m, "tx_lat": self.around.site.lat, "azimuth_deg": lines.azimuth_deg}
 
     def _completed(self, paths: Paths, lines: Lines, samples: GroundSamples) -> Paths:

@@ -9,6 +9,7 @@ from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site
 from radioshed.job.inputs import air, low_receivers
 from radioshed.job.inputs.air import Air
+from radioshed.job.inputs.altitude import rx_altitude_m
 from radioshed.job.inputs.low_receivers import LowReceivers
 from radioshed.job.inputs.steps import Cells, Steps
 from radioshed.models.base import Model
@@ -38,7 +39,9 @@ class Conditions:
         self._used: set[str] = set()
         self._names: set[str] = set()
         self._reference_m = rules.rx_height_m if rules else None
-        self.rx_height_m = self._reference_m or scenario.receiver.height_m
+        self.rx_altitude_m = rx_altitude_m(scenario, self._reference_m)
+        # At an altitude, this is the height over ground at sea level.
+        self.rx_height_m = self.rx_altitude_m or self._reference_m or scenario.receiver.height_m
         self.air = Air(scenario, self._given)
         self.hashes = dict(self.air.maps.hashes) if self.air.maps else {}
         self.calibration, self._calibration_name = None, ""
@@ -70,7 +73,7 @@ class Conditions:
             offered.setdefault("time_percent", float(rules.time_percent))
         settings: dict[str, Any] = {
             **{name: value for name, value in offered.items() if name in usable},
-            "rx_height_m": self.rx_height_m,
+            **({} if self.rx_altitude_m else {"rx_height_m": self.rx_height_m}),
             "tx_height_m": kind.height_range_m[1] if height_m is None else height_m,
             "frequency_mhz": transmitter.frequency_mhz,
         }
@@ -151,7 +154,8 @@ class Conditions:
             notes.assume(
                 f"For {model.name}, a station without polarization is {model.polarization}."
             )
-        if self.rx_height_m in rx_heights_m and "rx_height_m" not in self._given:
+        is_placed = "rx_height_m" in self._given or self.rx_altitude_m
+        if self.rx_height_m in rx_heights_m and not is_placed:
             reason = ", the height that the threshold is stated for" if self._reference_m else ""
             notes.assume(f"The receiver is {model.rx_height_m:g} m above the ground{reason}.")
         notes.assume(*model.assumptions())

@@ -31,7 +31,7 @@ class LowReceivers(NamedTuple):
         """What a low receiver is taken to stand among, beyond what is mapped."""
         if rx_height_m >= NONE_FROM_M or not model.needs_terrain or self.calibration:
             return None
-        if model.rx_clutter_loss or model.has_own_clutter_loss:
+        if model.rx_clutter_loss or model.has_own_clutter_loss or model.rx_height_amsl_m:
             return None
         if not (screen := model.screen_at(rx_height_m)):
             is_mapped = self.has_cover and model.reads_land_cover

@@ -7,7 +7,7 @@ import numpy as np
 from radioshed.arrays import Floats, Records
 from radioshed.jit.compiled import formula, kernel
 from radioshed.jit.elementary import atan2
-from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
+from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset, rx_altitude_over_m
 
 # In m/km above the antenna's own horizontal: to the receiver, and to the steepest point between.
 # A sweep also gives that point's sample.
@@ -54,7 +54,7 @@ def _of_profiles(samples: Samples, bulge: float, found: Records) -> None:
         tx_m, steepest = height_m[first] + samples.tx_height_m, -math.inf
         for i in range(first + np.uint64(1), last):
             steepest = max(steepest, _slope(height_m[i] - tx_m, distance_km[i], bulge))
-        rise_m = height_m[last] + samples.rx_height_m - tx_m
+        rise_m = rx_altitude_over_m(samples, height_m[last]) - tx_m
         found[p].steepest, found[p].direct = steepest, _slope(rise_m, distance_km[last], bulge)
 
 
@@ -67,7 +67,8 @@ def _along_radials(samples: Samples, bulge: float, found: Records) -> None:
         tx_m, steepest = height_m[0] + samples.tx_height_m, -math.inf
         for i in range(size):
             ground[i] = _slope(height_m[i] - tx_m, distance_km[i], bulge)
-            direct[i] = _slope(height_m[i] + samples.rx_height_m - tx_m, distance_km[i], bulge)
+            rise_m = rx_altitude_over_m(samples, height_m[i]) - tx_m
+            direct[i] = _slope(rise_m, distance_km[i], bulge)
         sample = 1
         for j in range(1, size):
             if j >= samples.first_receiver:

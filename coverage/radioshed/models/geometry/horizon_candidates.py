@@ -12,7 +12,7 @@ from radioshed.arrays import Booleans, Integers
 from radioshed.jit.compiled import kernel
 from radioshed.models.geometry.fresnel import add_lit_point, least_clear, room_for_lit_points
 from radioshed.models.geometry.hull import PLACE, push, tangent
-from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
+from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset, rx_height_over_m
 
 
 def horizon_candidates(
@@ -52,7 +52,8 @@ def _along_radials(
         for i in range(size):
             bare_m = height_m[i] - tx_m - bulge * distance_km[i] * distance_km[i]
             share = clutter_share if distance_km[i] >= gap_km else 0.0
-            lowered_m[i], rx_m[i] = bare_m + share * clutter_m[i], bare_m + samples.rx_height_m
+            lowered_m[i] = bare_m + share * clutter_m[i]
+            rx_m[i] = bare_m + rx_height_over_m(samples, height_m[i])
             slope[i] = lowered_m[i] / distance_km[i]
         hull_size = lit_count = hull_place = lit_place = 0
         steepest, horizon, hulled = -math.inf, 0, 0

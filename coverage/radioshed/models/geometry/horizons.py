@@ -20,7 +20,15 @@ from radioshed.models.geometry.fresnel import (
 )
 from radioshed.models.geometry.horizon_candidates import horizon_candidates
 from radioshed.models.geometry.hull import PLACE, push, tangent
-from radioshed.models.paths import LANES, Paths, Samples, Spots, radial_count, receiver_offset
+from radioshed.models.paths import (
+    LANES,
+    Paths,
+    Samples,
+    Spots,
+    radial_count,
+    receiver_offset,
+    rx_height_over_m,
+)
 
 HORIZONS = np.dtype(
     [
@@ -130,7 +138,7 @@ def _of_profiles(
             share = clutter_share if min(d_km, length_km - d_km) >= gap_km else 0.0
             lowered_m[i] = height_m[i] - tx_m - bulge * d_km * d_km + share * clutter_m[i]
         ground_m = height_m[last] - tx_m - bulge * length_km * length_km
-        lowered_m[last] = ground_m + samples.rx_height_m
+        lowered_m[last] = ground_m + rx_height_over_m(samples, height_m[last])
         measure_profile(distance_km, lowered_m, samples.first[p], samples.last[p], bulge, found[p])
 
 
@@ -220,7 +228,7 @@ def _along_radials(
             bare_m[i] = height_m[i] - tx_m - bulge * distance_km[i] * distance_km[i]
             lowered_m[i] = bare_m[i] + (clutter_share if i >= lag else 0.0) * clutter_m[i]
             slope[i] = lowered_m[i] / distance_km[i]
-            direct_slope[i] = (bare_m[i] + samples.rx_height_m) / distance_km[i]
+            direct_slope[i] = (bare_m[i] + rx_height_over_m(samples, height_m[i])) / distance_km[i]
         hull_size = lit_count = hull_place = lit_place = 0
         steepest, steepest_sample = -math.inf, 0
 
@@ -242,7 +250,8 @@ def _along_radials(
                     forward, tx_sample = bare_m[i] / distance_km[i], i
 
             if forward > direct:
-                backward, rx_sample, rx_m = -math.inf, 0, bare_m[PLACE(j)] + samples.rx_height_m
+                backward, rx_sample = -math.inf, 0
+                rx_m = bare_m[PLACE(j)] + rx_height_over_m(samples, height_m[PLACE(j)])
                 if hull_size:
                     hull_place = tangent(hull, hull_size, lowered_m, j, rx_m, hull_place)
                     rx_sample = hull[PLACE(hull_place)]

@@ -50,7 +50,7 @@ def _surface(samples: Samples, over: Records, p: int) -> tuple[float, float]:
     first, last = np.uint64(samples.first[p]), np.uint64(samples.last[p])
     tx_m, rx_m = ducting_heights_m(samples, over[p])
     start_m = samples.height_m[first] + samples.tx_height_m - tx_m
-    end_m = samples.height_m[last] + samples.rx_height_m - rx_m
+    end_m = samples.height_m[last] + over[p].rx_height_m - rx_m
     return start_m, (end_m - start_m) / samples.distance_km[last]
 
 

@@ -13,7 +13,14 @@ from radioshed.arrays import Booleans, Floats, Integers, Records
 from radioshed.jit.compiled import formula, kernel
 from radioshed.models.geometry.fitted_line import over_the_line
 from radioshed.models.geometry.hull import PLACE, push, summit, tangent
-from radioshed.models.paths import LANES, Paths, Samples, Spots
+from radioshed.models.paths import (
+    LANES,
+    Paths,
+    Samples,
+    Spots,
+    rx_altitude_over_m,
+    rx_height_over_m,
+)
 
 _Most = tuple[float, float, float]  # the greatest obstruction, and its angle from each antenna
 
@@ -67,7 +74,7 @@ def _record(
     """Equations 88 and 89."""
     line = over[found.number[k]]
     found.tx_m[k] = max(line.tx_m + lowered_m * tx_share, samples.tx_height_m)
-    found.rx_m[k] = max(line.rx_m + lowered_m * (1.0 - tx_share), samples.rx_height_m)
+    found.rx_m[k] = max(line.rx_m + lowered_m * (1.0 - tx_share), line.rx_height_m)
 
 
 @formula
@@ -89,7 +96,10 @@ def _of_profiles(samples: Samples, over: Records, found: SmoothPaths) -> None:
     for k, p in enumerate(found.number):
         first, last = np.uint64(samples.first[p]), np.uint64(samples.last[p])
         length_km, tx_m = distance_km[last], height_m[first] + samples.tx_height_m
-        chord, most = (height_m[last] + samples.rx_height_m - tx_m) / length_km, (0.0, 0.0, 0.0)
+        chord, most = (
+            (rx_altitude_over_m(samples, height_m[last]) - tx_m) / length_km,
+            (0.0, 0.0, 0.0),
+        )
         for i in range(first + np.uint64(1), last):
             above_m = height_m[i] - tx_m - chord * distance_km[i]
             if above_m > 0.0:
@@ -141,7 +151,7 @@ def _along_radials(samples: Samples, over: Records, found: SmoothPaths, named: I
             if slope_m[PLACE(passed)] > steepest_m:
                 steepest_m, horizon = slope_m[PLACE(passed)], passed
             passed += 1
-        rx_m = rise_m[j] + samples.rx_height_m
+        rx_m = rise_m[j] + rx_height_over_m(samples, height_m[j])
         chord_m = rx_m / j
         obstruction_m = share = 0.0
         named[0, p] = named[1, p] = named[2, p] = horizon

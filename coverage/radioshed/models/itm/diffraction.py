@@ -18,7 +18,7 @@ class Radio(NamedTuple):
     """What all paths of a transmitter have in common."""
 
     frequency_mhz: float
-    height_product_m2: float  # of the two antennas, above the ground
+    tx_height_m: float  # above the ground
     impedance_real: float  # of the ground, relative to free space
     impedance_imaginary: float
 
@@ -113,7 +113,7 @@ def _anchors(terrain: Records, radio: Radio) -> tuple[Floats, Floats, Floats]:
         scale_m = natural_length_m(path.radius_m, radio.frequency_mhz)
         shadow_m = max(sight_m, path.tx_horizon_m + path.rx_horizon_m + 5.0 * scale_m)
         deviation_m = ground_deviation_m(path.irregularity_m, sight_m)
-        clutter = 1e-5 * radio.height_product_m2 * radio.frequency_mhz * deviation_m
+        clutter = 1e-5 * (radio.tx_height_m * path.rx_height_m) * radio.frequency_mhz * deviation_m
         near_m[p], far_m[p] = shadow_m, shadow_m + 10.0 * scale_m
         clutter_db[p] = min(5.0 * log10(1.0 + clutter), 15.0)
     return near_m, far_m, clutter_db
@@ -146,7 +146,7 @@ def _shadow_db(
         rounded_db = 0.05751 * x - 10.0 * log10(x) - gains_db[p] - 20.0  # Algorithm, eq. 4.20
 
         effective_m2 = path.tx_effective_m * path.rx_effective_m
-        raised = math.sqrt((effective_m2 + 10.0) / (radio.height_product_m2 + 10.0))
+        raised = math.sqrt((effective_m2 + 10.0) / (radio.tx_height_m * path.rx_height_m + 10.0))
         roughness = min(wave_number * path.irregularity_m * roughness_share(at_m[p]), 6283.2)
         roughness *= raised + (horizons_rad * path.radius_m + tx_m + rx_m) / at_m[p]
         loss_db[p] = edges_db + (rounded_db - edges_db) * 25.1 / (25.1 + math.sqrt(roughness))

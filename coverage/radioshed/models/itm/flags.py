@@ -21,7 +21,7 @@ _THINNEST_AIR, _DENSEST_AIR = REFRACTIVITY_RANGE
 # The share of a map above which a bit is a warning. Of the other bits, the settings tell some;
 # the rest are set around every mast, or on most paths in hills.
 LEAST_SHARES_TOLD = {
-    **dict.fromkeys((NO_DIFFRACTION, EXTREME_AIR, THIN_AIR), 0.0),
+    **dict.fromkeys((NO_DIFFRACTION, EXTREME_AIR, THIN_AIR, RX_HEIGHT), 0.0),
     **dict.fromkeys((STEEP_PATH, TX_STEEP_HORIZON, RX_STEEP_HORIZON), 0.1),
 }
 
@@ -64,6 +64,7 @@ def path_flags(terrain: Records, diffraction_db: Floats, common: int) -> Floats:
         rx_smooth_m = smooth_horizon_m(path.rx_effective_m, path.radius_m)
         flags[p] = (
             common
+            | RX_HEIGHT * (not 1.0 <= path.rx_height_m <= 1000.0)
             | LONG_PATH * (path.distance_m > 1000e3)
             | VERY_LONG_PATH * (path.distance_m > 2000e3)
             | STEEP_PATH * (abs(path.tx_effective_m - path.rx_effective_m) > 0.2 * path.distance_m)

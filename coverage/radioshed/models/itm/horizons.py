@@ -12,7 +12,13 @@ import numpy as np
 from radioshed.arrays import Floats, Integers, Records
 from radioshed.jit.compiled import formula, kernel
 from radioshed.models.geometry.hull import PLACE, push, summit, tangent
-from radioshed.models.paths import Samples, radial_count, receiver_offset
+from radioshed.models.paths import (
+    Samples,
+    radial_count,
+    receiver_offset,
+    rx_altitude_over_m,
+    rx_height_over_m,
+)
 
 # From each antenna to its horizon, and the ground there. On an open path, to the other antenna.
 HORIZON_STEPS = np.dtype(
@@ -41,7 +47,10 @@ def _of_profiles(samples: Samples, steps: Integers, bulge_m: Floats, found: Reco
     distance_km, height_m, one = samples.distance_km, samples.height_m, np.uint64(1)
     for p in range(len(found)):
         first, last = np.uint64(samples.first[p]), np.uint64(samples.last[p])
-        tx_m, rx_m = height_m[first] + samples.tx_height_m, height_m[last] + samples.rx_height_m
+        tx_m, rx_m = (
+            height_m[first] + samples.tx_height_m,
+            rx_altitude_over_m(samples, height_m[last]),
+        )
         per_km = steps[p] / distance_km[last]
         ahead: Any = last
         behind: Any = first
@@ -112,11 +121,11 @@ def _along_radials(samples: Samples, bulge_m: Floats, found: Records) -> None:
             height_count = push(height_hull, height_count, lowered_m, j - 1)
             if j < samples.first_receiver:
                 continue
-            own_m, rx_m = bulge_m[offset + j], height_m[j] + samples.rx_height_m
+            own_m, rx_m = bulge_m[offset + j], rx_altitude_over_m(samples, height_m[j])
             tx_place = summit(slope_hull, slope_count, flat_slope, own_m, tx_place)
             tx_steps, rx_steps = slope_hull[tx_place], j
             if flat_slope[tx_steps] - own_m * tx_steps > _sight_slope(rx_m - tx_m, j, own_m):
-                viewer_m = lowered_m[j] + samples.rx_height_m
+                viewer_m = lowered_m[j] + rx_height_over_m(samples, height_m[j])
                 rx_place = tangent(height_hull, height_count, lowered_m, j, viewer_m, rx_place)
                 rx_steps = _horizon_behind(
                     height_hull, rx_place, height_m, j, rx_m, own_m, roundest_m - own_m

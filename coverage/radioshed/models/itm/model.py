@@ -52,6 +52,7 @@ class Itm(Model):
     defaults_tables = ("defaults", _DEFAULTS)
     reads_land_cover = False
     needs_even_steps = True
+    takes_altitude = True
     map_error_db = 1.5
     own_layers: ClassVar[Mapping[str, tuple[str, str]]] = {
         FLAGS_BAND: ("Warnings of the Irregular Terrain Model, as a sum of bits", "")
@@ -136,7 +137,7 @@ class Itm(Model):
         total, found = sum(flagged_pixels.values()), []
         for bit, least_share in flags.LEAST_SHARES_TOLD.items():
             pixels = sum(count for bits, count in flagged_pixels.items() if bits & bit)
-            if pixels > least_share * total:
+            if pixels > least_share * total and not bit & self._setting_flags:
                 place = f"On {pixels:,} of {total:,} pixels (bit {bit} of {FLAGS_BAND}.tif)"
                 found.append(Caution("model_range", f"{place}, {flags.in_words(bit)[0]}"))
         return found
@@ -189,8 +190,7 @@ class Itm(Model):
         conduction = 18_000.0 * self.conductivity_s_per_m / self.frequency_mhz
         permittivity = complex(self.permittivity, conduction)
         impedance = cmath.sqrt(permittivity - 1.0) / (permittivity if self.is_vertical else 1.0)
-        heights_m2 = self.tx_height_m * self.rx_height_m
-        return Radio(self.frequency_mhz, heights_m2, impedance.real, impedance.imag)
+        return Radio(self.frequency_mhz, self.tx_height_m, impedance.real, impedance.imag)
 
     @property
     def _mode(self) -> Mode:
@@ -205,7 +205,7 @@ class Itm(Model):
     def _setting_flags(self) -> int:
         return (
             flags.TX_HEIGHT * (not 1.0 <= self.tx_height_m <= 1000.0)
-            | flags.RX_HEIGHT * (not 1.0 <= self.rx_height_m <= 1000.0)
+            | flags.RX_HEIGHT * (not (self.rx_height_amsl_m or 1.0 <= self.rx_height_m <= 1000.0))
             | flags.FREQUENCY * (not 40.0 <= self.frequency_mhz <= 10_000.0)
             | flags.EXTREME_PERCENTAGE * (max(map(math.fabs, self._deviates)) > 3.1)
         )

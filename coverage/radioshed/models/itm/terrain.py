@@ -11,7 +11,7 @@ from radioshed.jit.elementary import exp
 from radioshed.models.guide import FanGuide
 from radioshed.models.itm.horizons import horizon_steps
 from radioshed.models.itm.irregularity import INDEX_ROUNDING, interdecile_ranges_m
-from radioshed.models.paths import Paths, Samples
+from radioshed.models.paths import Paths, Samples, rx_height_over_m, rx_heights_m
 
 REFRACTIVITY_RANGE = (150.0, 400.0)  # in N-units, at the height of a path
 _OWN_FIT_POINTS = 3  # times the points that other models read before the receiver
@@ -21,6 +21,7 @@ TERRAIN = np.dtype(
         ("radius_m", "f8"),  # of the effective earth
         ("refractivity", "f8"),  # at the path's mean height, in N-units
         ("irregularity_m", "f8"),  # Δh
+        ("rx_height_m", "f8"),  # above its own ground
         ("tx_effective_m", "f8"),  # antennas over the ground that is fitted in front of them
         ("rx_effective_m", "f8"),
         ("tx_horizon_m", "f8"),  # on a line-of-sight path, estimates from the heights and Δh
@@ -99,7 +100,7 @@ def _stretch(
     seen = horizon_steps(samples, steps, 0.5 * curvature * step_m * step_m)
     # The ground at the foot of each antenna is left out.
     start = np.minimum(15.0 * samples.tx_height_m / step_m, 0.1 * seen["tx"])
-    end = steps - np.minimum(15.0 * samples.rx_height_m / step_m, 0.1 * seen["rx"])
+    end = steps - np.minimum(15.0 * rx_heights_m(samples) / step_m, 0.1 * seen["rx"])
     return _Stretch(steps, seen, start, end)
 
 
@@ -199,11 +200,12 @@ def _record_terminals(
         tx_fit_m, rx_fit_m = fits_m[0, p], fits_m[1, p]
         rx_ground_m = height_m[last] - height_m[first]
         path.tx_effective_m = samples.tx_height_m + max(-tx_fit_m, 0.0)
-        path.rx_effective_m = samples.rx_height_m + max(rx_ground_m - rx_fit_m, 0.0)
+        path.rx_height_m = rx_height_over_m(samples, height_m[last])
+        path.rx_effective_m = path.rx_height_m + max(rx_ground_m - rx_fit_m, 0.0)
 
         path.tx_horizon_m, path.rx_horizon_m = tx_steps * step_m, rx_steps * step_m
         tx_rise_m = seen[p].tx_ground_m - height_m[first] - samples.tx_height_m
-        rx_rise_m = seen[p].rx_ground_m - height_m[last] - samples.rx_height_m
+        rx_rise_m = seen[p].rx_ground_m - height_m[last] - path.rx_height_m
         bulge = 0.5 / path.radius_m
         path.tx_angle_rad = tx_rise_m / path.tx_horizon_m - bulge * path.tx_horizon_m
         path.rx_angle_rad = rx_rise_m / path.rx_horizon_m - bulge * path.rx_horizon_m

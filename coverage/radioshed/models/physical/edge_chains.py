@@ -17,7 +17,7 @@ from radioshed.arrays import Floats, Integers, Record, Records
 from radioshed.jit.compiled import formula, kernel
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.hull import push, tangent
-from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset
+from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset, rx_height_over_m
 from radioshed.models.physical.lowered import lowered_m
 from radioshed.models.physical.taut_string import highest_vertex, vertex_nu_squared
 from radioshed.physics.edges import edge_loss_db
@@ -166,7 +166,8 @@ def _of_profiles(samples: Samples, method: _Method, table: Floats, found: Record
         first, last, top = samples.first[p], samples.last[p], 0
         tx_m = height_m[first] + samples.tx_height_m
         for i in range(first + 1, last + 1):
-            at_km, raised_m = distance_km[i], samples.rx_height_m if i == last else clutter_m[i]
+            at_km = distance_km[i]
+            raised_m = rx_height_over_m(samples, height_m[i]) if i == last else clutter_m[i]
             at_m = lowered_m(height_m[i] - tx_m, at_km, method.bulge, raised_m)
             while top and (m[top] - m[top - 1]) * (at_km - km[top - 1]) <= (at_m - m[top - 1]) * (
                 km[top] - km[top - 1]
@@ -198,7 +199,8 @@ def _along_radials(samples: Samples, method: _Method, table: Floats, found: Reco
             if j < samples.first_receiver:
                 continue
             result = found[offset + j]
-            rx_m = lowered_m(height_m[j] - tx_m, distance_km[j], method.bulge, samples.rx_height_m)
+            raised_m = rx_height_over_m(samples, height_m[j])
+            rx_m = lowered_m(height_m[j] - tx_m, distance_km[j], method.bulge, raised_m)
             horizon = tangent(hull, hull_size, tops_m, j, rx_m, horizon)
             result.main_sample = 0
             if horizon:

@@ -2,7 +2,7 @@
 
 from radioshed.arrays import Floats
 from radioshed.jit.compiled import formula, kernel
-from radioshed.models.paths import Samples
+from radioshed.models.paths import Samples, rx_height_over_m
 
 
 @formula
@@ -21,8 +21,9 @@ def fill_over_ray(samples: Samples, path: int, bulge: float, over_ray_m: Floats)
     km, height_m = samples.distance_km[first:stop], samples.height_m[first:stop]
     clutter_m, last = samples.clutter_m[first:stop], stop - first - 1
     tx_m = height_m[0] + samples.tx_height_m
-    direct = lowered_m(height_m[last] - tx_m, km[last], bulge, samples.rx_height_m) / km[last]
+    rx_height_m = rx_height_over_m(samples, height_m[last])
+    direct = lowered_m(height_m[last] - tx_m, km[last], bulge, rx_height_m) / km[last]
     for i in range(last):
         over_ray_m[i] = lowered_m(height_m[i] - tx_m, km[i], bulge, clutter_m[i]) - direct * km[i]
-    over_ray_m[0], over_ray_m[last] = -samples.tx_height_m, -samples.rx_height_m
+    over_ray_m[0], over_ray_m[last] = -samples.tx_height_m, -rx_height_m
     return last

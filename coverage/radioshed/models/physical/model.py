@@ -45,6 +45,7 @@ class Physical(PhysicalSettings):
     frequency_range_mhz = (30.0, 100_000.0)
     distance_range_km = (0.01, 1000.0)
     height_range_m = (0.1, 10_000.0)
+    takes_altitude = True
     alternative_causes = ()  # scatter and ducts are given as what they change
 
     @property

@@ -130,7 +130,7 @@ def _fit_obstacles(
             depth_sum / square_sum,
             bulge,
             (samples.tx_height_m + drop / rx_km) / tx_km**2,
-            (samples.rx_height_m + drop / tx_km) / rx_km**2,
+            (drop / tx_km - over_ray_m[last]) / rx_km**2,
         )
         fitted[p].tx_km, fitted[p].rx_km, fitted[p].height_m = tx_km, rx_km, height_m
         fitted[p].radius_km = 500.0 / curving

@@ -1,5 +1,6 @@
 """A plan in words and figures, for `check`, the summary and the files' attributes."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from radioshed.engine.station import MountedTransmitter, Station
@@ -102,6 +103,7 @@ def models_of(plan: Plan) -> list[Model]:
 def raster_tags(plan: Plan) -> dict[str, str]:
     models, scenario, conditions = models_of(plan), plan.scenario, plan.job.conditions
     clutter = (conditions.clutter_assumption(model, conditions.rx_height_m) for model in models)
+    height_tag = "receiver_height_amsl_m" if conditions.rx_altitude_m else "receiver_height_m"
     others = {
         "assumed_clutter": " ".join(dict.fromkeys(filter(None, clutter))),
         "failed_stations": str(len(plan.job.failed) or ""),
@@ -111,9 +113,16 @@ def raster_tags(plan: Plan) -> dict[str, str]:
         "model_edition": "; ".join(map(plan.job.conditions.edition_of, models)),
         "time_percent": ", ".join(dict.fromkeys(f"{m.exceeded_percent:g}" for m in models)),
         "location_percent": f"{scenario.propagation.location_percent:g}",
-        "receiver_height_m": f"{plan.job.conditions.rx_height_m:g}",
+        height_tag: f"{conditions.rx_height_m:g}",
         "precision": scenario.propagation.precision,
     } | {name: text for name, text in others.items() if text}
+
+
+def receiver_place(tags: Mapping[str, str]) -> str:
+    """In words, from the `raster_tags`."""
+    if altitude_m := tags.get("receiver_height_amsl_m"):
+        return f"{altitude_m} m above sea level"
+    return f"{tags['receiver_height_m']} m above ground"
 
 
 def describe_plan(plan: Plan) -> dict[str, Any]:
@@ -150,7 +159,8 @@ def _filled_in(plan: Plan) -> dict[str, Any]:
     }
     tables["area"].setdefault("radius_km", "auto")
     tables["service"]["contours_dbuvm"] = list(contour_levels(plan))
-    tables["receiver"]["height_m"] = plan.job.conditions.rx_height_m
+    if not plan.job.conditions.rx_altitude_m:
+        tables["receiver"]["height_m"] = plan.job.conditions.rx_height_m
     if len(models) == 1:
         tables["propagation"]["model"] = models[0].name
     if len(plan.job.transmitters) == 1 and not scenario.propagation.refractivity_maps:

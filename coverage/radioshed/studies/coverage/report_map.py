@@ -8,7 +8,12 @@ from radioshed.io.gpkg_reading import stored_layers
 from radioshed.report.page import FileLayer, Map, Points, Raster
 from radioshed.report.palettes import palette_of
 from radioshed.report.vector_styles import band_titles
-from radioshed.studies.coverage.description import contour_levels, raster_tags, thresholds
+from radioshed.studies.coverage.description import (
+    contour_levels,
+    raster_tags,
+    receiver_place,
+    thresholds,
+)
 from radioshed.studies.coverage.plan import Plan
 from radioshed.studies.coverage.report_answers import Summary, threshold_text
 from radioshed.terrain.rasters import RasterFile
@@ -102,6 +107,6 @@ def _caption(plan: Plan, summary: Summary) -> str:
         rule = f"{clutter} {rule}"
     return (
         f"Model: {tags['model_edition']}. Field exceeded for {tags['time_percent']} % of time at "
-        f"{tags['location_percent']} % of locations, {tags['receiver_height_m']} m above ground. "
+        f"{tags['location_percent']} % of locations, {receiver_place(tags)}. "
         f"{rule}Pixels of {grid['resolution_m']:g} m in {crs}."
     )

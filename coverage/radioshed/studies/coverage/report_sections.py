@@ -13,7 +13,7 @@ from radioshed.report.page import Bullets, PolarPattern, Section, Table, Verdict
 from radioshed.report.page.blocks import PATTERN_RANGE_DB
 from radioshed.report.page.content import Cell
 from radioshed.stations.antennas.mounting import MountedAntenna
-from radioshed.studies.coverage.description import raster_tags
+from radioshed.studies.coverage.description import raster_tags, receiver_place
 from radioshed.studies.coverage.plan import Plan
 from radioshed.studies.coverage.report_answers import Summary
 
@@ -169,7 +169,7 @@ def _method(plan: Plan, summary: Summary) -> Iterator[Table]:
         "Model": f"{summary['model']}: {summary['model_edition']}",
         "Time": f"the field is exceeded for {tags['time_percent']} % of it",
         "Locations": f"the field is exceeded at {tags['location_percent']} % of them",
-        "Receiver": f"{tags['receiver_height_m']} m above ground",
+        "Receiver": receiver_place(tags),
         "Grid": "{width_px:,} × {height_px:,} pixels of {resolution_m:g} m, {crs}".format_map(grid),
         "Precision": tags["precision"],
     }

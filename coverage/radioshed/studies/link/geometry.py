@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from radioshed.models.altitude import is_in_the_ground
 from radioshed.models.base import Model
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.paths import Paths
@@ -14,7 +15,7 @@ _CLEARED_SHARES = (0.0, 0.6, 1.0)  # of the first Fresnel zone's radius
 
 def describe_geometry(model: Model, paths: Paths) -> dict[str, Any]:
     """Of a single path. A wave along the ground or by the sky has no horizons or clearance."""
-    samples, is_direct = paths.samples, model.has_direct_ray
+    samples, is_direct = paths.samples, model.has_direct_ray and not is_in_the_ground(paths)[0]
     rays = model.rays(paths)
     return {
         "effective_earth_radius_km": model.earth_radius_km,
@@ -60,14 +61,14 @@ def _clearance(model: Model, paths: Paths) -> dict[str, Any]:
     ray_m = ends["tx_altitude_m"] + onward * (ends["rx_altitude_m"] - ends["tx_altitude_m"])
     clearance_m = ray_m - top_m - 500.0 * product_km2 / model.earth_radius_km
     radius_m = np.sqrt(1000.0 * model.wavelength_m * product_km2 / length_km)
-    worst = np.argmin(clearance_m / radius_m)
+    worst, rx_height_m = np.argmin(clearance_m / radius_m), float(np.ravel(paths.rx_height_m)[0])
 
     def clearing(share: float) -> dict[str, float]:
         lack_m = share * radius_m - clearance_m
         return {
             "fresnel_clearance": share,
             "tx_height_m": max(model.tx_height_m + float((lack_m / (1.0 - onward)).max()), 0.0),
-            "rx_height_m": max(model.rx_height_m + float((lack_m / onward).max()), 0.0),
+            "rx_height_m": max(rx_height_m + float((lack_m / onward).max()), 0.0),
         }
 
     return {
@@ -81,6 +82,6 @@ def _clearance(model: Model, paths: Paths) -> dict[str, Any]:
 
 
 def _edge_samples(model: Model, paths: Paths) -> list[int]:
-    if paths.distance_km[0] < model.distance_range_km[0]:
+    if paths.distance_km[0] < model.distance_range_km[0] or is_in_the_ground(paths)[0]:
         return []
     return model.edge_samples(paths)

@@ -21,6 +21,7 @@ from radioshed.job.points import assess_points
 from radioshed.job.siting import configure
 from radioshed.job.surveyor import Surveyor
 from radioshed.job.workspace import PathLike, as_scenario, open_workspace
+from radioshed.models.altitude import is_in_the_ground, rx_height_at_m
 from radioshed.models.cases.records import valid_json
 from radioshed.models.paths import Paths
 from radioshed.models.prediction import Prediction
@@ -177,6 +178,8 @@ def _predict(job: Job, point: Site, name: str | None, is_alone: bool, notes: Not
     bands = {band: float(each[0]) for band, each in station.surroundings.prediction(paths).items()}
     if math.isnan(bands["basic_loss_db"]):
         raise ArithmeticError(f"{station.model.name} gave no loss for a sound path")
+    if is_in_the_ground(paths)[0]:
+        job.notes.warn("receiver_in_ground", "The ground there reaches the receiver's altitude.")
     levels = describe_levels(job, station, polar, bands, found)
     if job.rules:
         job.describe_service(bool(assessed.interferers))
@@ -249,7 +252,7 @@ def _describe_ends(station: Station, point: Site, paths: Paths) -> dict[str, Any
             "lat": point.lat,
             "lon": point.lon,
             "terrain_ground_m": float(ground_m[-1]),
-            "height_over_terrain_m": model.rx_height_m,
+            "height_over_terrain_m": rx_height_at_m(model, float(ground_m[-1])),
         },
         "distance_km": float(paths.distance_km[0]),
         "azimuth_deg": float(paths.azimuth_deg[0]),

@@ -176,6 +176,11 @@ def _check_options(scenario: Scenario, group: str | None, block_km: float | None
         raise InputError("--group and --block-km each say what is left out together. Keep one.")
     if block_km is not None and not 0.001 <= block_km <= 10_000:
         raise InputError(f"--block-km {block_km:g}: give 0.001 to 10,000 km.")
+    if scenario.receiver.height_amsl_m:
+        raise InputError(
+            f"{scenario.origin('receiver', 'height_amsl_m')}: a calibration is for receivers on "
+            "the ground. Give height_m, or compare the measurements with radioshed points."
+        )
     for table, key, median in _MARGINS:
         if (dict(getattr(scenario, table) or ()).get(key) or median) != median:
             raise InputError(

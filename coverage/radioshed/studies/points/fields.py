@@ -59,7 +59,9 @@ def fields_at(
         is_off = job.terrain.distance_km(table.lon[rows], table.lat[rows]) > 0.0
         reasons |= dict.fromkeys(rows[is_off].tolist(), _OFF_THE_TERRAIN)
         rows = rows[~is_off]
-    points = Points(table.lon, table.lat, height_m).chosen(rows)
+    points = Points(
+        table.lon, table.lat, None if job.conditions.rx_altitude_m else height_m
+    ).chosen(rows)
     assessed = assess_points(job, points, _wanted(job, station_name), bands, with_service)
     found = assessed.found.spread(rows, len(table))
     reasons |= {int(rows[at]): cause for at, cause in assessed.refusals.items()}
@@ -88,6 +90,12 @@ def _wanted(job: Job, station_name: str | None) -> list[MountedTransmitter]:
 def _heights_m(job: Job, points: PointTable) -> Floats:
     """Each height costs a model of its own, so a great many are rounded."""
     height_m = points.height_m
+    if job.conditions.rx_altitude_m and not np.isnan(height_m).all():
+        raise InputError(
+            f"{job.scenario.origin('receiver', 'height_amsl_m')}: the receiver is at an altitude, "
+            "but the table gives heights above the ground. Remove its column of heights, or "
+            "height_amsl_m."
+        )
     if len(np.unique(height_m)) > _MOST_EXACT_HEIGHTS:
         job.notes.assume(
             f"There are over {_MOST_EXACT_HEIGHTS:,} different heights: each is rounded to three "
