@@ -125,7 +125,8 @@ def test_models_side_by_side_are_each_sampled_as_when_alone(tmp_path):
 
 
 def test_the_profile_gives_the_same_loss_through_path_loss():
-    found = link(DEMO, BEHIND_A_RIDGE, models="itm")
+    job = radioshed.Scenario.from_file(DEMO, {"propagation.n0": 325})
+    found = link(job, BEHIND_A_RIDGE, models="itm")
     radio = {"frequency_mhz": 600, "tx_height_m": 30, "rx_height_m": 10, "n0": 325}
     again = radioshed.path_loss("itm", radioshed.Profile(**found["profile"]), **radio)
     assert again.basic_loss_db == approx(found["basic_loss_db"])
