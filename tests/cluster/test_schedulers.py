@@ -1,6 +1,7 @@
 """Clusters that the user has started, and who may connect to local processes."""
 
 import json
+import logging
 import os
 import shutil
 import time
@@ -16,7 +17,7 @@ from command_line import radioshed_cli
 from made_clusters import SECTORS, assert_only_its_own_key_connects, rasters, started
 from made_jobs import scenario
 from radioshed.execution.batch_jobs import NO_DASHBOARD
-from radioshed.execution.clusters import scheduler_for
+from radioshed.execution.clusters import connected, scheduler_for
 from radioshed.execution.remote import RunFailure
 from radioshed.execution.scheduling import Scheduler
 
@@ -100,6 +101,18 @@ def test_a_worker_with_other_code_is_refused_before_the_work(network, tmp_path):
             said = radioshed_cli(*words, status=2).err
     assert "has radioshed 0.0.0" in said
     assert not list(tmp_path.rglob("*.zip"))
+
+
+def test_a_lost_scheduler_logs_no_traceback(caplog):
+    with cluster_of(0) as cluster, connected(cluster.scheduler_address) as client:
+        logging.getLogger("distributed.client").addHandler(caplog.handler)
+        cluster.close()
+        # As Dask does when a scheduler is killed, which takes a process to show.
+        logging.getLogger("distributed.client").error("", exc_info=(OSError, OSError(), None))
+        with pytest.raises(RunFailure, match="connection to the cluster was lost"):
+            Scheduler(client=client).map("Working", time.sleep, [(0.0,)])
+    logging.getLogger("distributed.client").removeHandler(caplog.handler)
+    assert "OSError" not in caplog.text
 
 
 def test_a_scheduler_that_ends_during_the_work_is_told():

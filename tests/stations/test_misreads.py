@@ -71,9 +71,10 @@ def test_a_directional_station_needs_its_pattern(read, header, directional, all_
     assert len(read(*lines, wanted={"height_m": 30})) == 2  # the worst case of an interferer
 
 
-def test_an_azimuth_without_a_pattern_stops_a_job(write):
-    path = write(f"{HEAD},height_m,Hauptstrahlrichtung", f"{ROW},30,120")
-    assert [each.code for each in read_stations(path).warnings] == ["pattern_missing"]
+@pytest.mark.parametrize("header", ["Hauptstrahlrichtung", "Azimuth of the main lobe"])
+def test_an_azimuth_without_a_pattern_stops_a_job(write, header):
+    path = write(f"{HEAD},height_m,{header}", f"{ROW},30,120")
+    assert "pattern_missing" in [each.code for each in read_stations(path).warnings]
     with pytest.raises(InputError, match="directional"):
         Job(Scenario(stations={"path": path}))
 

@@ -105,6 +105,16 @@ def test_a_decimal_comma_is_not_a_list_and_lists_must_match(tmp_path):
         read_stations(register(tmp_path, "Azimuth;Tilt;erp_w", "0/120/240;2/4;1"), **BEAM)
 
 
+def test_thousands_are_not_two_sectors(tmp_path):
+    path = register(tmp_path, "Azimuths;ERP (W)", "0/180;1 250.5", "0 180;1 250", "0/180;100 000")
+    assert values(path, "erp_kw", **BEAM) == [1.2505] * 2 + [1.25] * 2 + [100] * 2
+
+
+def test_lettered_columns_are_sectors(tmp_path):
+    path = register(tmp_path, "Azimuth A;Azimuth B;erp_w", "10;190;1")
+    assert values(path, "azimuth_deg", **BEAM) == [10, 190]
+
+
 def test_numbered_columns_are_sectors(tmp_path):
     headers = "Azimuth 1;Azimuth 2;Azimuth 3;Sector 1 ERP (W);Sector 2 ERP (W);Sector 3 ERP (W)"
     read = read_stations(register(tmp_path, headers, "0;120;240;1;2;3", "60;;300;4;;5"), **BEAM)

@@ -124,8 +124,23 @@ def connected(where: str) -> Iterator["Client"]:
             f"--scheduler {where}: cannot connect ({error}). Start one with `dask scheduler` "
             "and give the address that it prints; for tls://, set Dask's TLS settings."
         ) from None
-    with client:
+    with _without_client_tracebacks(), client:
         yield client
+
+
+@contextmanager
+def _without_client_tracebacks() -> Iterator[None]:
+    """Dask logs one when it loses its scheduler; `RunFailure` says that in one line."""
+    log = logging.getLogger("distributed.client")
+
+    def is_shown(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    log.addFilter(is_shown)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_shown)
 
 
 def _address_of(where: str) -> str:

@@ -153,6 +153,8 @@ def _check_cluster(client: "Client", expected: str, needs: Needs) -> None:
         for answer in client.run(check_here, expected, needs, on_error="return").values():
             if isinstance(answer, Exception) and not isinstance(answer, OSError):  # not just gone
                 raise answer
+    except OSError as error:
+        raise CancelledError(str(error)) from None
     except (ImportError, AttributeError) as error:
         raise InputError(
             f"The cluster lacks this version of radioshed ({error}). {_SAME_EVERYWHERE}"

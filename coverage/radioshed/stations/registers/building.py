@@ -117,12 +117,12 @@ class Builder:
         preset, which says that the file has no patterns.
         """
         cells = self.table.rows[row]
-        signs = [sign for sign in self.parts.signs if cells[sign.column] in sign.cells]
-        columns = [sign.column for sign in signs]
-        must_refuse = any(sign.is_certain for sign in signs)
+        kinds = {s.column: s.kind for s in self.parts.signs if cells[s.column] in s.cells}
         if self._azimuth_column is not None and keys.get("azimuth_deg", 0.0) % 360.0:
-            columns.append(self._azimuth_column)
-            must_refuse |= bool(signs) or self.needs.antenna
+            kinds[self._azimuth_column] = "aim"
+        columns, found = list(kinds), set(kinds.values())
+        # An omnidirectional antenna may have a reference number too, but then no aim.
+        must_refuse = self.needs.antenna if found == {"aim"} else bool(found - {"reference"})
         if must_refuse and keys.get("role") != "interferer" and not self.parts.layout.recognize:
             labels = ", ".join(f'"{self.table.label(column)}"' for column in columns)
             first = repr(self.table.label(columns[0]))

@@ -12,15 +12,15 @@ from radioshed.stations.registers.blocks import stray_azimuth_columns
 class Sign(NamedTuple):
     column: int
     cells: set[str]
-    is_certain: bool  # an omnidirectional antenna may have a reference number too
+    kind: str  # a key of the table's `headers`
 
 
 def directional_signs(table: TextTable, unused: Collection[int]) -> list[Sign]:
-    """The certain ones first."""
     forms = toml_table("register_directions")
     headers, words = forms["headers"], forms["cells"]
     marks = {
         "reference": ".+",
+        "aim": "(?!3600*$).+",
         "question": f"{words['directional']}|{words['yes']}",
         "kind": words["directional"],
     }
@@ -31,8 +31,8 @@ def directional_signs(table: TextTable, unused: Collection[int]) -> list[Sign]:
             form = re.compile(f"(?!(?:{words['omnidirectional']})$)(?:{marks[kind]})")
             cells = (cell for cell in set(table.cells(column)) if not is_blank(cell))
             found = {cell for cell in cells if form.fullmatch(squashed(cell))}
-            signs.append(Sign(column, found, kind != "reference"))
+            signs.append(Sign(column, found, kind))
     for column in map(table.column, stray_azimuth_columns(table, unused)):
         cells = (cell for cell in set(table.cells(column)) if not is_blank(cell))
-        signs.append(Sign(column, {cell for cell in cells if cell.strip("0.,")}, True))
-    return sorted((sign for sign in signs if sign.cells), key=lambda sign: not sign.is_certain)
+        signs.append(Sign(column, {cell for cell in cells if cell.strip("0.,")}, "kind"))
+    return [sign for sign in signs if sign.cells]

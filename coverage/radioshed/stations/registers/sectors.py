@@ -15,10 +15,12 @@ from radioshed.stations.sectors import MOST_SECTORS
 _OF_THE_SITE = ("name", "sfn", "ground")
 _MOST_NUMBERED = 12  # more are a pattern by azimuth
 _SECTOR_NUMBER = re.compile(
-    r"(?:se[ck]t(?:or|eur|ore)?|sec|cell|сектора?|\bs)?[\s_#.-]*(?<!\d)(\d{1,2})(?!\d)", re.I
+    r"(?:se[ck]t(?:or|eur|ore)?|sec|cell|сектора?|\bs)?[\s_#.-]*((?<!\d)\d{1,2}(?!\d)|(?<=[\s_])[A-F](?![^\W_]))",
+    re.I,
 )
 _ANGLE = r"[-+]?\d{1,3}(?:[.,]\d+)? ?°?"
 _ANGLES = re.compile(rf"{_ANGLE}(?:(?:\s*[/;|,]\s*|\s+){_ANGLE})+")
+_THOUSANDS = re.compile(r"[1-9]\d?(?:[\s,]\d{3})+(?:[.,]\d+)?(?: ?[^\W\d]+)?")  # as in 1 250.5 W
 _ONE_COMMA = re.compile(r"[-+]?\d+,(\d+)")
 
 
@@ -105,9 +107,12 @@ def _split(cell: str, is_number: bool) -> list[str]:
 
 
 def _parts(cell: str, quantity: str, count: int, azimuths: str) -> list[str]:
-    if is_blank(cell):
+    is_listed_by_spaces = len(azimuths.split()) == count and not re.search("[/;|,]", azimuths)
+    if is_blank(cell) or _THOUSANDS.fullmatch(cell):
         return [cell]
     parts = _split(cell, is_number=quantity not in ANTENNAS)
+    if not is_listed_by_spaces and parts == cell.split():
+        return [cell]
     is_listed_by_commas = azimuths.count(",") == count - 1
     if len(parts) == 1 and is_listed_by_commas and cell.count(",") == count - 1:
         return [part.strip() for part in cell.split(",")]
@@ -133,8 +138,9 @@ def _numbered_columns(table: TextTable, ignored: Collection[int]) -> dict[str, d
     groups: dict[str, dict[int, int]] = defaultdict(dict)
     for at, header in enumerate(table.headers):
         if at not in ignored and (found := _SECTOR_NUMBER.search(header)):
+            number = int(found[1]) if found[1].isdecimal() else ord(found[1].upper()) - ord("@")
             stem = " ".join(f"{header[: found.start()]} {header[found.end() :]}".split())
-            groups[stem.strip(" _-")][int(found[1])] = at
+            groups[stem.strip(" _-")][number] = at
     known = {stem: each.quantity for stem in groups if (each := recognise(stem))}
     for stem, quantity in known.items():
         sectors = set(range(1, len(groups[stem]) + 1))
