@@ -1,9 +1,10 @@
 """The errors of `sky-wave` against the monthly medians of the CCIR's data bank D1.
 
-    python benchmarks/sky_wave_errors.py d1.csv [--every 3]
+    python benchmarks/sky_wave_errors.py d1.csv [--every 4]
 
 It needs PyIRI. Each month and hour costs a map of the ionosphere, so it takes four hours of the
-day, in every third month of the bank.
+day, in every fourth month of the bank. It starts at the second: the model was tuned on the first,
+the third and so on.
 """
 
 import argparse
@@ -27,7 +28,7 @@ def errors(path: Path, every: int) -> Iterator[tuple[float, float, bool]]:
     with path.open(encoding="utf-8") as file:
         rows = [r for r in csv.DictReader(file) if r["long_path"] == "0"]
     rows = [row for row in rows if float(row["distance_km"]) < BANDS_KM[-1][1] - 10]
-    months = sorted({(int(r["year"]), int(r["month"]), float(r["r12"])) for r in rows})[::every]
+    months = sorted({(int(r["year"]), int(r["month"]), float(r["r12"])) for r in rows})[1::every]
     for (year, month, sunspots), hour in itertools.product(months, HOURS):
         for row in rows:
             measured = row[f"h{hour:02}_dbuvm"]
@@ -52,7 +53,7 @@ def errors(path: Path, every: int) -> Iterator[tuple[float, float, bool]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("path", type=Path)
-    parser.add_argument("--every", type=int, default=3, help="of the bank's months")
+    parser.add_argument("--every", type=int, default=4, help="of the bank's months")
     asked = parser.parse_args()
     km, error_db, is_above = np.array(list(errors(asked.path, asked.every))).T
     print(

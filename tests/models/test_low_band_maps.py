@@ -35,7 +35,7 @@ def test_the_mf_example_maps_the_curve_of_its_ground(tmp_path):
 
 def test_the_hf_example_shows_its_skip_zone(tmp_path):
     skip_km = skip_distance(15.3, 8.98, 201, 99).distance_km
-    distances_km = [skip_km - 40, skip_km + 40]
+    distances_km = [skip_km - 40, skip_km + 40, 300]
     field, muf = eastward("hf_sky_wave.toml", tmp_path, distances_km, "field_strength", "muf_mhz")
-    assert field[0] < 0 < 40 < field[1]
+    assert field[2] < 30 and 40 < field[0] < field[1]
     assert muf[0] < 15.3 < muf[1]

@@ -82,9 +82,26 @@ def test_the_skip_zone_ends_where_the_muf_reaches_the_frequency():
     skip_km = skip_distance(15, 9, 200, 100).distance_km
     inside, beyond = bands(model, 0.98 * skip_km), bands(model, 1.02 * skip_km)
     assert inside["muf_mhz"] < 15 < beyond["muf_mhz"]
-    assert inside["basic_loss_db"] == approx(inside["ground_wave_loss_db"])
-    assert beyond["basic_loss_db"] < 140 < 300 < inside["basic_loss_db"]
-    assert model.rays(path(model, 0.98 * skip_km)) == []
+    assert beyond["above_muf_loss_db"] == 0 < inside["above_muf_loss_db"]
+    assert beyond["basic_loss_db"] < inside["basic_loss_db"] < 140
+
+
+@pytest.mark.parametrize(("frequency_mhz", "above_db"), [(9.09, 3.6), (11.25, 18), (18, 36)])
+def test_above_the_muf_the_ray_of_the_muf_has_the_loss_of_p533(frequency_mhz, above_db):
+    """Straight up, the MUF is the critical frequency."""
+    model = SkyWave(frequency_mhz=frequency_mhz, fo_f2_mhz=9, ionosphere="night", **HEIGHTS)
+    assert bands(model, 5)["above_muf_loss_db"] == approx(above_db, abs=0.1)
+    (ray,) = model.rays(path(model, 500))[:1]
+    assert (ray.name, ray.distance_km[-1]) == ("1F2", approx(500, rel=0.01))
+
+
+@pytest.mark.parametrize("frequency_mhz", [6.0, 9.0, 15.0])
+@pytest.mark.parametrize("ionosphere", ["day", "night"])
+def test_no_distance_is_without_a_sky_wave(frequency_mhz, ionosphere):
+    """Neither a hop a little too long for a grazing ray, nor the E layer, ends it."""
+    model = SkyWave(frequency_mhz=frequency_mhz, ionosphere=ionosphere, f2_height_km=250, **HEIGHTS)
+    loss_db = np.array([bands(model, km)["sky_wave_loss_db"] for km in range(1000, 9000, 100)])
+    assert np.isfinite(loss_db).all()
 
 
 def test_a_hop_without_absorption_spreads_as_in_free_space_to_its_mirror():
@@ -166,9 +183,10 @@ def test_the_real_ionosphere_follows_the_sun():
     assert west["muf_mhz"] == approx((f2["fo"] * f2["M3000"]).item(), rel=0.03)
 
 
-def test_a_case_in_the_skip_zone_is_valid_json():
-    result = case_solver("sky-wave")({"frequency_mhz": 29, "distance_km": 500, **HEIGHTS})
-    assert "sky_wave_loss_db" not in json.loads(json.dumps(result, allow_nan=False))
+def test_a_case_far_above_the_muf_is_valid_json():
+    case = {"frequency_mhz": 29, "distance_km": 500, "ionosphere": "night", **HEIGHTS}
+    result = json.loads(json.dumps(case_solver("sky-wave")(case), allow_nan=False))
+    assert result["above_muf_loss_db"] == 60
 
 
 @pytest.mark.parametrize(

@@ -63,6 +63,7 @@ def _iri_map(date: datetime.date, hour_utc: float, sunspot_number: float) -> Flo
     height_km = np.clip(1490.0 / f2["M3000"] - 176.0, 200.0, 600.0)
     # The absorption index of Lucas and Haydon, which ends at a solar zenith angle of 102°.
     sunlight = np.cos(0.881 * np.radians(e["solzen"])).clip(0.0) ** 1.3
-    d_density = textbook_state("day").d_density_per_m3 * (1.0 + 0.0037 * sunspot_number) * sunlight
+    overhead_per_m3 = toml_table("ionosphere")["iri"]["d_density_per_m3"]
+    d_density = overhead_per_m3 * (1.0 + 0.0037 * sunspot_number) * sunlight
     fields = e["fo"], f2["fo"].clip(1.0), height_km, d_density
     return np.stack(fields, axis=-1).reshape(*lat.shape, len(fields))

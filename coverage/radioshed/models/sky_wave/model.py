@@ -36,7 +36,17 @@ class _Arrivals(NamedTuple):
     loss_db: Floats
     spreading_db: Floats
     reflection_db: Floats
+    above_muf_db: Floats
     muf_mhz: Floats
+
+
+def above_muf_loss_db(frequency_mhz: float, muf_mhz: Floats) -> Floats:
+    """Of an F2 mode: the MUF is a median over the month, and the layer scatters.
+
+    The law of the ITU-R's program for P.533 up to 3000 km, without its step of 5 dB at the MUF.
+    """
+    excess = np.maximum(frequency_mhz / muf_mhz - 1.0, 0.0)
+    return np.minimum(_LAYERS["above_muf_db"] * np.sqrt(excess), _LAYERS["greatest_above_muf_db"])
 
 
 class SkyWave(GroundWave):
@@ -141,6 +151,8 @@ class SkyWave(GroundWave):
             "f2_half_thickness_km": self.f2_half_thickness_km or 0.0,
             "f2_db_per_km": db_per_km("f2"),
         }
+        if self.frequency_mhz < TOP_OF_MF_MHZ:  # the leak was measured at HF
+            own["e_greatest_screening_db"] = math.inf
         return Medium(*(float((_LAYERS | own)[key]) for key in Medium._fields))
 
     def assumptions(self) -> list[str]:
@@ -157,8 +169,8 @@ class SkyWave(GroundWave):
             )
         elevations = "a short mast" if self.is_vertical else "an isotropic antenna"
         return [
-            "sky-wave is a textbook model, not ITU-R P.533 or P.1147. Above the MUF it has no sky "
-            "wave, and it knows no sporadic E, scatter or auroral loss.",
+            "sky-wave is a textbook model, not ITU-R P.533 or P.1147. It has a loss above the MUF "
+            "after P.533, but no sporadic E or auroral loss.",
             state,
             f"The field includes the ground wave, of {self.polarization} polarisation. Without a "
             f"pattern in elevation, the station radiates upward as {elevations} does.",
@@ -194,6 +206,7 @@ class SkyWave(GroundWave):
             "spreading_loss_db": arrivals.spreading_db[best],
             "absorption_loss_db": arrivals.modes["absorption_db"][best],
             "ground_reflection_loss_db": arrivals.reflection_db[best],
+            "above_muf_loss_db": arrivals.above_muf_db[best],
             "excess_loss_db": self.excess_loss_db,
         }
         elevation_deg = np.degrees(arrivals.modes["elevation"][best])
@@ -211,7 +224,7 @@ class SkyWave(GroundWave):
         modes, loss_db = arrivals.modes[0], arrivals.loss_db[0]
         names = np.repeat(LAYER_NAMES, len(modes) // len(LAYER_NAMES))
         return [
-            ray_of(modes[m], names[m], self.frequency_mhz, self.e_height_km, float(loss_db[m]))
+            ray_of(modes[m], names[m], self.e_height_km, float(loss_db[m]))
             for m in np.argsort(loss_db)
             if math.isfinite(loss_db[m])
         ]
@@ -229,14 +242,15 @@ class SkyWave(GroundWave):
         modes = modes.reshape(len(paths), -1)
         arrives = ~np.isnan(modes["elevation"])
         found, azimuth_deg = modes[arrives], paths.azimuth_deg[np.nonzero(arrives)[0]]
-        loss_db, spreading_db, reflection_db = np.full((3, *modes.shape), np.inf)
+        loss_db, spreading_db, reflection_db, above_db = np.full((4, *modes.shape), np.inf)
         at_1_km_db = free_space_loss_db(1.0, self.frequency_mhz)
         spreading_db[arrives] = at_1_km_db + 20.0 * np.log10(found["path_km"]) + found["fanning_db"]
         reflection_db[arrives] = (found["hops"] - 1.0) * self._bounce_db(found["elevation"])
         gain_db = self._gain_db(paths, azimuth_deg, np.degrees(found["elevation"]))
         loss_db[arrives] = found["absorption_db"] + self.excess_loss_db - gain_db
-        loss_db += spreading_db + reflection_db
-        return _Arrivals(modes, loss_db, spreading_db, reflection_db, muf_mhz)
+        above_db[arrives] = above_muf_loss_db(self.frequency_mhz, found["ray_mhz"])
+        loss_db += spreading_db + reflection_db + above_db
+        return _Arrivals(modes, loss_db, spreading_db, reflection_db, above_db, muf_mhz)
 
     def _bounce_db(self, elevation: Floats) -> Floats:
         """The ionosphere mixes the polarisations, so the ground reflects their mean power."""

@@ -21,8 +21,8 @@ from radioshed.physics.refraction import EARTH_RADIUS_KM
 LAYER_NAMES = ("E", "F2")
 ORDERS = 4  # of each layer, from the fewest hops that span the path
 SHORTEST_HOP_KM = 1.0
-_LONGEST_GLIDE = 14.0  # in its own scale: 60 dB
-_FIELDS = ("hops", "elevation", "path_km", "glide_km", "fanning_db", "absorption_db")
+_LEAST_ELEVATION = math.radians(1.0)  # a hop a little too long for any ray is still spanned
+_FIELDS = ("hops", "ray_mhz", "elevation", "path_km", "glide_km", "fanning_db", "absorption_db")
 MODE = np.dtype([(name, "f8") for name in (*_FIELDS, *Layer._fields)], align=True)
 
 
@@ -36,6 +36,7 @@ class Medium(NamedTuple):
     e_half_thickness_km: float
     e_db_per_km: float  # of `collision_path_km`
     e_longest_hop_km: float
+    e_greatest_screening_db: float
     f2_half_thickness_km: float  # 0: the share below of the peak's height
     f2_half_thickness_share: float
     f2_db_per_km: float
@@ -102,7 +103,7 @@ def _fill_modes(
                     _state_at(states, lat, lon, azimuth, (hop + 0.5) * hop_km, state)
                     fo_e_mhz, fo_f2_mhz, height_km, density_per_m3 = state
                     critical_mhz = min(critical_mhz, fo_e_mhz if is_e else fo_f2_mhz)
-                    screen_mhz = max(screen_mhz, fo_e_mhz)
+                    screen_mhz += fo_e_mhz / hops
                     f2_km += height_km / hops
                     d_per_m3 += density_per_m3 / hops
                 screen = Layer(screen_mhz, medium.e_height_km, medium.e_half_thickness_km)
@@ -112,40 +113,43 @@ def _fill_modes(
                     usual_km = medium.f2_half_thickness_share * f2_km
                     layer = Layer(critical_mhz, f2_km, medium.f2_half_thickness_km or usual_km)
                 mode = modes[p, number, order]
-                mode.hops, mode.elevation = hops, low_ray(layer, frequency_mhz, hop_km)
+                mode.hops, mode.ray_mhz = hops, frequency_mhz
                 mode.critical_mhz, mode.peak_km, mode.half_thickness_km = layer
-                # More hops have a higher MUF only where they avoid a weak spot.
-                if order == 0 or (mode.elevation >= 0.0 and muf[p] < frequency_mhz):
+                mode.elevation = low_ray(layer, frequency_mhz, hop_km)
+                if math.isnan(mode.elevation) and not is_e and order == 0:
+                    # Above its MUF, the lowest mode takes the course of the ray at the MUF.
+                    mode.ray_mhz = muf_mhz(layer, hop_km, 0.0)
+                    mode.elevation = low_ray(layer, mode.ray_mhz, hop_km)
+                    muf[p] = mode.ray_mhz
+                elif order == 0 or (mode.elevation >= 0.0 and muf[p] < frequency_mhz):
+                    # More hops have a higher MUF only where they avoid a weak spot.
                     muf[p] = muf_mhz(layer, hop_km, muf[p])
                 if not is_e:
-                    _pass_screen(mode, layer, screen, frequency_mhz, hop_km)
-                if mode.elevation > 0.0:
+                    _pass_screen(mode, medium, layer, screen, hop_km)
+                if not math.isnan(mode.elevation):
+                    mode.elevation = max(mode.elevation, _LEAST_ELEVATION)
                     _add_losses(mode, medium, layer, screen, is_e, d_per_m3, hop_km)
-                else:
-                    mode.elevation = math.nan
     return muf
 
 
 @kernel
-def _pass_screen(
-    mode: Record, layer: Layer, screen: Layer, frequency_mhz: float, hop_km: float
-) -> None:
+def _pass_screen(mode: Record, medium: Medium, layer: Layer, screen: Layer, hop_km: float) -> None:
     """An F2 ray too flat to pass the E layer gives way to the one that only just does.
 
     That one glides along the E layer's peak for the rest of the hop. Such rays fan out: their
-    power falls by e over each 2 zm tan φ of glide.
+    power falls by e over each 2 zm tan φ of glide, down to what leaks through an uneven layer.
     """
-    least = piercing_elevation(screen, frequency_mhz)
+    least = piercing_elevation(screen, medium.frequency_mhz)
     if not mode.elevation < least:
         return
     mode.elevation = math.nan
-    glide_km = hop_km - 2.0 * run_to_apex_km(layer, frequency_mhz, least, 0.0)
+    glide_km = hop_km - 2.0 * run_to_apex_km(layer, mode.ray_mhz, least, 0.0)
     if least < 0.5 * math.pi and glide_km >= 0.0:
         cosine = cos_incidence(least, screen.peak_km)
         scale_km = 2.0 * screen.half_thickness_km * math.sqrt(1.0 - cosine * cosine) / cosine
-        if glide_km < _LONGEST_GLIDE * scale_km:
-            mode.elevation, mode.glide_km = least, glide_km
-            mode.fanning_db = mode.hops * 10.0 * math.log10(math.e) * glide_km / scale_km
+        fanning_db = mode.hops * 10.0 * math.log10(math.e) * glide_km / scale_km
+        mode.elevation, mode.glide_km = least, glide_km
+        mode.fanning_db = min(fanning_db, medium.e_greatest_screening_db)
 
 
 @kernel
@@ -161,7 +165,7 @@ def _add_losses(
     frequency_mhz, elevation = medium.frequency_mhz, mode.elevation
     crossing_db = medium.d_crossing_db_m3 * d_density_per_m3
     hop_db = 2.0 * crossing_db / cos_incidence(elevation, medium.d_height_km)
-    turning_km = collision_path_km(layer, frequency_mhz, elevation, True)
+    turning_km = collision_path_km(layer, mode.ray_mhz, elevation, True)
     if is_e:
         hop_db += medium.e_db_per_km * turning_km
     else:

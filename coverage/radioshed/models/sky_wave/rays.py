@@ -11,9 +11,8 @@ from radioshed.models.sky_wave.hops import Layer, apex_km, run_to_apex_km
 _POINTS_PER_PART = 16
 
 
-def ray_of(
-    mode: Record, layer_name: str, frequency_mhz: float, e_height_km: float, loss_db: float
-) -> Ray:
+def ray_of(mode: Record, layer_name: str, e_height_km: float, loss_db: float) -> Ray:
+    frequency_mhz = float(mode["ray_mhz"])
     layer = Layer(*(float(mode[name]) for name in Layer._fields))
     hops, elevation = int(mode["hops"]), float(mode["elevation"])
     base_km, top_km = (
