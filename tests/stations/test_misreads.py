@@ -165,6 +165,18 @@ def test_totals_are_not_stations(read, last):
         assert len(read(f"{HEAD},height_m", *THREE, last, *THREE, last)) == 6
 
 
+@pytest.mark.parametrize("name", ["Media", "Total", "Radio Total"])
+def test_a_station_named_like_a_total_is_kept(read, name):
+    lines = f"{HEAD},height_m,a,b,c", *(f"{row},x,x,x" for row in THREE)
+    assert len(read(*lines, f"{name},49.3501,12.8501,610,50,30")) == 4
+
+
+def test_one_column_of_positions_is_not_split_at_spaces(read):
+    defaults = {"frequency_mhz": 600, "erp_w": 1, "height_m": 30}
+    stations = read("Position", "49.1 13.5", "49.2 13.6", "49.3 13.7", defaults=defaults)
+    assert [station["lon"] for station in stations] == [13.5, 13.6, 13.7]
+
+
 def test_one_cause_gives_one_error(read):
     rows = [f"K{channel},40.1,-105.2,{channel},100,30" for channel in (14, 22, 30)]
     with pytest.raises(InputError, match=r"^\S+ rows 2-4: channel numbers .* need a raster.*$"):

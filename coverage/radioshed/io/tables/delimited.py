@@ -60,7 +60,8 @@ def _separator_of(text: str, is_known: IsKnown) -> str:
         lambda mark: _separator_score(text[:_SAMPLE_CHARACTERS], mark, is_known)
     )
     usual = max(_SEPARATORS, key=score)
-    if score(usual)[0] > 1:
+    first_line = text[:_SAMPLE_CHARACTERS].strip().partition("\n")[0]
+    if score(usual)[0] > 1 or is_known(first_line):  # one column may hold "49.4 13.5"
         return usual
     rare = max(_RARE_SEPARATORS, key=score)
     return rare if score(rare)[0] > 2 or score(rare)[1] > 2 * score(usual)[1] else usual

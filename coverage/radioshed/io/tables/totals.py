@@ -15,6 +15,7 @@ _LABEL = re.compile(
     rf"{_TOTAL}|.*(total|celkem|ergebnis|итог)|total.*|average|mean|avg|mittelwert|moyenne|"
     r"media|prumer|vidurkis|srednia|среднее"
 )
+_MAY_BE_A_POSITION = re.compile(r"\d[.,]\d{4}|°|\d{6}|\d ?[NS]")
 _MOST_ROWS_UNLABELLED = 20_000
 
 
@@ -32,7 +33,8 @@ def is_summary(cells: Row, above: Sequence[Row], group_start: int = 0) -> bool:
     if not above or (not label and not 2 < len(above) <= _MOST_ROWS_UNLABELLED):
         return False
     is_total = not label or bool(re.search(_TOTAL, label[0]))
-    if label and is_total and _filled(cells) <= 0.7 * _filled(above[0]):
+    is_sparse = _filled(cells) <= 0.7 * _filled(above[0])
+    if label and is_total and is_sparse and not any(map(_MAY_BE_A_POSITION.search, cells)):
         return True
     if label and len(above) == 1:  # whose sum a second station on the same mast resembles
         return "total" in label[0]
@@ -43,7 +45,9 @@ def is_summary(cells: Row, above: Sequence[Row], group_start: int = 0) -> bool:
             values = [each for row in rows if (each := _number(row[column])) is not None]
             result = math.fsum(values) / (1 if is_total else len(values) or 1)
             agreeing += math.isclose(value, result, rel_tol=1e-4 if is_total else 5e-3)
-        if agreeing > len(numbers) / 2 and agreeing >= (1 if label else 2):
+        # Any station of a small region is near the average position and frequency.
+        needed = len(numbers) // 2 + 1 if is_total else len(numbers)
+        if agreeing >= max(needed, 1 if label else 2):
             return True
     return False
 
