@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from radioshed.studies.link.link import link
     from radioshed.studies.points.calibrate import calibrate
     from radioshed.studies.points.points import points
+    from radioshed.web.server import serve
 
 __all__ = [
     "Antenna",
@@ -49,6 +50,7 @@ __all__ = [
     "read_antenna",
     "read_stations",
     "run",
+    "serve",
 ]
 
 # Imported on first use, so that `radioshed --help` answers at once.
@@ -73,6 +75,7 @@ _HOMES = {
     "read_antenna": "stations.antennas.antenna",
     "read_stations": "stations.registers.register",
     "run": "studies.coverage.run",
+    "serve": "web.server",
 }
 
 

@@ -42,8 +42,10 @@ class Job:
         self._hashes: dict[str, str] = {}
         self.add_inputs(*(self.rules.files if self.rules else ()))
         self._read_filtered_out: Callable[[], list[Transmitter]] = list
+        rows = self._read_register()
+        self.of_the_registers = [transmitter for transmitter, _ in rows]
         self.transmitters = mount_transmitters(
-            scenario, self._read_register(), self.has_interference, self.failed, self.notes
+            scenario, rows, self.has_interference, self.failed, self.notes
         )
         for each in self.transmitters:
             for antenna in filter(None, (each.antenna, each.other_antenna)):

@@ -12,10 +12,11 @@ from radioshed.engine.losses.sectors import Sector, SectorReport, sectors_of
 from radioshed.engine.losses.stored import StoredSectors
 from radioshed.engine.losses.unwanted import WantedPixels
 from radioshed.engine.station import Station
-from radioshed.execution.graph import store_sectors
+from radioshed.execution.graph import OwnedSectors, store_sectors
 from radioshed.geo.grid import Grid, Window
 from radioshed.geo.pixel_sets import PixelSet, union_of
 from radioshed.job.interferers import Interferer
+from radioshed.job.job import Job
 from radioshed.job.maps import MapPlan
 from radioshed.notes import some_names
 from radioshed.planning.rules import ServiceRules
@@ -37,12 +38,26 @@ class Tile:
     service: ServiceRules | None
 
 
+class Keeper:
+    """Has a map's sectors stored. That of a live map also remembers the maps before."""
+
+    def regrouped(self, sectors: Sequence[Sector]) -> Sequence[Sector]:
+        """Sectors of the same footprint that hold at least the pixels of these, each once."""
+        return sectors
+
+    def store(
+        self, job: Job, stage: str, sectors: OwnedSectors, keep_going: bool
+    ) -> dict[str, SectorReport]:
+        return store_sectors(job.scheduler, stage, sectors, job.store, keep_going)
+
+
 @dataclass(frozen=True)
 class StoredMap:
     plan: MapPlan
     reports: Mapping[str, SectorReport]  # by the key of each entry, also of those superseded
     wanted: Mapping[Station, Sequence[Sector]]
     unwanted: Mapping[Interferer, Sequence[Sector]] = field(default_factory=dict)
+    keeper: Keeper = field(default_factory=Keeper)
 
     def errors_db(self, station: Station) -> Floats:
         """Of the fan, on the pixels of a wanted station that were checked."""
@@ -75,8 +90,9 @@ class StoredMap:
                 unwanted[each] = pixels.sectors(
                     footprint, *known, job.scenario.compute.sector_samples
                 )
+        unwanted = {each: self.keeper.regrouped(own) for each, own in unwanted.items()}
         owned = [(each.station.origin, sector) for each, own in unwanted.items() for sector in own]
-        reports = store_sectors(job.scheduler, "Interference", owned, job.store, keep_going)
+        reports = self.keeper.store(job, "Interference", owned, keep_going)
         return replace(self, reports={**self.reports, **reports}, unwanted=unwanted)
 
     def tiles(self, side_px: int | None = None) -> list[Tile]:
@@ -119,18 +135,21 @@ class StoredMap:
         return {mhz: union_of(filter(None, own))[0] for mhz, own in parts.items()}
 
 
-def store_wanted(plan: MapPlan, keep_going: bool = False) -> StoredMap:
+def store_wanted(
+    plan: MapPlan, keep_going: bool = False, keeper: Keeper | None = None
+) -> StoredMap:
     """A station whose self-check misses its bound is computed again, with a wider search."""
-    job, wanted, reports = plan.job, dict(plan.wanted), dict[str, SectorReport]()
-    stored, waiting, stage = StoredMap(plan, reports, wanted), list(wanted), "Computing"
+    job, keeper, reports = plan.job, keeper or Keeper(), dict[str, SectorReport]()
+    wanted = {station: keeper.regrouped(own) for station, own in plan.wanted.items()}
+    stored, waiting, stage = StoredMap(plan, reports, wanted, {}, keeper), list(wanted), "Computing"
     while waiting:
         owned = [(station.origin, sector) for station in waiting for sector in wanted[station]]
-        reports |= store_sectors(job.scheduler, stage, owned, job.store, keep_going)
+        reports |= keeper.store(job, stage, owned, keep_going)
         waiting = [s for s in waiting if wanted[s] and _misses(wanted[s][0], stored.errors_db(s))]
         for station in waiting:
             footprint = wanted[station][0].footprint.widened()
             samples = job.scenario.compute.sector_samples
-            wanted[station] = sectors_of(footprint, samples, plan.grid.window)
+            wanted[station] = keeper.regrouped(sectors_of(footprint, samples, plan.grid.window))
         stage = "Widening the search"
     for precision, words in _WIDENED.items():
         names = [

@@ -46,7 +46,13 @@ class Source:
 
 def read_scenario(path: Path, overrides: Mapping[str, Any]) -> tuple[dict[str, Any], Source]:
     """The tables of a scenario file, with dotted keys such as `area.radius_km` overridden."""
-    text = _read_text(path)
+    return parse_scenario(read_text(path), path, overrides)
+
+
+def parse_scenario(
+    text: str, path: Path, overrides: Mapping[str, Any]
+) -> tuple[dict[str, Any], Source]:
+    """The same, of a text that stands for that file."""
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -78,7 +84,7 @@ def _toml_advice(text: str, error: tomllib.TOMLDecodeError) -> str:
     )
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             content = file.read(_LARGEST_BYTES + 1)

@@ -67,6 +67,8 @@ class Transmitter(Table):
     delay_us: Number = Field(0.0, ge=-1e6, le=1e6)
     radius_km: Positive | None = None
     role: Literal["wanted", "interferer"] = "wanted"
+    switched_off: bool | None = Field(None, strict=True)
+    in_place_of: str | None = Field(None, min_length=1)  # the name of a register's station
     system: FileName | None = None  # a built-in name or a TOML file; None means `service.system`
 
     @field_validator("system")

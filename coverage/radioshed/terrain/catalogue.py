@@ -91,10 +91,17 @@ class Catalogue:
             nearest_m = np.minimum(nearest_m, box_distances_m(boxes, lon, lat).min(axis=-1))
         return nearest_m
 
-    def describe_extent(self) -> str:
+    @property
+    def extent(self) -> tuple[float, ...] | None:
+        """West, south, east and north of all files; None without any."""
         if not len(self._boxes):
+            return None
+        return *self._boxes[:, :2].min(0).tolist(), *self._boxes[:, 2:].max(0).tolist()
+
+    def describe_extent(self) -> str:
+        if self.extent is None:
             return "nothing"
-        (west, south), (east, north) = self._boxes[:, :2].min(0), self._boxes[:, 2:].max(0)
+        west, south, east, north = self.extent
         return f"lat {south:.3f} to {north:.3f}, lon {west:.3f} to {east:.3f}"
 
     def _take(self, rank: int, path: str) -> RasterFile:

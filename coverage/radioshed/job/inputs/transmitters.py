@@ -28,7 +28,7 @@ def mount_transmitters(
             "give it as height_amsl_m."
         )
         notes.warn("antenna_too_high", message, *tall)
-    entries += of_the_register
+    entries = _on_air(entries, of_the_register)
     if not entries:
         raise InputError(
             f"{scenario.origin()}: there is no transmitter. Add [[transmitters]] or [stations]."
@@ -64,3 +64,17 @@ def mount_transmitters(
                 "with its own ERP and pattern and the path loss of the mapped part."
             )
     return mounted
+
+
+def _on_air(
+    own: Sequence[tuple[Transmitter, str]], of_the_register: Sequence[tuple[Transmitter, str]]
+) -> list[tuple[Transmitter, str]]:
+    """Without those that are switched off, and the register's rows that an entry replaces."""
+    replaced = {each.in_place_of: place for each, place in own if each.in_place_of}
+    if absent := sorted(replaced.keys() - {each.name for each, _ in of_the_register}):
+        raise InputError(
+            f"{replaced[absent[0]]}: in_place_of = {absent[0]!r}, but no register gives a station "
+            "of that name. Correct it, or remove it."
+        )
+    rows = (row for row in of_the_register if row[0].name not in replaced)
+    return [(each, place) for each, place in (*own, *rows) if not each.switched_off]

@@ -25,11 +25,13 @@ _CONTRAST = 0.07  # the mean departure from the brightness of level ground
 _GENTLEST_SLOPE = 0.01  # flatter land is not exaggerated any further
 
 
-def shaded_relief(frame: Frame, files: Sequence[RasterFile]) -> Image.Image | None:
+def shaded_relief(
+    frame: Frame, files: Sequence[RasterFile], most_side_px: int = _MOST_SIDE_PX
+) -> Image.Image | None:
     """A grey picture of the whole frame, lit from its top left; None without terrain."""
     if not files:
         return None
-    scale = min(max(*frame.shape, _LEAST_SIDE_PX), _MOST_SIDE_PX) / max(frame.shape)
+    scale = min(max(*frame.shape, _LEAST_SIDE_PX), most_side_px) / max(frame.shape)
     rows, columns = (max(round(side * scale / _SQUARE_PX), 1) for side in frame.shape)
     heights_m = _heights_m(frame, files, rows, columns)
     down, right = np.gradient(heights_m)

@@ -60,6 +60,14 @@ class Census:
     def files(self) -> list[str]:
         return [ZONES_TABLE] if self._zones else []
 
+    @property
+    def population(self) -> Population | None:
+        return self._population
+
+    @property
+    def zone_shapes(self) -> list[shapely.Geometry]:
+        return [zone.shape for zone in self._zones]
+
     def count(self, service: ServiceMap, found: Mapping[str, Any]) -> dict[str, Any]:
         """What the summary gains; `found` has the findings of the map."""
         job, population, summary = self._plan.job, self._population, dict[str, Any]()

@@ -23,6 +23,7 @@ from radioshed.studies.coverage.tiles import map_tile
 
 if TYPE_CHECKING:
     from radioshed.studies.coverage.licence_contour import Contours
+    from radioshed.studies.coverage.live.reuse import Reuse
 
 
 class Preparation:
@@ -59,16 +60,21 @@ class Coverage:
 
 
 def compute_coverage(
-    prepared: Preparation, keep_going: bool, new_entries: set[str], started_s: float
+    prepared: Preparation,
+    keep_going: bool,
+    new_entries: set[str],
+    started_s: float,
+    reuse: "Reuse | None" = None,
 ) -> Coverage:
     """`new_entries` are those that earlier attempts of the same run have computed."""
     plan, workspace = prepared.plan, prepared.plan.job.workspace
     saved = TileFolder(workspace.folder.fresh_scratch()) if workspace.folder else MemoryTiles()
     work = functools.partial(map_tile, plan.layers, plan.scenario.receiver.gain_dbi, saved)
     planned_s = time.perf_counter()
-    stored = store_wanted(plan, keep_going).with_interferers(keep_going=keep_going)
-    tiles = stored.tiles()
-    reports, tiles_cpu_s = work_on_tiles(workspace.near_the_tiles, "Mapping", work, tiles)
+    stored = store_wanted(plan, keep_going, reuse).with_interferers(keep_going=keep_going)
+    tiles = stored.tiles(reuse.tile_px if reuse else None)
+    on_tiles = reuse.work_on_tiles if reuse else work_on_tiles
+    reports, tiles_cpu_s = on_tiles(workspace.near_the_tiles, "Mapping", work, tiles)
     found = findings(plan, stored, reports, new_entries)
     timings = {
         "plan_s": round(planned_s - started_s, 3),

@@ -26,7 +26,7 @@ def map_of(plan: Plan, folder: Path, summary: Summary) -> Map:
         vectors=[*_outlines(folder / GEOPACKAGE), *_stations(plan)],
         terrain=terrain_files(plan),
         settings=plan.scenario.report,
-        caption=_caption(plan, summary),
+        caption=caption_of(plan, summary),
         # An automatic radius leaves the pattern out, so its disc can dwarf the service.
         is_zoomed=not (area.radius_km or area.bounds or area.boundary or plan.scenario.zones),
     )
@@ -89,7 +89,7 @@ def terrain_files(plan: Plan) -> list[RasterFile]:
     return [file for _, file in sorted(ranked.values(), key=lambda pair: pair[0])]
 
 
-def _caption(plan: Plan, summary: Summary) -> str:
+def caption_of(plan: Plan, summary: Summary) -> str:
     tags, grid = raster_tags(plan), summary["grid"]
     crs = grid["crs"] if grid["crs_name"] == "unknown" else grid["crs_name"]
     rule = ""

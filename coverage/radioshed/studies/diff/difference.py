@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from radioshed.execution.scheduling import Progress, Scheduler
-from radioshed.geo.grid import Window
+from radioshed.geo.grid import Grid, Window
 from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED
 from radioshed.io.finished_runs import FinishedRun
 from radioshed.io.folder import SUMMARY, summary_head
@@ -40,7 +40,7 @@ _SERVICE_CHANGE = RasterLayer(
     NOT_COMPUTED,
 )
 # The codes in A and in B. The first four are numbered as in `service_change`.
-_CHANGES = {
+CHANGES = {
     "unserved_in_both": (NOT_SERVED, NOT_SERVED),
     "served_in_both": (SERVED, SERVED),
     "lost": (SERVED, NOT_SERVED),
@@ -49,6 +49,18 @@ _CHANGES = {
     "served_in_b_not_computed_in_a": (NOT_COMPUTED, SERVED),
 }
 _DRAWN = ("lost", "gained")
+
+
+class Layers(Protocol):
+    """A run in a folder or in memory."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def has_service(self) -> bool: ...
+
+    def read(self, layer: str, window: Window) -> np.ndarray: ...
 
 
 def diff(
@@ -104,7 +116,7 @@ def diff(
             write_geotiff(folder.staging / f"{name}.tif", layer, grid, tiles, windows, tags)
         for name in _DRAWN if has_service else ():
             codes = mosaic_of_tiles(tiles, "service_change", _SERVICE_CHANGE, grid, windows)
-            traced = trace_class(codes, list(_CHANGES).index(name), tiles.folder)
+            traced = trace_class(codes, list(CHANGES).index(name), tiles.folder)
             polygons = ((shape, dict[str, Any]()) for shape in traced)
             write_traced(folder.staging / POLYGONS, grid, name, "Polygon", [], polygons)
         style_folder(folder.staging, "From {a} to {b}".format_map(tags))
@@ -112,6 +124,12 @@ def diff(
         write_difference_report(folder.staging / REPORT, summary, b.summary["transmitters"], inputs)
         folder.publish(summary)
     return summary
+
+
+def service_changes(a: Layers, b: Layers, people: Population | None) -> dict[str, list[float]]:
+    """The area in km² and the people of each of `CHANGES`, for two runs on one grid."""
+    amounts = sum(_compare_tile(a, b, window, people, None)[0] for window in _windows(a, b))
+    return dict(zip(CHANGES, np.transpose(amounts).tolist(), strict=True))
 
 
 def _warn_of_stations_left_out(a: FinishedRun, b: FinishedRun, notes: Notes) -> None:
@@ -123,7 +141,7 @@ def _warn_of_stations_left_out(a: FinishedRun, b: FinishedRun, notes: Notes) -> 
                 notes.warn(code, f"Left out of {side}, so changes near it may be false.", *names)
 
 
-def _windows(a: FinishedRun, b: FinishedRun) -> list[Window]:
+def _windows(a: Layers, b: Layers) -> list[Window]:
     whole = a.grid.window.union(b.grid.window)
     return sorted({w for run in (a, b) for w in whole.tiles(TILE_PX, meeting=run.grid.window)})
 
@@ -169,11 +187,11 @@ def _compare(
         "field_change_db": statistics,
         **{
             f"{name}_area_km2": round(value, 6) if has_service else None
-            for name, value in zip(_CHANGES, area_km2, strict=True)
+            for name, value in zip(CHANGES, area_km2, strict=True)
         },
         **{
             f"population_{name}": round(value, 2) if has_service and people else None
-            for name, value in zip(_CHANGES, persons, strict=True)
+            for name, value in zip(CHANGES, persons, strict=True)
         },
         "changed_settings": changed_settings(a, b),
         **notes.as_json(),
@@ -182,8 +200,8 @@ def _compare(
 
 
 def _compare_tile(
-    a: FinishedRun,
-    b: FinishedRun,
+    a: Layers,
+    b: Layers,
     window: Window,
     people: Population | None,
     tiles: TileFolder | None,
@@ -197,10 +215,10 @@ def _compare_tile(
     change_db = np.where(has_signal, change_db, np.sign(change_db) * np.float32(NO_SIGNAL_DB))
     known_db, known_km2 = change_db[has_signal].astype(float), area_km2[has_signal]
     extremes = known_db.min(initial=np.inf), known_db.max(initial=-np.inf)
-    images, amounts = {"field_change": change_db}, np.zeros((2, len(_CHANGES)))
+    images, amounts = {"field_change": change_db}, np.zeros((2, len(CHANGES)))
     if a.has_service and b.has_service:
         in_a, in_b = (run.read("service_area", window) for run in (a, b))
-        masks = {name: (in_a == was) & (in_b == now) for name, (was, now) in _CHANGES.items()}
+        masks = {name: (in_a == was) & (in_b == now) for name, (was, now) in CHANGES.items()}
         persons = people.people_on(grid) if people else 0.0 * area_km2
         amounts[:] = [[w.sum(where=mask) for mask in masks.values()] for w in (area_km2, persons)]
         codes = np.select(list(masks.values())[:4], list(range(4)), NOT_COMPUTED)
