@@ -2,23 +2,22 @@
 
 import numpy as np
 import pytest
+from affine import Affine
 
 import radioshed
-from made_terrain import GEOD, HOME, check, made_raster, says, scenario_of
+from made_terrain import GEOD, HOME, check, made_raster, says, scenario_of, write_raster
 
 GROUND_M, WOOD_M = 200.0, 15.0
 
 
-def is_wood(east_m, _):
-    """One wood around the mast, and one from 2 to 3 km east."""
-    return (np.abs(east_m) < 500) | ((east_m > 2000) & (east_m < 3000))
-
-
 def raster(path, in_wood, in_the_open, cell_m=30):
-    def value_at(*place):
-        return np.where(is_wood(*place), in_wood, in_the_open)
-
-    return made_raster(path, value_at, half_m=4500, cell_m=cell_m)
+    """One wood around the mast, and one from 2 to 3 km east."""
+    half = round(4500 / cell_m)
+    east_m = (np.arange(-half, half) + 0.5) * cell_m
+    is_wood = (np.abs(east_m) < 500) | ((east_m > 2000) & (east_m < 3000))
+    values = np.tile(np.where(is_wood, in_wood, in_the_open).astype(float), (2 * half, 1))
+    corner = Affine(cell_m, 0, -half * cell_m, 0, -cell_m, half * cell_m)
+    return write_raster(path, values, corner, f"+proj=aeqd +lat_0={HOME.lat} +lon_0={HOME.lon}")
 
 
 def link(east_m, **tables):
@@ -40,7 +39,9 @@ def test_the_ground_is_found_under_a_wood(tmp_path, scheme, cell_m, held_m):
         true, found = (link(east_m, terrain=each, land_cover=cover) for each in (bare, surface))
         heights_m = found["profile"]["height_m"]
         assert [heights_m[0], heights_m[-1]] == pytest.approx([GROUND_M] * 2, abs=0.3)
-        assert found["basic_loss_db"] == pytest.approx(true["basic_loss_db"], abs=1.5)
+        # A sample on a wall of lidar's leaves a spike in the ground.
+        within_db = 1.5 if cell_m > 9 else 2.5
+        assert found["basic_loss_db"] == pytest.approx(true["basic_loss_db"], abs=within_db)
     assert link(3200, terrain=twice, land_cover=cover)["basic_loss_db"] > true["basic_loss_db"] + 2
 
 
