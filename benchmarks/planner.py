@@ -38,7 +38,7 @@ STOPWATCH = """() => { window.timed = new Promise(resolve => {
   const begin = event => { start ??= event.timeStamp; };
   for (const kind of ["mouseup", "keydown"]) addEventListener(kind, begin, true);
   const observer = new MutationObserver(() => {
-    if (["", before].includes(document.body.dataset.shown)) return;
+    if (!start || ["", before].includes(document.body.dataset.shown)) return;
     observer.disconnect();
     requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
   });
@@ -84,12 +84,13 @@ def planner(tables: dict) -> Iterator[tuple[str, psutil.Process]]:
 
 
 def move(page: Page, turn: int) -> None:
+    """Let go without a rest, in which the planner would start on the map."""
     box = page.locator(".mast[title=Moved]").bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.evaluate(STOPWATCH)
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + MOVE_PX * np.cos(2.0 * turn), y + MOVE_PX * np.sin(2.0 * turn), steps=3)
-    page.evaluate(STOPWATCH)
     page.mouse.up()
 
 

@@ -54,12 +54,15 @@ class User:
     def presses(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
-    def drags(self, selector, right, down):
+    def drags(self, selector, right, down, rests=False):
         box, mouse = self.page.locator(selector).bounding_box(), self.page.mouse
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         mouse.move(x, y)
         mouse.down()
-        mouse.move(x + right, y + down, steps=3)
+        mouse.move(x + right / 2, y + down / 2, steps=2)
+        if rests:
+            self.sees_a_new_map()
+        mouse.move(x + right, y + down, steps=2)
         mouse.up()
 
 
@@ -69,7 +72,7 @@ def test_a_planning_session(page, scenario_file):
     assert "56 to 66" in page.inner_text("#legend")
 
     user.presses("Pin this state to compare")
-    user.drags(".mast[title=Spur]", -40, -30)
+    user.drags(".mast[title=Spur]", -40, -30, rests=True)
     moved = user.sees_a_new_map()
     assert moved != first and float(user.field("Latitude").input_value()) > 36.56
     page.locator("#comparison:not(.stale)").get_by_text("Gained").wait_for()

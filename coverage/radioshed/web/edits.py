@@ -81,13 +81,13 @@ class Editor:
         self.added: str | None = None
         self.remarks: list[str] = []
 
-    def apply(self, edits: Sequence[Edit]) -> None:
+    def apply(self, edits: Sequence[Edit], gesture: str | None) -> None:
         def change(document: Document) -> None:
             self._document = document
             for edit in edits:
                 getattr(self, f"_{edit.op}")(edit)
 
-        self._project.edit(change)
+        self._project.edit(change, gesture)
 
     def values_of(self, name: str) -> dict[str, Any]:
         if found := [entry for entry in self._entries if entry.get("name") == name]:

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from radioshed.arrays import Floats
 from radioshed.geo.grid import Grid, Window
-from radioshed.io.layers import NO_SIGNAL_DB
+from radioshed.io.layers import NO_SIGNAL_DB, RASTER_LAYERS
 from radioshed.report.page import Raster
 from radioshed.report.page.scene import NOT_SERVED, legend_of, palette_for, span_of
 from radioshed.report.palettes import NO_SIGNAL_FROM_DB, Palette, Swatch, palette_of
@@ -90,28 +90,42 @@ class _OfTheMap(Layer):
     @cached_property
     def palette(self) -> Palette:  # type: ignore[override]
         map, raster, name = self._map, self._raster, self._raster.path.stem
-        span = None if raster.palette else span_of(map.values(name, map.grid.window, raster.band))
+        is_known = raster.palette or name in RASTER_LAYERS  # any other is coloured over its span
+        span = None if is_known else span_of(map.values(name, map.grid.window, raster.band))
         return palette_for(raster, map.unit_of(name), span)
 
     def values_at(self, places: Places) -> Floats:
         return _sampled(self._map, self._raster.path.stem, places, self._raster.band)
 
+    def painted(self, places: Places) -> Painted:
+        """Coloured on the map's own pixels if they are fewer than the screen's."""
+        window, at = places.on(self._map.grid)
+        if math.prod(window.shape) > at.size:
+            return self._painted(places)
+        painted = self._painted(_Whole(window))
+        return replace(painted, indices=painted.indices.take(at))
+
+    def _painted(self, places: Places) -> Painted:
+        return super().painted(places)
+
+
+class _Whole(NamedTuple):
+    window: Window
+
+    def on(self, grid: Grid) -> tuple[Window, np.ndarray]:
+        return self.window, np.arange(math.prod(self.window.shape))
+
 
 class _WhereServed(_OfTheMap):
-    def painted(self, places: Places) -> Painted:
-        """Coloured on the map's own pixels, which are mostly fewer than the screen's."""
+    def _painted(self, places: Places) -> Painted:
         (window, at), swatches = places.on(self._map.grid), self.palette.swatches
-        values = self._map.values(self._raster.path.stem, window).ravel()
-        served = self._map.read("service_area", window).ravel()
-        if is_thinned := len(values) > at.size:
-            values, served = values[at], served[at]
-        indices = self.palette.indices(values)
-        indices[served != 1] = len(swatches) + 1
-        indices[served == 0] = len(swatches)
-        used = np.bincount(indices.ravel(), minlength=len(swatches))
+        served = self._map.read("service_area", window).take(at)
+        indices = np.where(served == 0, np.uint8(len(swatches)), np.uint8(len(swatches) + 1))
+        is_served = served == 1
+        indices[is_served] = inside = self.palette.indices(self.values_at(places)[is_served])
+        used = np.bincount(inside, minlength=len(swatches))
         legend = [each for at, each in reversed([*enumerate(swatches)]) if used[at]]
-        shown = indices if is_thinned else indices[at]
-        return Painted(shown, [*swatches, NOT_SERVED], [*legend, NOT_SERVED])
+        return Painted(indices, [*swatches, NOT_SERVED], [*legend, NOT_SERVED])
 
     def text_at(self, place: Places) -> str:
         (state,) = _sampled(self._map, "service_area", place).tolist()

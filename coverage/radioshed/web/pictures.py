@@ -1,5 +1,6 @@
 """Pictures of the page's view, which is in Web Mercator, and of a path."""
 
+import functools
 import io
 import math
 import threading
@@ -10,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 from affine import Affine
 from PIL import Image, ImageColor
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from radioshed.geo.geodesy import GEOD, Site
 from radioshed.geo.grid import Grid, Window
@@ -28,6 +29,8 @@ _plotting = threading.Lock()  # matplotlib's fonts are shared
 class View(BaseModel):
     """A rectangle of the screen. Its edges are shares of the world, from its north-west corner."""
 
+    model_config = ConfigDict(frozen=True)
+
     left: float = Field(ge=-2, le=3)
     top: float = Field(ge=-1, le=2)
     right: float = Field(ge=-2, le=3)
@@ -41,6 +44,7 @@ class View(BaseModel):
             raise ValueError("the view is empty")
         return self
 
+    @functools.lru_cache(maxsize=2)  # noqa: B019 (one for the map, and one for the pinned map)
     def on(self, grid: Grid) -> tuple[Window, np.ndarray]:
         """Each pixel of the screen takes the map's pixel under its centre, so none is blended."""
         across, down = _weights(self.width), _weights(self.height)

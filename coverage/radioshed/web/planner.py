@@ -49,10 +49,10 @@ class Planner:
             raise InputError(draft.fault)
         return draft.scenario
 
-    def edit(self, edits: list[Edit]) -> Json:
+    def edit(self, edits: list[Edit], gesture: str | None = None) -> Json:
         with self._changing():
             editor = Editor(self.project, self.mapper.register)
-            editor.apply(edits)
+            editor.apply(edits, gesture)
         return {"added": editor.added, "remarks": editor.remarks}
 
     def snap(self, station: str, radius_m: Annotated[float, Field(ge=10, le=20_000)]) -> Json:

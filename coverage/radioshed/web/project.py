@@ -41,6 +41,7 @@ class Project:
         self._undone: deque[bytes] = deque(maxlen=_MOST_UNDONE)
         self._done: deque[bytes] = deque(maxlen=_MOST_UNDONE)
         self._document: Document | None = None  # of the draft; parsing it again would be slow
+        self._gesture: str | None = None  # that made the draft
         self.draft = self._read()
         self._journal = Journal(path)
         self.is_recovered = False
@@ -61,15 +62,20 @@ class Project:
             "canRedo": bool(self._undone),
         }
 
-    def edit(self, change: Callable[[Document], None]) -> None:
-        """All of a change or none: one that would make a valid scenario invalid is refused."""
+    def edit(self, change: Callable[[Document], None], gesture: str | None = None) -> None:
+        """All of a change or none: one that would make a valid scenario invalid is refused.
+
+        Changes that follow each other in one `gesture` are undone together.
+        """
         document, self._document = self._document or Document(self.draft.text), None
         change(document)
         draft = self._draft_of(document.text)
         if draft.fault and not self.draft.fault:
             raise InputError(draft.fault)
         if draft.text != self.draft.text:
-            self._advance(draft)
+            is_continued = gesture is not None and gesture == self._gesture
+            self._show(draft) if is_continued else self._advance(draft)
+            self._gesture = gesture
         self._document = document
 
     def undo(self) -> None:
@@ -158,7 +164,7 @@ class Project:
     def _show(self, draft: Draft) -> None:
         is_saved = draft.text == self._saved_text
         self._journal.write(None if is_saved else Unsaved(draft.text, self._file_digest))
-        self.draft, self._document = draft, None
+        self.draft, self._document, self._gesture = draft, None, None
 
 
 def check_is_free(path: Path) -> None:

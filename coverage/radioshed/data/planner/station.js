@@ -11,7 +11,7 @@ import {addStation, mastOf, select, stationNamed, switchOn} from "./stations.js"
 const HEIGHTS = {height_m: "m above ground", height_amsl_m: "m above sea"};
 const WITHOUT_A_FIELD = ["switched_off", "in_place_of"];
 const STARTS = {sector: {horizontal_beamwidth_deg: 65, vertical_beamwidth_deg: 10}};
-let detail = null, form = null, built = {}, renamed = null, hideBeam = () => {};
+let detail = null, form = null, built = {}, renamed = null, drawn, hideBeam = () => {};
 
 // A register's station has its keys only once they have been asked for.
 function values() {
@@ -106,9 +106,12 @@ const loadDetail = latest(async () => {
 
 function drawPattern() {
   const cuts = detail?.name === state.selected && values().antenna ? detail.cuts : [], mast = mastOf(state.selected), name = state.selected;
+  const wanted = JSON.stringify([cuts.map(({erp_kw, ...shape}) => shape), mast && L.stamp(mast), values().azimuth_deg]);
+  if (wanted === drawn) return;
+  drawn = wanted;
   byId("pattern").replaceChildren(...patternPlots(cuts));
   hideBeam();
-  const aim = value => attempt("edit", {edits: [{op: "set", station: name, place: ["azimuth_deg"], value}]});
+  const aim = value => attempt("edit", {edits: [{op: "set", station: name, place: ["azimuth_deg"], value}]}).then(() => { drawn = null; loadDetail(); });
   hideBeam = mast && cuts.length ? showBeam(mast, cuts, cuts.length > 1 ? 0 : values().azimuth_deg ?? 0, cuts.length > 1 ? null : aim) : () => {};
 }
 

@@ -6,7 +6,7 @@ import {latLngOf, map, spotOf} from "./map.js";
 import {attempt} from "./parts.js";
 import {state, update, watch} from "./server.js";
 
-const MOST_LISTED = 100, MOST_DRAGGABLE = 400, MOST_NAMED = 40;
+const MOST_LISTED = 100, MOST_DRAGGABLE = 400, MOST_NAMED = 40, REST_MS = 90;
 const ICON_PX = matchMedia("(pointer: coarse)").matches ? 42 : 32;
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]};
 const masts = new Map(), crowd = L.layerGroup().addTo(map);
@@ -57,9 +57,9 @@ function drawList() {
   byId("station-list").querySelectorAll("input")[focused]?.focus();
 }
 
-async function move(mast) {
+async function move(mast, gesture = null) {
   mast.moves++;
-  await attempt("edit", {edits: [{op: "move", station: mast.options.title, ...spotOf(mast.getLatLng())}]});
+  await attempt("edit", {edits: [{op: "move", station: mast.options.title, ...spotOf(mast.getLatLng())}], gesture});
   mast.moves--;
   drawMasts();
 }
@@ -68,8 +68,11 @@ function makeMast(name, at) {
   const html = '<svg viewBox="-13 -14 26 26"><path d="M0-12L10.5 6.5H-10.5z"/></svg>';
   const icon = L.divIcon({className: "mast", html, iconSize: [ICON_PX, ICON_PX]});
   const mast = Object.assign(L.marker(at, {icon, title: name, draggable: true, autoPan: true}), {moves: 0}).addTo(map);
-  mast.on("dragstart", () => { mast.moves++; select(name); });
-  mast.on("dragend", () => { mast.moves--; move(mast); });
+  // The map follows whenever the hand rests, and so may be ready before the mast is let go.
+  let gesture, resting;
+  mast.on("dragstart", () => { mast.moves++; gesture = crypto.randomUUID(); select(name); });
+  mast.on("drag", () => { clearTimeout(resting); resting = setTimeout(() => move(mast, gesture), REST_MS); });
+  mast.on("dragend", () => { clearTimeout(resting); mast.moves--; move(mast, gesture); });
   mast.on("click", () => select(nextAt(name)));
   mast.getElement().onkeydown = event => {
     if (event.key === "Enter") select(name);
@@ -113,7 +116,8 @@ function drawMasts() {
     new Mast(at, {radius: 6, color: "#fff", weight: 1, fillColor, fillOpacity: 1, bubblingMouseEvents: false}).on("click", () => select(name)).addTo(crowd);
   }
   const named = seen.filter(([{name}]) => seen.length <= MOST_NAMED || name === state.selected);
-  update({named: named.map(([{name}, at]) => ({at, text: name}))});
+  const names = named.map(([{name}, at]) => ({at, text: name}));
+  if (JSON.stringify(names) !== JSON.stringify(state.named)) update({named: names});
 }
 
 byId("find").oninput = drawList;

@@ -1,7 +1,9 @@
 """Keys that are equal only for values that give equal results."""
 
 import dataclasses
+import functools
 from collections.abc import Hashable, Mapping
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from pydantic import BaseModel
 
 from radioshed.engine.losses.stored import StoredSectors
 
-_PLAIN = (str, int, float, bytes, type(None), np.generic)
+_PLAIN = {str, int, bool, float, bytes, type(None)}
 
 
 class Identities:
@@ -22,17 +24,19 @@ class Identities:
         self._known: dict[int, tuple[Any, Hashable]] = {}  # with the value, which keeps its id
 
     def of(self, value: Any) -> Hashable:
-        if isinstance(value, _PLAIN):
+        if type(value) in _PLAIN or isinstance(value, np.generic | Enum):
             return value if value == value else "nan"
-        if id(value) not in self._known:
-            self._known[id(value)] = value, self._walk(value)
-        return self._known[id(value)][1]
+        if (known := self._known.get(id(value))) is None:
+            known = self._known[id(value)] = value, self._walk(value)
+        return known[1]
 
     def _walk(self, value: Any) -> Any:
-        if isinstance(value, StoredSectors):
+        if type(value) is StoredSectors:
             return tuple(value.keys)
         if isinstance(digest := getattr(value, "digest", None), str):
             return digest
+        if names := _field_names(type(value)):  # type: ignore[arg-type]
+            return type(value), *[self.of(getattr(value, name)) for name in names]
         if isinstance(value, np.ndarray):
             return value.shape, value.dtype, value.tobytes()
         if isinstance(value, frozenset):
@@ -43,8 +47,11 @@ class Identities:
             return tuple((self.of(key), self.of(each)) for key, each in value.items())
         if isinstance(value, BaseModel):
             return type(value), *(self.of(each) for _, each in value)
-        if dataclasses.is_dataclass(value):
-            return type(value), *(
-                self.of(getattr(value, f.name)) for f in dataclasses.fields(value)
-            )
         return object()
+
+
+@functools.cache
+def _field_names(kind: type) -> list[str]:
+    return (
+        [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    )

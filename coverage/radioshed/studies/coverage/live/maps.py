@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from radioshed.execution.allocator import reuse_freed_memory
+from radioshed.execution.limits import own_limits
 from radioshed.execution.scheduling import Progress, Scheduler, no_progress
 from radioshed.geo.grid import Window
 from radioshed.job.job import Job
@@ -80,7 +81,7 @@ class LiveMaps:
     """For one thread at a time. It holds the work of the last map, and computes locally."""
 
     def __init__(self) -> None:
-        self._reuse = Reuse()
+        self._reuse, self._threads = Reuse(), own_limits().threads
 
     def map_of(
         self,
@@ -94,7 +95,10 @@ class LiveMaps:
         Raises `InputError` and `Cancelled` as `run` does.
         """
         reuse_freed_memory()
-        started_s, scheduler = time.perf_counter(), Scheduler(progress=progress, cancel=cancel)
+        started_s, scheduler = (
+            time.perf_counter(),
+            Scheduler(self._threads, None, progress, cancel=cancel),
+        )
         with self._reuse.next_map() as store:
             job = Job(scenario, Workspace(scheduler, store))
             on_stations(job.of_the_registers)
