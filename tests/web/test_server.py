@@ -288,3 +288,17 @@ def test_it_starts_from_nothing(serve, scenario_file):
 def test_a_named_register_may_name_the_patterns_beside_it(serve):
     state = serve(CHECKOUT / "configs" / "register.toml").settled()
     assert "fault" not in state and "uhf_panel.msi" in " ".join(state["map"]["assumptions"])
+
+
+def test_a_faulty_scenario_opens_and_is_mended_key_by_key(serve, scenario_file):
+    text = scenario_file.read_text()
+    scenario_file.write_text(text.replace("radius_km", "radius").replace("= 20", "= nan"))
+    client = serve()
+    assert "Did you mean 'radius_km'" in client.settled()["fault"]["message"]
+    client.ask("edit", edits=[change("area", "radius"), change("area", "radius_km", value=2)])
+    client.ask("edit", edits=[change("height_m", station="Spur", value=20)])
+    assert_as_run(client, scenario_file)
+    scenario_file.write_text("name = ")
+    assert "not valid TOML" in client.fault("step", to="reload")
+    with pytest.raises(radioshed.InputError, match="not valid TOML"):
+        serve()

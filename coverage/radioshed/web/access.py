@@ -36,11 +36,14 @@ class Access:
             if isinstance(table, dict) and isinstance(table.get("path"), str):
                 self._of_registers.add(self._real(table["path"]).parent)
 
-    def is_antenna_of_a_register(self, name: str) -> bool:
-        """A register that was named may name the patterns in its own folder."""
+    def check_indirect(self, name: str) -> None:
+        """For a name that a file may have given. A named register may name patterns beside it."""
         path = self._real(name)
         is_pattern = any(path.suffix.lower() in each.suffixes for each in FORMATS)
-        return is_pattern and any(map(path.is_relative_to, self._of_registers))
+        if _is_address(name) or not (
+            is_pattern and any(map(path.is_relative_to, self._of_registers))
+        ):
+            self.check(name)
 
     def check(self, name: str) -> None:
         if name in self._addresses:
@@ -57,6 +60,11 @@ class Access:
         if not _FREE_TEXT.intersection(place):
             for name in _names(value):
                 self.check(name)
+
+    def check_entry(self, entry: Mapping[str, Any]) -> None:
+        """Before a register's row goes into the scenario, which would then name its files."""
+        for name in _names(entry):
+            self.check_indirect(name)
 
     def _real(self, name: str) -> Path:
         typed = os.path.expanduser(name.replace("\0", ""))  # noqa: PTH111 (never raises)
@@ -77,8 +85,7 @@ class GuardedScenario(Scenario):
         return scenario
 
     def resolve(self, name: str) -> str:
-        if _is_address(name) or not self._access.is_antenna_of_a_register(name):
-            self._access.check(name)
+        self._access.check_indirect(name)
         return super().resolve(name)
 
 

@@ -74,9 +74,11 @@ class Document:
             self._root = tomlkit.parse(re.sub(header, rf"\1[[{name}]]", self.text))
         entry = tomlkit.table()
         entry.update({key: _inline(each) for key, each in values.items()})
-        # At the end, where it parts no comment from the table that it is about.
-        added = f"{self.text.rstrip()}\n\n[[{name}]]\n{entry.as_string()}".lstrip()
-        self._root = tomlkit.parse(added)
+        before, kept, rest = self.text.rstrip() + "\n", "", ""
+        if entries := self._root.get(name):
+            before, kept, rest = self._around_the_end(entries[-1])
+        added = f"\n[[{name}]]\n{entry.as_string()}"
+        self._root = tomlkit.parse(f"{before}{added}{kept}{rest}".lstrip("\n"))
 
     def _remove(self, table: Any, place: Place) -> None:
         *outer, key = place
@@ -90,18 +92,22 @@ class Document:
             self.set(tuple(outer), None)
 
     def _remove_table(self, table: Table) -> None:
-        """The comments after its last key stay if a blank line sets them apart."""
-        last: Any = table
-        while last.value.body and isinstance(inner := last.value.body[-1][1], Table | AoT):
-            last = inner[-1] if isinstance(inner, AoT) else inner
-        after = itertools.dropwhile(lambda each: isinstance(each[1], Comment), _trailing(last))
-        kept = "".join(item.as_string() for _, item in after).lstrip("\n")
-        last.value.body.append((None, Whitespace(f"{_MARK}\n")))
         table.trivia.indent += _MARK
-        before, _, rest = self.text.split(_MARK)
-        # A comment above it stays too, but must not seem to be about the next table.
+        through, kept, rest = self._around_the_end(table)
+        before = through.partition(_MARK)[0]
+        # A comment above it stays, but must not seem to be about the next table.
         gap = "\n" * before[:-1].rpartition("\n")[2].lstrip().startswith("#")
-        self._root = tomlkit.parse(before + gap + kept + rest.removeprefix("\n"))
+        self._root = tomlkit.parse(before + gap + kept.lstrip("\n") + rest)
+
+    def _around_the_end(self, table: Any) -> tuple[str, str, str]:
+        """The text up to a table's end; the comments after a blank line there; and the rest."""
+        while table.value.body and isinstance(inner := table.value.body[-1][1], Table | AoT):
+            table = inner[-1] if isinstance(inner, AoT) else inner
+        after = itertools.dropwhile(lambda each: isinstance(each[1], Comment), _trailing(table))
+        kept = "".join(item.as_string() for _, item in after)
+        table.value.body.append((None, Whitespace(f"{_MARK}\n")))
+        through, _, rest = self.text.rpartition(f"{_MARK}\n")
+        return through.removesuffix(kept), kept, rest
 
 
 def _trailing(table: Table) -> list[Any]:

@@ -153,6 +153,7 @@ class Editor:
         return names.index(name)
 
     def _new_entry(self, values: dict[str, Any]) -> None:
+        self._project.access.check_entry(values)
         self._document.append("transmitters", values)
         self._entries.append(values)
 

@@ -11,7 +11,7 @@ const fieldOf = (words, control) => element("label", {className: "field"}, eleme
 export const step = to => attempt("step", {to});
 
 export async function save() {
-  document.activeElement.dispatchEvent(new Event("change"));  // what is being typed counts
+  if (document.activeElement.dataset.isTyping) document.activeElement.dispatchEvent(new Event("change"));
   if (await attempt("save")) toast(`Saved ${state.project.path}${presentFault() ? "\nIt has a fault, so radioshed run will refuse it." : ""}`);
 }
 

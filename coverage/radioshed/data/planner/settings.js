@@ -29,8 +29,9 @@ function adjusted(field, table) {
   if (/path|boundary|border$|candidates|calibration/.test(key)) return {...field, isWide: true, suggest: () => state.files.all};
   if (key !== "service.system") return field;
   // A threshold would replace the system's own, and the earlier system's choices would not fit.
-  const ofASystem = ({place, kind}) => place.length === 1 && place[0] !== "system" && (kind === "choice" || place[0] === "threshold_dbuvm");
-  const alongside = () => state.forms.tables.service.fields.filter(ofASystem).map(({place}) => ({place, value: null}));
+  const alongside = system => state.forms.tables.service.fields
+    .filter(({place, kind}) => place.length === 1 && place[0] !== "system" && (kind === "choice" || system && place[0] === "threshold_dbuvm"))
+    .map(({place}) => ({place, value: null}));
   return {...field, blank: "none: a threshold", isWide: true, alongside};
 }
 
