@@ -127,8 +127,8 @@ def time_gestures(title: str, tables: dict, gestures: dict[str, tuple[Callable, 
 
 
 def memory() -> None:
-    """A thousand moves of a station of 10 km; every other is overtaken by the next."""
-    tables = scenario(0) | {"area": {"radius_km": 10, "resolution_m": 100}}
+    """A thousand moves of a station of 20 km; every other is overtaken by the next."""
+    tables = scenario(0) | {"area": {"radius_km": 20, "resolution_m": 100}}
     with planner(tables) as (address, server), requests.Session() as http:
         http.trust_env, version, sizes_mb = False, 0, []
         for count, (lat, lon) in enumerate(np.random.default_rng(2).normal(0, 0.1, (1000, 2)), 1):

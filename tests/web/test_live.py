@@ -10,6 +10,9 @@ import radioshed
 from made_jobs import SAMPLE_TERRAIN, in_free_space, offset, scenario, station
 from radioshed.studies.coverage.live import LiveMaps
 from radioshed.studies.sites import antenna_cuts, highest_point, keys_after_a_move
+from radioshed.web.figures import bounds_of
+from radioshed.web.layers import layers_of
+from radioshed.web.pictures import View
 
 SECTOR = {"type": "sector", "horizontal_beamwidth_deg": 60, "vertical_beamwidth_deg": 10}
 VARYING = {"timings", "stations_computed", "stations_reused"}
@@ -107,3 +110,16 @@ def test_the_cuts_follow_azimuth_and_tilt():
     assert 2 * np.argmax(cuts.horizontal_db) == 100
     assert np.argmax(cuts.vertical_db) / 2 - 90 == -6
     assert cuts.vertical_db[2 * (90 - 11)] == pytest.approx(-3, abs=0.1)  # half the beamwidth off
+
+
+def test_a_disc_on_the_antimeridian_is_drawn_whole_and_round():
+    mast = station() | {"lat": -16.8, "lon": 179.99}
+    live = LiveMaps().map_of(in_free_space(mast, service={"threshold_dbuvm": 0}))
+    (_, west), (_, east) = bounds_of(live)
+    assert west < 179.96 and 180.02 < east < 180.1
+    x, y = 0.5 + 179.99 / 360, 0.5 + np.arcsinh(np.tan(np.radians(16.8))) / (2 * np.pi)
+    half = 5.0 / (40075 * np.cos(np.radians(16.8)))  # 5 km
+    view = View(left=x - half, right=x + half, top=y - half, bottom=y + half, width=200, height=200)
+    served = np.argwhere(layers_of(live, None)["Service area"].painted(view).indices == 1)
+    assert len(served) == pytest.approx(np.pi * 80**2, rel=0.02)
+    assert served.mean(axis=0) == pytest.approx([99.5, 99.5], abs=0.3)

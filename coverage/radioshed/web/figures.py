@@ -32,7 +32,7 @@ def of_map(map: LiveMap) -> Json:
         "assumptions": summary["assumptions"],
         "caption": map.caption,
         "model": summary["model"].partition(",")[0],
-        "bounds": _bounds(map),
+        "bounds": bounds_of(map),
     }
 
 
@@ -61,7 +61,7 @@ def comparison(pinned: LiveMap, map: LiveMap) -> Json:
     return {"changes": [changes[3], changes[2], *(each for each in changes[4:] if each["areaKm2"])]}
 
 
-def _bounds(map: LiveMap) -> list[list[float]]:
+def bounds_of(map: LiveMap) -> list[list[float]]:
     """South and west, then north and east, which may lie beyond 180°."""
     top, left, bottom, right = map.grid.window
     mesh = np.meshgrid(*np.linspace((left, top), (right, bottom), _EDGE_SAMPLES).T)

@@ -100,7 +100,7 @@ class Mapper:
         pinned = self._pinned
         self.shown = Shown(revision, map, layers_of(map, pinned))
         described: dict[str, Any] = {"revision": revision, "layers": [*self.shown.layers]}
-        described |= figures.of_map(map) | {"isPinned": pinned is not None}
+        described |= figures.of_map(map) | {"pinnedBounds": pinned and figures.bounds_of(pinned)}
         self._board.post(map=described, outlines=figures.outlines(map), progress=None)
         if pinned is None:
             self._board.post(comparison=None)

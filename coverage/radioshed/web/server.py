@@ -6,8 +6,9 @@ import socket
 import threading
 import webbrowser
 from collections.abc import Callable, Iterable
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
+from types import FrameType
 
 import uvicorn
 
@@ -68,8 +69,7 @@ def serve(
             on_address(address)
             if browser:
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-            with suppress(KeyboardInterrupt):
-                server.run([listener])
+            server.run([listener])
 
 
 class _Server(uvicorn.Server):
@@ -78,6 +78,10 @@ class _Server(uvicorn.Server):
     ) -> None:
         super().__init__(settings)
         self._planner, self._cancel = planner, cancel or threading.Event()
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """Unlike uvicorn's, it does not raise the signal again, so temporary files are removed."""
+        self._cancel.set()
 
     async def on_tick(self, counter: int) -> bool:
         if should_exit := await super().on_tick(counter) or self._cancel.is_set():

@@ -59,7 +59,7 @@ const showCells = pictureSlot("cells"), showRelief = pictureSlot("relief");
 const drawLayer = latest(async () => {
   const described = state.map, layer = byId("layer").value;
   // A change against the pinned state may lie beyond the present map.
-  const seen = described?.bounds && viewOf(described.isPinned && layer.startsWith("Change of") ? null : described.bounds);
+  const seen = described?.bounds && viewOf([...described.bounds, ...described.pinnedBounds ?? []]);
   const response = seen && layer ? await request("picture", {layer, view: seen.view}) : null;
   await showCells(response, seen?.bounds);
   const about = JSON.parse(response?.headers.get("X-Picture") ?? "null");

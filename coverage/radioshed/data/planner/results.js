@@ -19,7 +19,7 @@ function zonesTable({columns, rows, decimals}) {
 }
 
 function showFigures() {
-  const {answers = [], zones, warnings = [], assumptions = [], caption, isPinned} = state.map ?? {};
+  const {answers = [], zones, warnings = [], assumptions = [], caption, pinnedBounds} = state.map ?? {};
   byId("answers").replaceChildren(...answers.length ? answers.map(answerOf) : [element("p", {className: "note"}, "The served area and people appear here.")]);
   byId("zones").hidden = !zones;
   byId("zones").lastChild.replaceChildren(...zones ? zonesTable(zones) : []);
@@ -29,7 +29,7 @@ function showFigures() {
   byId("assumptions").hidden = !caption;
   byId("assumptions").lastChild.replaceChildren(...items([caption ?? "", ...assumptions]));
   byId("pinning").hidden = !answers.length;
-  byId("pin").textContent = isPinned ? "Unpin" : "Pin this state to compare";
+  byId("pin").textContent = pinnedBounds ? "Unpin" : "Pin this state to compare";
 }
 
 function showComparison() {
@@ -57,7 +57,7 @@ function showFreshness() {
 }
 
 byId("pin").onclick = async () => {
-  const isPinning = !state.map.isPinned;
+  const isPinning = !state.map.pinnedBounds;
   if (isPinning) layerBeforePin = byId("layer").value;
   chooseLayer(isPinning ? state.map.layers.includes("Service area") ? "Change of service" : "Change of field" : layerBeforePin ?? state.map.layers[0]);
   await attempt("pin", {is_pinned: isPinning});
