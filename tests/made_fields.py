@@ -6,13 +6,15 @@ from radioshed.planning.fields import Emission, Field
 from radioshed.planning.interference import Tuner
 from radioshed.planning.margins import Margins
 from radioshed.planning.service import service_rules
+from radioshed.planning.services import Services
 from radioshed.scenario.scenario import Scenario
 
 METRES_PER_US = 299.792458
 
 
-def rules(**service):
-    return service_rules(Scenario(service=service))
+def rules(time_percent=None, **service):
+    propagation = {"time_percent": time_percent} if time_percent else {}
+    return service_rules(Scenario(service=service, propagation=propagation))
 
 
 def signal(id, field, *, rare=None, mhz=650.0, bearing=0.0, us=0.0, at=None, **emission):
@@ -30,7 +32,7 @@ def signal(id, field, *, rare=None, mhz=650.0, bearing=0.0, us=0.0, at=None, **e
 def by_channel(arrivals):
     channels = {}
     for arrival in arrivals:
-        channels.setdefault(arrival.emission.frequency_mhz, []).append(arrival)
+        channels.setdefault(arrival.emission.carrier, []).append(arrival)
     return {mhz: members.__iter__ for mhz, members in channels.items()}
 
 
@@ -42,7 +44,7 @@ def assessed(rules, wanted, unwanted=None, count=None):
 
 
 def margins_of(rules, count, wanted, unwanted):
-    best, tuner = Margins.empty(count), Tuner(rules, count)
+    best, tuner = Margins.empty(count), Tuner(Services(rules, {}), count)
     for mhz in sorted(wanted):
         if tuner.tune(mhz, wanted[mhz]):
             tuner.listen(wanted[mhz], unwanted)

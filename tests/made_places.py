@@ -6,7 +6,8 @@ import numpy as np
 import rasterio
 import shapely
 
-from made_jobs import CHECKOUT
+from made_jobs import CHECKOUT, RIDGE
+from radioshed.geo.geodesy import Site
 
 SAMPLE_POPULATION = {
     "path": CHECKOUT / "data_samples" / "population_density.tif",
@@ -41,3 +42,16 @@ def write_zones(path, shapes):
     ]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     return {"path": path}
+
+
+def polygon_file(path, **boxes_km):
+    """Each box is (west, south, east, north) in km from the ridge."""
+    site, features = Site(**RIDGE), []
+    for name, box in boxes_km.items():
+        plane = shapely.segmentize(shapely.box(*(1000 * km for km in box)), 500)
+        shape = shapely.transform(plane, site.from_plane, interleaved=False)
+        features.append(
+            {"type": "Feature", "properties": {"name": name}, "geometry": shape.__geo_interface__}
+        )
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return path

@@ -74,6 +74,8 @@ def _declaration(model: str | None, schema: Schema, key: str) -> Declaration:
 
 
 def _literal(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_literal, value))}]"
     if isinstance(value, bool | str):
         return f"`{json.dumps(value)}`"
     return f"{value:g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from radioshed.scenario.scenario import Scenario
     from radioshed.stations.antennas.antenna import Antenna, read_antenna
     from radioshed.stations.registers.register import Register, read_stations
+    from radioshed.studies.border.check import border
     from radioshed.studies.compat.ranking import channels
     from radioshed.studies.compat.verdicts import compat
     from radioshed.studies.coverage.export import export
@@ -36,6 +37,7 @@ __all__ = [
     "Result",
     "Scenario",
     "__version__",
+    "border",
     "calibrate",
     "channels",
     "check",
@@ -61,6 +63,7 @@ _HOMES = {
     "Register": "stations.registers.register",
     "Result": "studies.coverage.result",
     "Scenario": "scenario.scenario",
+    "border": "studies.border.check",
     "calibrate": "studies.points.calibrate",
     "channels": "studies.compat.ranking",
     "check": "studies.coverage.run",

@@ -62,7 +62,7 @@ def test_a_result_folder_stands_for_its_store(tmp_path):
 
 def test_numbers_of_interference_are_named_only_with_an_interferer():
     tables = {"service": {"system": "lte"}}
-    assert "unchecked_numbers" not in warned(in_free_space(**tables))
+    assert "ratios" not in warned(in_free_space(**tables))["unchecked_numbers"]
     found = warned(in_free_space(station(), station("B", 9), **tables))
     assert "ratios" in found["unchecked_numbers"]
 

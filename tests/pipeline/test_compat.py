@@ -7,7 +7,6 @@ import runpy
 import geopandas
 import numpy as np
 import pytest
-import shapely
 from scipy.optimize import brentq
 from scipy.stats import norm
 
@@ -16,13 +15,13 @@ from command_line import radioshed_cli
 from made_jobs import (
     CHECKOUT,
     GEOD,
-    RIDGE,
     free_space_dbuvm,
     in_free_space,
     offset,
     scenario,
     station,
 )
+from made_places import polygon_file
 from radioshed import channels, compat
 from radioshed.data.tables import csv_columns
 from radioshed.errors import InputError
@@ -55,19 +54,6 @@ def victim(found, name="A"):
 
 def field_at(source, point):
     return free_space_dbuvm(source, point["lat"], point["lon"])
-
-
-def polygon_file(path, **boxes_km):
-    """Each box is (west, south, east, north) in km from the ridge."""
-    site, features = Site(**RIDGE), []
-    for name, box in boxes_km.items():
-        plane = shapely.segmentize(shapely.box(*(1000 * km for km in box)), 500)
-        shape = shapely.transform(plane, site.from_plane, interleaved=False)
-        features.append(
-            {"type": "Feature", "properties": {"name": name}, "geometry": shape.__geo_interface__}
-        )
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-    return path
 
 
 @pytest.mark.parametrize(("east_km", "verdict"), [(15, "fail"), (30, "pass")])
@@ -221,7 +207,6 @@ def test_the_work_follows_the_neighbourhood(store):
     ("old", "tables", "words"),
     [
         (station(erp_w=1e-6), {}, "no service edge"),
-        (station(erp_w=9000), {}, "passes its radius"),
         (
             station("A", -11, erp_w=9000, height_m=900),
             {"terrain": {"missing": "skip"}},
@@ -232,27 +217,30 @@ def test_the_work_follows_the_neighbourhood(store):
             {"service": RATIO | {"protection_ratio_db": -9}},
             "passes its radius",
         ),
-        (station("A", -19), {}, "does not stand on the terrain"),
+        (
+            station("A", -19),
+            {"service": RATIO | {"protection_ratio_db": 60}},
+            "does not stand on the terrain",
+        ),
     ],
 )
-def test_a_service_that_cannot_be_followed_is_never_a_pass(store, old, tables, words):
-    new, lenient = station("New", 1, 1), {"accepted_rise_db": 99}
-    found = compat(
-        scenario(old, new, compat=lenient, **{"service": RATIO} | tables), "New", store=store
-    )
-    assert (found["verdict"], found["highest_erp"]["verdict"]) == ("incomplete", "incomplete")
-    assert words in " ".join(victim(found)["remarks"])
+def test_a_service_that_cannot_be_followed_passes_only_if_nothing_could_harm_it(
+    store, old, tables, words
+):
+    def examined(erp_w):
+        job = scenario(
+            old, station("New", 1, 1, erp_w=erp_w), compat=lenient, **{"service": RATIO} | tables
+        )
+        return compat(job, "New", store=store)
 
-
-def test_an_interferer_that_is_left_out_makes_the_verdict_incomplete(store):
-    stations = station(erp_w=0.1), station("New", 6, 0, erp_w=0.01)
-    far = station("Far", 60, 0, role="interferer", erp_w=100)
-    lacking = compat(scenario(*stations, far, service=RATIO), "New", store=store)
-    assert (lacking["verdict"], victim(lacking)["interferers_left_out"]) == ("incomplete", ["Far"])
-    stated = far | {"effective_height_m": 50}
-    assert (
-        compat(scenario(*stations, stated, service=RATIO), "New", store=store)["verdict"] == "pass"
-    )
+    lenient = {"accepted_rise_db": 20, "accepted_lost_km2": 1e6}
+    found = examined(300)
+    assert found["verdict"] == "incomplete" and words in " ".join(victim(found)["remarks"])
+    highest_w = 10 ** (found["highest_erp"]["highest_erp_dbw"] / 10)
+    assert [examined(factor * highest_w)["verdict"] for factor in (1, 1.1)] == [
+        "pass",
+        "incomplete",
+    ]
 
 
 @pytest.mark.parametrize(("delay_us", "verdict"), [(0, "pass"), (900, "fail")])
@@ -342,6 +330,9 @@ def test_a_victim_off_the_terrain_is_judged_at_given_points(tmp_path, store):
     stations = station("A", -20, role="interferer"), station("New", erp_w=300)
     given = {"test_points": tmp_path / "points.csv"}
     row = victim(compat(scenario(*stations, service=RATIO, compat=given), "New", store=store))
+    assert (row["verdict"], row["deciding_tiles"]) == ("incomplete", ["N36W085"])
+    stations[1]["effective_height_m"] = 300
+    row = victim(compat(scenario(*stations, service=RATIO, compat=given), "New", store=store))
     assert (row["verdict"], row["test_points"], row["lost_area_km2"]) == ("fail", 1, None)
 
 
@@ -385,7 +376,9 @@ def test_the_greatest_field_of_each_neighbour_by_hand(tmp_path, store):
     assert found["highest_erp"]["change_db"] == pytest.approx(-east["excess_db"], abs=0.015)
 
 
-def test_the_border_is_by_default_that_of_p1546_at_one_percent_of_time(tmp_path, store):
+def test_the_border_is_by_default_judged_by_p1546_at_one_percent_of_time_and_by_the_model(
+    tmp_path, store
+):
     new = station("New", erp_kw=1, effective_height_m=150)
     given = {"border": polygon_file(tmp_path / "home.json", Home=(-50, -80, 90, 70))}
     job = in_free_space(new, service={"system": "dvb-t2"}, compat=given)
@@ -393,7 +386,9 @@ def test_the_border_is_by_default_that_of_p1546_at_one_percent_of_time(tmp_path,
     curves = csv_columns("p1546_curves")
     tabulated_dbuvm = curves["land/600/1/150"][curves["distance_km"].index(50)]
     assert (abroad["name"], abroad["trigger_dbuvm"], abroad["azimuth_deg"]) == ("Abroad", 23, 270)
-    assert abroad["field_strength_dbuvm"] == pytest.approx(tabulated_dbuvm, abs=0.05)
+    assert abroad["p1546_dbuvm"] == pytest.approx(tabulated_dbuvm, abs=0.05)
+    free_dbuvm = pytest.approx(106.92 - 20 * np.log10(50), abs=0.01)
+    assert abroad["scenario_dbuvm"] == abroad["field_strength_dbuvm"] == free_dbuvm
 
 
 def test_a_file_that_is_based_on_a_system_keeps_the_rule_of_its_treaty(tmp_path, store):
@@ -452,7 +447,7 @@ def test_the_benchmark_measures_both_commands():
 
 def test_the_commands_write_layers_tables_and_a_report(tmp_path, store):
     words = EXAMPLE, "--new", "Valley FM", "--store", store, "--out"
-    printed = radioshed_cli("compat", *words, tmp_path / "a")
+    printed = radioshed_cli("compat", *words, tmp_path / "a", "--verbose")
     assert "East Knob" in printed.out and "simplified multiplication" in printed.out
     summary = json.loads((tmp_path / "a" / "summary.json").read_text(encoding="utf-8"))
     assert all((tmp_path / "a" / name).exists() for name in summary["files"])

@@ -6,7 +6,6 @@ import pytest
 import radioshed
 from made_jobs import (
     GEOD,
-    codes,
     free_space_dbuvm,
     in_free_space,
     pixel_near,
@@ -76,12 +75,8 @@ def test_no_bit_depends_on_the_cut_or_on_the_order_of_stations(tmp_path):
     assert first.served_area_km2 < without.served_area_km2 < first.summary["noise_limited_area_km2"]
 
 
-def test_an_interferer_off_the_terrain_is_left_out_or_computed_by_p1546(tmp_path):
+def test_an_interferer_off_the_terrain_that_states_its_effective_height_has_p1546(tmp_path):
     far = station("Far", 100, 0, role="interferer", erp_kw=1)
-    lacking = radioshed.run(scenario(station(), far, service=RATIO), tmp_path)
-    assert lacking.summary["interferers_left_out"] == ["Far"]
-    assert "interferers_left_out" in codes(lacking)
-
     far["effective_height_m"] = 150
     result = radioshed.run(
         scenario(station(), far, service=RATIO | {"protection_ratio_db": 40}), tmp_path

@@ -13,8 +13,8 @@ from made_jobs import GEOD, RIDGE, codes, in_free_space, scenario, station
 from made_places import SAMPLE_POPULATION, even_population, write_zones
 from radioshed.cli.summaries import describe_answer
 from radioshed.errors import InputError
+from radioshed.job.people.zone_files import read_zones
 from radioshed.notes import Notes
-from radioshed.studies.coverage.zone_files import read_zones
 from shared_data import shared
 
 LON, LAT = RIDGE["lon"], RIDGE["lat"]
@@ -241,7 +241,7 @@ def test_a_co_channel_neighbour_pushes_the_licence_contour_back(tmp_path):
     assert float(east["noise_limited_distance_km"]) == pytest.approx(EDGE_KM, abs=0.1)
 
 
-def test_nothing_passes_with_an_interferer_left_out(tmp_path):
+def test_a_zone_stays_open_only_if_an_interferer_off_the_terrain_could_spoil_it(tmp_path):
     zones = write_zones(tmp_path / "z.json", [("Near", around(-0.002, -0.002, 0.002, 0.002))])
     tables = {
         "zones": zones | {"obligation_area_percent": 100},
@@ -249,10 +249,11 @@ def test_nothing_passes_with_an_interferer_left_out(tmp_path):
         "service": {"protection_ratio_db": 20},
     }
     assert radioshed.run(scenario(**tables)).summary["obligation"]["verdict"] == "pass"
-    far = station("Far", 60, role="interferer", erp_w=1000)
-    summary = radioshed.run(scenario(station(), far, **tables)).summary
-    assert summary["interferers_left_out"] == ["Far"]
-    assert summary["obligation"]["verdict"] == "incomplete"
+    for erp_w, verdict in [(1e-3, "pass"), (1e6, "incomplete")]:
+        far = station("Far", 30, role="interferer", erp_w=erp_w, height_m=600)
+        summary = radioshed.run(scenario(station(), far, **tables)).summary
+        assert summary["obligation"]["verdict"] == verdict
+    assert summary["deciding_stations"] == ["Far"]
 
 
 def test_no_zone_fails_only_because_a_radius_cut_a_station_off(tmp_path):

@@ -42,7 +42,9 @@ def test_only_a_served_pixel_is_certain(tmp_path, terrain, service, strong):
     codes = raster(result, "service_area")
     assert result.summary["computed_area_km2"] == pytest.approx((codes < 255).sum() / 100, rel=0.01)
     undecided_km2 = np.isfinite(raster(result, "field_strength")[codes == 255]).sum() / 100
-    [told] = [each.message for each in result.warnings if "no computed path" in each.message]
+    [told] = [
+        each.message for each in result.warnings if "may or may not be served" in each.message
+    ]
     assert float(told.split()[0]) == pytest.approx(undecided_km2, rel=0.01)
     if service:
         assert values(result, "noise_limited_service") == [1, 255, 0]

@@ -9,8 +9,10 @@ from pytest import approx
 
 from made_fields import assessed, by_channel, margins_of, rules, signal
 from radioshed.physics.summation import simplified_multiplication_dbuvm
+from radioshed.planning.carriers import Carrier
 from radioshed.planning.interference import Tuner
 from radioshed.planning.service import service_rules
+from radioshed.planning.services import Services
 from radioshed.scenario.scenario import Scenario
 
 BARE = rules(threshold_dbuvm=53, protection_ratio_db=20)
@@ -79,8 +81,8 @@ def test_multiplication_takes_the_twenty_strongest_at_any_share():
 def test_usable_field_with_and_without_noise():
     result = assessed(BARE, [signal(1, [80, 80])], [signal(2, 30), signal(3, 27)])
     assert list(result.usable_field_dbuvm) == approx([55.44, 53], abs=0.005)
-    receivers, wanted = Tuner(FM, 2), [signal(1, [80, 80], mhz=100.0)].__iter__
-    receivers.tune(100.0, wanted)
+    receivers, wanted = Tuner(Services(FM, {}), 2), [signal(1, [80, 80], mhz=100.0)].__iter__
+    receivers.tune(Carrier(100.0), wanted)
     receivers.listen(wanted, by_channel([signal(2, 40 - 45, mhz=100.0)]))
     assert list(receivers.trial().usable_field_dbuvm) == [54, 54]
     assert list(receivers.trial(with_noise=False).usable_field_dbuvm) == approx([40, -np.inf])
@@ -346,7 +348,7 @@ def test_memory_does_not_grow_with_stations_or_channels():
                 signal(i + 1, np.full(5000, 60), mhz=mhz, sfn="a") for i in range(stations)
             )
 
-        both = {88.0 + n: arrivals(88.0 + n) for n in range(channels)}
+        both = {Carrier(88.0 + n): arrivals(88.0 + n) for n in range(channels)}
         tracemalloc.start()
         margins_of(FM, 5000, both, both)
         peak = tracemalloc.get_traced_memory()[1]
@@ -358,7 +360,7 @@ def test_memory_does_not_grow_with_stations_or_channels():
 
 
 def test_far_channels_are_not_read():
-    unwanted = by_channel([signal(1, 60)]) | {740.0: lambda: pytest.fail("read")}
+    unwanted = by_channel([signal(1, 60)]) | {Carrier(740.0): lambda: pytest.fail("read")}
     assert margins_of(T2, 1, by_channel([signal(1, 60)]), unwanted).server[0] == 1
 
 

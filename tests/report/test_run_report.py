@@ -149,6 +149,7 @@ def test_people_zones_and_verdicts_are_stated(result, tmp_path):
         {"name": "Far", **zone, "population_served_percent": 94.999, "verdict": "fail"},
     ]
     people = {"population_total": 1e6, "population_served": 999_999, "population_not_computed": 1}
+    people["population_scope"] = "inside area.bounds"
     obligation = {"description": "95 % of people", "verdict": "fail"}
     answers = answers_of({**result.summary, **people, "zones": zones, "obligation": obligation})
     table = report_sections.zones_table(zones)

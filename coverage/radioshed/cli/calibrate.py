@@ -7,6 +7,7 @@ from radioshed.cli.options import (
     AsJson,
     Overrides,
     ScenarioFile,
+    Verbose,
     Where,
     Workers,
     call,
@@ -18,7 +19,7 @@ from radioshed.cli.point_options import (
     table_options,
     with_table_options,
 )
-from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.terminal import print_answer, print_json, say_warnings
 
 
 @with_table_options
@@ -39,14 +40,15 @@ def calibrate(
     where: Where = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
     **options: Any,
 ) -> None:
     """Fit a correction of the model to measurements, and cross-validate it."""
     described = load_scenario(scenario, overrides)
     given = table_options(**options) | {"group": group, "block_km": block_km}
     summary = call("calibrate", described, table, out, where, workers=workers, **given)
-    say_warnings(summary["warnings"])
     if as_json:
+        say_warnings(summary["warnings"])
         print_json(summary)
         return
     left_out = summary["left_out"]
@@ -55,15 +57,13 @@ def calibrate(
         rows["before, with noise floor"] = noisy["before"]
         rows["after, left out, with noise floor"] = noisy["after"]
     rows["after, on the fitted samples"] = summary["on_the_fitted_samples"]
-    print_table(
-        {
-            "Verdict": f"Written to {out}. Name it as [propagation] calibration."
-            if summary["is_accepted"]
-            else f"Declined, and no file was written. {summary['objection']}",
-            "Model": summary["model"],
-            "Added loss": summary["formula"],
-            "Judged on": left_out["method"],
-            "Errors": statistics_lines(rows),
-            "Assumptions": summary["assumptions"],
-        }
-    )
+    answer: dict[str, str | list[str]] = {
+        "Verdict": f"Written to {out}. Name it as [propagation] calibration."
+        if summary["is_accepted"]
+        else f"Declined, and no file was written. {summary['objection']}",
+        "Model": summary["model"],
+        "Added loss": summary["formula"],
+        "Judged on": left_out["method"],
+        "Errors": statistics_lines(rows),
+    }
+    print_answer(summary, answer, {}, verbose)

@@ -9,12 +9,13 @@ from radioshed.cli.options import (
     Overrides,
     ScenarioFile,
     StoreFolder,
+    Verbose,
     Where,
     Workers,
     call,
     load_scenario,
 )
-from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.terminal import print_answer, print_json, print_table, say_warnings
 
 _MOST_SHOWN = 20
 
@@ -38,6 +39,7 @@ def channels(
     store: StoreFolder = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Rank the frequencies for a new station by people served and interference caused."""
     described = load_scenario(scenario, overrides)
@@ -45,23 +47,20 @@ def channels(
 
     tried = {"candidates": None if candidates is None else candidates.split(","), "raster": raster}
     summary = call("channels", described, new, out, where, workers=workers, store=store, **tried)
-    say_warnings(summary["warnings"])
     if as_json:
+        say_warnings(summary["warnings"])
         print_json(summary)
         return
     rows = summary["candidates"]
-    print_rows(wording.filled(wording.CANDIDATE_COLUMNS, rows), rows[:_MOST_SHOWN])
     counts = Counter(row["verdict"] for row in rows)
     tally = ", ".join(f"{counts[word]} {word}" for word in ("pass", "fail", "incomplete"))
     if len(rows) > _MOST_SHOWN:
         tally += f"; {'channels.csv' if out else '--json'} lists them all"
-    print_table(
-        {
-            "Best": f"{rows[0]['channel']}: {rows[0]['verdict']}{wording.why_incomplete(rows[0])}",
-            "Candidates": tally,
-            "Ranking": summary["ranked_by"],
-            "Interpolation": wording.interpolation(summary),
-            **wording.basis_lines(summary),
-            **describe_work(summary, out),
-        }
-    )
+    best = f"{rows[0]['channel']}: {rows[0]['verdict']}{wording.why_incomplete(rows[0])}"
+    print_table({"Best": best, "Candidates": tally})
+    print()
+    print_rows(wording.CANDIDATE_COLUMNS, rows[:_MOST_SHOWN])
+    details = {"Ranking": summary["ranked_by"], "Interpolation": wording.interpolation(summary)}
+    details |= wording.basis_lines(summary)
+    answer = {"Files": f"in {out}"} if out else {}
+    print_answer(summary, answer, details | describe_work(summary, out), verbose)

@@ -4,12 +4,14 @@ from radioshed.cli.options import (
     Overrides,
     ScenarioFile,
     StoreFolder,
+    Verbose,
     Where,
     Workers,
     call,
     load_scenario,
 )
-from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.terminal import print_answer, print_json, print_table, say_warnings
+from radioshed.report.columns import BORDER_COLUMNS
 
 
 def compat(
@@ -21,34 +23,37 @@ def compat(
     store: StoreFolder = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Assess a new station: interference caused and received, and its field at the border."""
     described = load_scenario(scenario, overrides)
     from radioshed.studies.compat import wording
 
     summary = call("compat", described, new, out, where, workers=workers, store=store)
-    say_warnings(summary["warnings"])
     if as_json:
+        say_warnings(summary["warnings"])
         print_json(summary)
         return
     own = summary["new_as_victim"] | {"name": f"{summary['new']} (as victim)"}
     stations = [*summary["victims"], own]
-    limited = [row for row in summary["highest_erp_by_azimuth"] if row["limited_by"]]
-    highest = [", ".join(wording.highest_erp(summary))]
-    if 0 < len(limited) < len(summary["highest_erp_by_azimuth"]):
-        highest.append("Toward the azimuths that are not listed, the search found no limit.")
-    for columns, rows in (
-        (wording.STATION_COLUMNS, [row for row in stations if row["test_points"]]),
-        (wording.BORDER_COLUMNS, summary["border"]),
-        (wording.ERP_COLUMNS, limited),
-    ):
-        print_rows(wording.filled(columns, rows), rows)
-    print_table(
-        {
-            "Verdict": f"{summary['verdict']}: {wording.verdict_count(summary)}",
-            "Highest ERP": highest,
-            "Remarks": wording.remarks(stations) or "none",
-            **wording.basis_lines(summary),
-            **describe_work(summary, out),
-        }
+    verdict = f"{summary['verdict']}: {wording.verdict_count(summary)}"
+    print_table({"Verdict": verdict, "Highest ERP": ", ".join(wording.highest_erp(summary))})
+    print()
+    print_rows(wording.STATION_COLUMNS, [row for row in stations if row["test_points"]])
+    print_rows(
+        wording.DOUBT_COLUMNS, [r for r in summary["victims"] if r["verdict"] == "incomplete"]
     )
+    print_rows(BORDER_COLUMNS, summary["border"])
+    if verbose:  # toward the other azimuths, the search found no limit
+        print_rows(
+            wording.ERP_COLUMNS, [r for r in summary["highest_erp_by_azimuth"] if r["limited_by"]]
+        )
+    basis = wording.basis_lines(summary)
+    answer = {
+        "Remarks": wording.remarks(stations),
+        "Missing tiles": wording.deciding_tiles(summary),
+        "Rule": basis["Rule"],
+        "Files": f"in {out}" if out else "",
+    }
+    details = basis | describe_work(summary, out)
+    print_answer(summary, {key: text for key, text in answer.items() if text}, details, verbose)

@@ -8,12 +8,13 @@ from radioshed.cli.options import (
     Overrides,
     ScenarioFile,
     StoreFolder,
+    Verbose,
     Where,
     Workers,
     call,
     load_scenario,
 )
-from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.terminal import print_answer, print_json, print_table, say_warnings
 
 
 def delays(
@@ -26,12 +27,13 @@ def delays(
     store: StoreFolder = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Search for the delays with which a single-frequency network serves most people."""
     described = load_scenario(scenario, overrides)
     result = call("delays", described, sfn, where, workers=workers, store=store)
-    say_warnings(result["warnings"])
     if as_json:
+        say_warnings(result["warnings"])
         print_json(result)
         return
     for network in result["networks"]:
@@ -51,7 +53,7 @@ def delays(
             }
         )
         print()
-    print_table({"Assumptions": result["assumptions"]})
+    print_answer(result, {}, {}, verbose)
 
 
 def _served(figures: Mapping[str, Any]) -> str:

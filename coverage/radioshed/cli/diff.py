@@ -3,9 +3,9 @@ from typing import Annotated
 
 import typer
 
-from radioshed.cli.options import AsJson, call
+from radioshed.cli.options import AsJson, Verbose, call
 from radioshed.cli.summaries import Rows
-from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.terminal import print_answer, print_json, say_warnings
 from radioshed.cli.wording import files_row
 from radioshed.errors import InputError
 
@@ -29,6 +29,7 @@ def diff(
         str | None, typer.Option(metavar="NAME", help="The column of people at each point.")
     ] = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Compare two runs: the change in dB, and area and people gained and lost."""
     if bool(population) != bool(kind) or (weight_field and not population):
@@ -40,8 +41,8 @@ def diff(
 
     table = {"path": population, "kind": kind, "weight_field": weight_field} if population else None
     summary = call("diff", dir_a, dir_b, out, population=table)
-    say_warnings(summary["warnings"])
     if as_json:
+        say_warnings(summary["warnings"])
         print_json(summary)
         return
     rows: Rows = {side.upper(): "{name} ({folder})".format_map(summary[side]) for side in "ab"}
@@ -54,5 +55,5 @@ def diff(
     changed = ["{key}: {a} -> {b}".format_map(each) for each in summary["changed_settings"]]
     if (more := len(changed) - _MOST_SETTINGS_SHOWN) > 0:
         changed[_MOST_SETTINGS_SHOWN:] = [f"and {more} more"]
-    rows |= {"Changed settings": changed or "none", "Assumptions": summary["assumptions"]}
-    print_table(rows | files_row(out, summary.get("files", ())))
+    rows |= {"Changed settings": changed or "none"}
+    print_answer(summary, rows | files_row(out, summary.get("files", ())), {}, verbose)

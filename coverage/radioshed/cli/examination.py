@@ -1,16 +1,14 @@
-"""The options and the tables that `compat` and `channels` share."""
+"""The options and the tables that the commands of decisions share."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from radioshed.cli.terminal import plain
 from radioshed.cli.wording import files_row
-
-if TYPE_CHECKING:
-    from radioshed.studies.compat.wording import Column
+from radioshed.report.columns import Column, filled
 
 NewStation = Annotated[
     str, typer.Option(metavar="NAME", help="The new station: one of the scenario's.")
@@ -23,10 +21,10 @@ OutFolder = Annotated[
 ]
 
 
-def print_rows(columns: Sequence["Column"], rows: Sequence[Mapping[str, Any]]) -> None:
+def print_rows(columns: Sequence[Column], rows: Sequence[Mapping[str, Any]]) -> None:
     """Print rows under their headings, with numbers right-aligned, then a blank line."""
     cells = []
-    for key, heading, decimals in columns:
+    for key, heading, decimals in filled(columns, rows):
         texts = [heading, *(_text(row[key], decimals) for row in rows)]
         is_text = any(isinstance(row[key], str) for row in rows)
         width = max(map(len, texts))
@@ -41,7 +39,6 @@ def describe_work(summary: Mapping[str, Any], out: Path | None) -> dict[str, str
     counts = "{stations_computed} computed, {stations_reused} reused, of {stations_in_scenario}"
     return {
         "Stations": f"{counts.format_map(summary)}; kept in {summary['store']}",
-        "Assumptions": summary["assumptions"],
         **files_row(out, summary["files"]),
     }
 

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from radioshed.cli.options import AsJson, Overrides, ScenarioFile, call, load_scenario
+from radioshed.cli.options import AsJson, Overrides, ScenarioFile, Verbose, call, load_scenario
 from radioshed.cli.summaries import Rows
-from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.terminal import print_answer, print_json, say_warnings
 from radioshed.cli.wording import power
 
 Link = Mapping[str, Any]
@@ -42,12 +42,13 @@ def link(
     plot: Annotated[Path | None, typer.Option(help="Draw the path: .png, .svg or .pdf.")] = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """Show one path: each loss by cause, the clearance, the field strength and the margin."""
     described = load_scenario(scenario, overrides)
     result = call("link", described, to, station=station, models=model or (), plot=plot)
-    say_warnings(result["warnings"])
     if as_json:
+        say_warnings(result["warnings"])
         print_json(result)
         return
     models = result["models"]
@@ -61,7 +62,7 @@ def link(
             f"worst from {worst!r}; without any, the margin is "
             f"{result['noise_limited_margin_db']:z.2f} dB"
         )
-    print_table(rows | {"Assumptions": result["assumptions"]})
+    print_answer(result, rows, {}, verbose)
 
 
 def _describe_path(link: Link) -> Rows:

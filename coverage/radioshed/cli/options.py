@@ -27,6 +27,9 @@ Overrides = Annotated[
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", help="Also print the assumptions, and how the work went.")
+]
 Workers = Annotated[
     int | None,
     typer.Option(metavar="N", min=1, help="Local threads or processes. Default: one a core."),

@@ -7,6 +7,7 @@ from radioshed.cli.options import (
     AsJson,
     Overrides,
     ScenarioFile,
+    Verbose,
     Where,
     Workers,
     call,
@@ -18,7 +19,7 @@ from radioshed.cli.point_options import (
     table_options,
     with_table_options,
 )
-from radioshed.cli.terminal import print_json, print_table, say_warnings
+from radioshed.cli.terminal import print_answer, print_json, say_warnings
 
 
 @with_table_options
@@ -35,6 +36,7 @@ def points(
     where: Where = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
     **options: Any,
 ) -> None:
     """Add the field to a table of points, and compare it with the table's measurements."""
@@ -43,8 +45,8 @@ def points(
 
     given = table_options(**options) | {"models": model.replace(",", " ").split()}
     summary = call("points", described, table, out, where, workers=workers, **given)
-    say_warnings(summary["warnings"])
     if as_json:
+        say_warnings(summary["warnings"])
         print_json(summary)
         return
     counts = f"{summary['points_computed']:,} of {summary['points']:,} computed"
@@ -57,13 +59,11 @@ def points(
         for name, found in summary.get("errors", {}).items()
     }
     editions = [found["model_edition"] for found in summary.get("errors", {}).values()]
-    print_table(
-        {
-            "Scenario": summary["name"],
-            "Model": editions or summary["model_edition"],
-            "Points": counts,
-            **errors,
-            "Assumptions": summary["assumptions"],
-            "Files": ", ".join(summary["files"]),
-        }
-    )
+    answer: dict[str, str | list[str]] = {
+        "Scenario": summary["name"],
+        "Model": editions or summary["model_edition"],
+        "Points": counts,
+        **errors,
+        "Files": ", ".join(summary["files"]),
+    }
+    print_answer(summary, answer, {}, verbose)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from radioshed.notes import some_names
+from radioshed.report.shares import mobile_words, served_area, served_people
 
 Rows = dict[str, str | Sequence[str]]
 _MOST_FAILURES_SHOWN = 20
@@ -11,26 +12,25 @@ _MOST_FAILURES_SHOWN = 20
 
 def describe_answer(summary: Mapping[str, Any]) -> Rows:
     """What a run found."""
-    computed = f"{summary['computed_area_km2']:,.1f} km² computed"
     if summary["served_area_km2"] is None:
-        return {"Area": computed, **_describe_people(summary, "")}
-    bound = "at least " if summary["truncated_by_radius"] else ""
-    served = f"{bound}{summary['served_area_km2']:,.1f} km²"
-    if "noise_limited_area_km2" in summary and len(summary["transmitters"]) > 1:
-        served += f" with interference ({summary['noise_limited_area_km2']:,.1f} km² without)"
-    return {"Served area": f"{served}, of {computed}", **_describe_people(summary, bound)}
+        return {
+            "Area": f"{summary['computed_area_km2']:,.1f} km² computed",
+            **_describe_people(summary),
+        }
+    rows: Rows = {"Served area": ": ".join(served_area(summary))}
+    if medians := summary.get("mobile"):
+        rows["Medians"] = (
+            f"{medians['throughput_median_mbit_per_s']:.1f} Mbit/s, {mobile_words(medians)}"
+        )
+    return rows | _describe_people(summary)
 
 
-def _describe_people(summary: Mapping[str, Any], bound: str) -> Rows:
+def _describe_people(summary: Mapping[str, Any]) -> Rows:
     rows: Rows = {}
-    if (total := summary.get("population_total")) is not None:
-        everybody = f"{total:,.0f} {summary['population_scope']}"
-        served = summary["population_served"]
-        if served is not None and total:
-            everybody = (
-                f"{bound}{served:,.0f} served ({100 * served / total:.1f} %), of {everybody}"
-            )
-        rows["Population"] = everybody
+    if summary.get("population_served") is not None:
+        rows["People served"] = ": ".join(served_people(summary))
+    elif (total := summary.get("population_total")) is not None:
+        rows["Population"] = f"{total:,.0f} {summary['population_scope']}"
     if obligation := summary.get("obligation"):
         zones = "Zones: {zones_passed} pass, {zones_failed} fail, {zones_incomplete} incomplete"
         rows["Obligation"] = [
@@ -67,6 +67,27 @@ def describe_work(summary: Mapping[str, Any]) -> Rows:
             "99 % within {p99_db:.2f} dB, mean {mean_db:+z.2f} dB"
         ).format_map(errors)
     return rows
+
+
+def describe_basis(job: Mapping[str, Any]) -> Rows:
+    """The little that a result must be read with."""
+    rows: Rows = {"Model": f"{job['model']} ({job['model_edition']}), {_receiver(job)}"}
+    if job["service"]:
+        rows["Threshold"] = _describe_thresholds(job["service"])[0]
+    return rows
+
+
+def _receiver(job: Mapping[str, Any]) -> str:
+    receiver = job["scenario"]["receiver"]
+    if altitude_m := receiver.get("height_amsl_m"):
+        return f"receiver {altitude_m:g} m above the sea"
+    clutter_m = job["scenario"]["propagation"].get("assumed_clutter_m")
+    among = (
+        f" among assumed clutter of {clutter_m:g} m"
+        if clutter_m and receiver["height_m"] < 10
+        else ""
+    )
+    return f"receiver {receiver['height_m']:g} m above ground{among}"
 
 
 def describe_job(job: Mapping[str, Any]) -> Rows:

@@ -56,6 +56,20 @@ def print_table(rows: Mapping[str, str | Sequence[str]]) -> None:
             print(wrapper.fill(plain(line)))
 
 
+def print_answer(
+    summary: Mapping[str, Any],
+    answer: Mapping[str, str | Sequence[str]],
+    details: Mapping[str, str | Sequence[str]],
+    verbose: bool,
+) -> None:
+    """The result, and then the warnings, which could change it."""
+    hint = f"{len(summary['assumptions'])}; --verbose lists them"
+    rest = {**details, "Assumptions": summary["assumptions"] or "none"}
+    print_table({**answer, **(rest if verbose else {"Assumptions": hint})})
+    sys.stdout.flush()
+    say_warnings(summary["warnings"])
+
+
 class ProgressLines:
     """Progress for a log: a line at intervals, and none for a short stage."""
 

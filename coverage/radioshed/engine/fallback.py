@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from radioshed.arrays import Floats
+from radioshed.arrays import Floats, Integers
 from radioshed.engine.station import Radiation, Station
 from radioshed.models.base import Model
 from radioshed.models.paths import FIRST_RECEIVER, Paths
@@ -100,15 +100,17 @@ def _loss_tables(model: Model) -> Floats:
     return model.predict(paths)["basic_loss_db"].reshape(len(azimuth_deg), -1).astype(np.float32)
 
 
-def level_paths(model: Model, azimuth_deg: Floats, distance_km: Floats) -> Paths:
-    """Paths over level land with the fewest points, for a model that reads no terrain."""
-    points = np.linspace(0.0, 1.0, FIRST_RECEIVER + 1)
+def level_paths(
+    model: Model, azimuth_deg: Floats, distance_km: Floats, zone: Integers | None = None
+) -> Paths:
+    """For a model that reads no terrain: over land, or over zones given as [path, point]."""
+    points = np.linspace(0.0, 1.0, FIRST_RECEIVER + 1 if zone is None else zone.shape[1])
     along_km = np.outer(distance_km, points)
     return Paths.profiles(
         along_km,
         np.zeros_like(along_km),
         None,
-        None,
+        zone,
         point_counts=np.full(len(distance_km), len(points)),
         tx_height_m=model.tx_height_m,
         rx_height_m=model.rx_height_m,

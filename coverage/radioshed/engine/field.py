@@ -10,7 +10,8 @@ from radioshed.engine.fallback import Fallback
 from radioshed.engine.losses.values import Losses, LossSource
 from radioshed.engine.station import Radiation
 from radioshed.geo.receivers import Receivers
-from radioshed.models.prediction import TROPOSPHERIC_LOSS
+from radioshed.models.prediction import IS_BOUND, TROPOSPHERIC_LOSS
+from radioshed.planning.carriers import Carrier
 from radioshed.planning.fields import Emission, Field
 
 
@@ -19,11 +20,16 @@ class Signal:
     """One station at a set of receivers: what it radiates, and where its losses are found."""
 
     radiation: Radiation
-    losses: LossSource | None  # None for a station off the terrain
+    losses: LossSource | None  # None where the fallback stands in on every path
     reach_m: float  # the radius of a wanted station
-    bands: tuple[str, ...] = ()  # those that the losses of a wanted station have
-    reaches_m: Mapping[float, float] = field(default_factory=dict)  # by each frequency disturbed
+    bands: tuple[str, ...] = ()  # those that its losses have
+    reaches_m: Mapping[Carrier, float] = field(default_factory=dict)  # by each carrier disturbed
     fallback: Fallback | None = None  # for an interferer's paths without terrain
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether its paths without terrain have their least loss."""
+        return IS_BOUND in self.bands
 
     @property
     def emission(self) -> Emission:
@@ -42,6 +48,13 @@ class Signal:
         if len(at):
             yield Losses(at, polar, dict.fromkeys(names, np.full(len(at), np.nan, np.float32)))
 
+    def unwanted_fields(
+        self, receivers: Receivers, among: Booleans | None = None
+    ) -> Iterator[Field]:
+        bands = [TROPOSPHERIC_LOSS, *[IS_BOUND] * self.is_bounded]
+        for losses in self.losses_at(receivers, bands, among):
+            yield unwanted_field(self.radiation, losses, self.fallback)
+
 
 def field_dbuvm(radiation: Radiation, losses: Losses) -> Floats:
     """NaN where a path lacks terrain."""
@@ -55,7 +68,7 @@ def wanted_field(radiation: Radiation, losses: Losses) -> Field:
 
 
 def unwanted_field(radiation: Radiation, losses: Losses, fallback: Fallback | None) -> Field:
-    """From the fallback where a path lacks terrain; without one, the levels are NaN there."""
+    """Where a path lacks terrain, from its least loss or else from the fallback."""
     bands, directions = losses.bands, losses.directions
     lacks_terrain = np.isnan(bands["basic_loss_db"])
     steady: Floats
@@ -72,7 +85,9 @@ def unwanted_field(radiation: Radiation, losses: Losses, fallback: Fallback | No
         elevation_deg = np.nan_to_num(bands["elevation_deg"])
         other_gain_db = radiation.other_gain_db(directions.azimuth_deg, elevation_deg)
     toward = directions.bearing_deg(radiation.site), directions.distance_m
-    return Field(radiation.emission, losses.at, None, steady, tropospheric, *toward, other_gain_db)
+    is_bound = bands[IS_BOUND] > 0.0 if IS_BOUND in bands and bands[IS_BOUND].any() else None
+    levels = None, steady, tropospheric
+    return Field(radiation.emission, losses.at, *levels, *toward, other_gain_db, is_bound)
 
 
 def _radiated_dbuvm(radiation: Radiation, losses: Losses) -> Floats | np.float32:

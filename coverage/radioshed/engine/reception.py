@@ -1,17 +1,16 @@
 """The wanted and unwanted fields at one set of receivers, read as often as they are asked for."""
 
-import weakref
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import partial
 
 import cachetools
 import numpy as np
 
 from radioshed.arrays import Booleans, Integers
-from radioshed.engine.field import Signal, unwanted_field, wanted_field
+from radioshed.engine.field import Signal, wanted_field
 from radioshed.geo.receivers import Receivers
-from radioshed.models.prediction import TROPOSPHERIC_LOSS
+from radioshed.planning.carriers import Carrier
 from radioshed.planning.fields import Field, FieldsByChannel
 from radioshed.planning.interference import Tuner
 
@@ -20,7 +19,7 @@ _BYTES_PER_RECEIVER = 28
 
 
 class Reception:
-    """Fields are summed in the order of the stations' names, whatever the order given."""
+    """Fields are summed in the order of `Emission.order`, whatever the order given."""
 
     def __init__(
         self,
@@ -29,71 +28,73 @@ class Reception:
         unwanted: Sequence[Signal],
     ) -> None:
         self.receivers = receivers
-        self.without_terrain: set[int] = set()  # interferers for which the fallback stood in
-        self._unwanted = by_channel(s for s in unwanted if s.losses is not None or s.fallback)
-        self._unknown = [s for s in unwanted if s.losses is None and not s.fallback]
+        self.bounded: set[int] = set()  # the interferers of which only a bound was known somewhere
+        self._unwanted = by_channel(unwanted)
         self._kept: cachetools.Cache = cachetools.LRUCache(_KEPT_BYTES, _size_bytes)
-        self._reached: dict[float, Integers] = {}  # bits, by wanted frequency
+        self._reached: dict[Carrier, Integers] = {}  # bits, by wanted carrier
         self._given = {} if isinstance(wanted, Sequence) else wanted
-        self._signals = by_channel(wanted) if isinstance(wanted, Sequence) else {}
+        signals = wanted if isinstance(wanted, Sequence) else ()
+        self._signals = by_channel(each for each in signals if not each.is_bounded)
 
     @property
     def wanted(self) -> FieldsByChannel:
         """Not kept: a reference cycle would hold a tile's arrays long after its task."""
         return self._given or {
-            mhz: partial(self._wanted, own) for mhz, own in self._signals.items()
+            carrier: partial(self._wanted, own) for carrier, own in self._signals.items()
         }
 
     def listen(
-        self, tuner: Tuner, frequency_mhz: float, wanted: Callable[[], Iterable[Field]]
-    ) -> dict[int, set[int]]:
-        """Tune to the strongest of these fields on one channel, and add all that interferes.
+        self, tuner: Tuner, carrier: Carrier, wanted: Callable[[], Iterable[Field]]
+    ) -> Tuner:
+        """Tune to the strongest of these fields on one carrier, and add all that interferes.
 
-        Returns, by the id of each server, the interferers that were left out at some of its
-        receivers because terrain is missing.
+        That is the best case. Returns the worst: a copy with the fields of which only a bound is
+        known, or the same tuner if there are none.
         """
-        left_out, tuned = defaultdict(set), weakref.proxy(tuner)  # which will keep `note`
+        if not tuner.tune(carrier, wanted):
+            return tuner
+        couplings = {other: tuner.services.coupling(carrier, other) for other in self._unwanted}
+        unsure = {other for other, found in couplings.items() if found and found.is_bound}
+        tuner.listen(wanted, self.unwanted(carrier, unsure))
+        return tuner.with_bounds(self._bounds(carrier, unsure))
 
-        def note(interferer: int, at: Integers) -> None:
-            for server in tuned.servers_at(at) - {interferer}:
-                left_out[server].add(interferer)
-
-        if not tuner.tune(frequency_mhz, wanted):
-            return {}
-        tuner.listen(wanted, self.unwanted(frequency_mhz, note))
-        if unknown := [signal for signal in self._unknown if frequency_mhz in signal.reaches_m]:
-            servers, among = tuner.servers_at(slice(None)), self._where_wanted([frequency_mhz])
-            for signal in unknown:
-                site, reach_m = signal.radiation.site, signal.reaches_m[frequency_mhz]
-                if self.receivers.span_m(site)[1] > reach_m:
-                    note(signal.emission.id, self.receivers.near(site, reach_m, among)[0])
-                    continue
-                for server in servers - {signal.emission.id}:
-                    left_out[server].add(signal.emission.id)
-        return left_out
-
-    def unwanted(
-        self, wanted_mhz: float, note: Callable[[int, Integers], None] = lambda *_: None
-    ) -> FieldsByChannel:
-        """The fields that can disturb this frequency; `note` is told where one is not known."""
+    def unwanted(self, wanted: Carrier, without: Container[Carrier] = ()) -> FieldsByChannel:
+        """The fields that can disturb this carrier, where they are known."""
 
         def read(signals: Sequence[Signal]) -> Iterator[Field]:
             for signal in signals:
-                reach_m = signal.reaches_m[wanted_mhz]
-                for field in self._cached(signal, self._read_unwanted):
-                    if field.distance_m.max() > reach_m:
-                        field = field.only(field.distance_m <= reach_m)
-                    assert field.steady_dbuvm is not None
-                    if (is_unknown := np.isnan(field.steady_dbuvm)).any():
-                        note(signal.emission.id, field.at[is_unknown])
-                        field = field.only(~is_unknown)
-                    yield field
+                for field in self._within_reach(signal, wanted):
+                    if field.is_bound is None:
+                        yield field
+                        continue
+                    self.bounded.add(signal.emission.id)
+                    if not field.is_bound.all():
+                        yield field.only(~field.is_bound)
 
         groups = {
-            mhz: [signal for signal in signals if wanted_mhz in signal.reaches_m]
-            for mhz, signals in self._unwanted.items()
+            carrier: [signal for signal in signals if wanted in signal.reaches_m]
+            for carrier, signals in self._unwanted.items()
+            if carrier not in without
         }
-        return {mhz: partial(read, signals) for mhz, signals in groups.items() if signals}
+        return {carrier: partial(read, signals) for carrier, signals in groups.items() if signals}
+
+    def _bounds(self, wanted: Carrier, unsure: Container[Carrier]) -> Iterator[Field]:
+        for carrier, signals in self._unwanted.items():
+            for signal in (each for each in signals if wanted in each.reaches_m):
+                if carrier in unsure:
+                    self.bounded.add(signal.emission.id)
+                    yield from self._within_reach(signal, wanted)
+                elif signal.emission.id in self.bounded:
+                    for field in self._within_reach(signal, wanted):
+                        if field.is_bound is not None and field.is_bound.any():
+                            yield field if field.is_bound.all() else field.only(field.is_bound)
+
+    def _within_reach(self, signal: Signal, wanted: Carrier) -> Iterator[Field]:
+        reach_m = signal.reaches_m[wanted]
+        for field in self._cached(signal, self._read_unwanted):
+            if field.distance_m.max() > reach_m:
+                field = field.only(field.distance_m <= reach_m)
+            yield field
 
     def _wanted(self, signals: Sequence[Signal]) -> Iterator[Field]:
         for signal in signals:
@@ -114,35 +115,31 @@ class Reception:
             )
 
     def _read_unwanted(self, signal: Signal) -> Iterator[Field]:
-        """Only where a station that it can disturb is received."""
-        among = self._where_wanted(signal.reaches_m)
-        for losses in signal.losses_at(self.receivers, [TROPOSPHERIC_LOSS], among):
-            if signal.fallback:
-                is_unknown = np.isnan(losses.bands["basic_loss_db"])
-                if (losses.directions.distance_m[is_unknown] <= signal.reach_m).any():
-                    self.without_terrain.add(signal.emission.id)
-            yield unwanted_field(signal.radiation, losses, signal.fallback)
+        """Only where a station that it can disturb is received, and its model reaches."""
+        for field in signal.unwanted_fields(self.receivers, self._where_wanted(signal.reaches_m)):
+            is_beyond = np.isnan(field.steady_dbuvm)  # type: ignore[arg-type]
+            yield field.only(~is_beyond) if is_beyond.any() else field
 
-    def _where_wanted(self, frequencies_mhz: Iterable[float]) -> Booleans:
+    def _where_wanted(self, carriers: Iterable[Carrier]) -> Booleans:
         bits = np.zeros(-(-len(self.receivers) // 8), np.uint8)
-        for mhz in (self._given or self._signals).keys() & frequencies_mhz:
-            if mhz not in self._reached:
+        for carrier in (self._given or self._signals).keys() & carriers:
+            if carrier not in self._reached:
                 is_reached = np.zeros(len(self.receivers), bool)
-                for field in self.wanted[mhz]():
+                for field in self.wanted[carrier]():
                     is_reached[field.at] = True
-                self._reached[mhz] = np.packbits(is_reached)
-            bits |= self._reached[mhz]
+                self._reached[carrier] = np.packbits(is_reached)
+            bits |= self._reached[carrier]
         return np.unpackbits(bits, count=len(self.receivers)).view(bool)
 
 
 def by_name(signals: Iterable[Signal]) -> list[Signal]:
-    return sorted(signals, key=lambda signal: signal.emission.name)
+    return sorted(signals, key=lambda signal: signal.emission.order)
 
 
-def by_channel(signals: Iterable[Signal]) -> dict[float, list[Signal]]:
+def by_channel(signals: Iterable[Signal]) -> dict[Carrier, list[Signal]]:
     grouped = defaultdict(list)
     for signal in by_name(signals):
-        grouped[signal.emission.frequency_mhz].append(signal)
+        grouped[signal.emission.carrier].append(signal)
     return dict(sorted(grouped.items()))
 
 

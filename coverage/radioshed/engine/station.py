@@ -1,7 +1,7 @@
 """Stations: transmitters that stand on the terrain, with all that their fields depend on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from radioshed.arrays import Floats
 from radioshed.engine.losses.tracing import Surroundings
 from radioshed.geo.geodesy import Site
 from radioshed.models.base import Model
+from radioshed.planning.carriers import Carrier
 from radioshed.planning.fields import Emission
 from radioshed.stations.antennas.mounting import MountedAntenna
 from radioshed.stations.transmitter import Transmitter
@@ -47,6 +48,10 @@ class MountedTransmitter:
     antenna: MountedAntenna | None
     other_part_db: float  # of mixed polarisation: the orthogonal ERP over this one
     other_antenna: MountedAntenna | None  # that part's, if the patterns differ
+    _: KW_ONLY
+    system: str = ""  # these two as in `Carrier`
+    bandwidth_mhz: float = 0.0
+    mast: str = ""  # as in `Emission`
 
     @property
     def name(self) -> str:
@@ -61,20 +66,24 @@ class MountedTransmitter:
         return self.transmitter.frequency_mhz
 
     @property
+    def carrier(self) -> Carrier:
+        return Carrier(self.frequency_mhz, self.system, self.bandwidth_mhz)
+
+    @property
     def is_wanted(self) -> bool:
         return self.transmitter.role == "wanted"
 
     def with_model(self, model: Model) -> "Station":
         """A station whose ground is not known."""
-        parts = self.antenna, self.other_part_db, self.other_antenna
-        return Station(self.id, self.transmitter, self.origin, *parts, model)
+        own = {each.name: getattr(self, each.name) for each in fields(MountedTransmitter)}
+        return Station(**own, model=model)
 
 
 @dataclass(frozen=True, eq=False)
 class Station(MountedTransmitter):
     """A transmitter with its model and its ground. A variant of it is a new value."""
 
-    model: Model  # off the terrain, its height is only one that the model accepts
+    model: Model  # off the terrain, its height is a bound, or only one that the model accepts
     ground_m: float = math.nan  # NaN off the terrain
     surroundings: Surroundings | None = None  # out to its radius; None if it is not wanted there
 
@@ -94,7 +103,8 @@ class Station(MountedTransmitter):
     def radiation(self) -> Radiation:
         model, source = self.model, self.transmitter
         channel = self.frequency_mhz, model.polarization, source.sfn, source.delay_us
-        emission = Emission(self.id, self.name, *channel, self.other_part_db)
+        kind = self.system, self.bandwidth_mhz, self.mast
+        emission = Emission(self.id, self.name, *channel, self.other_part_db, *kind)
         lossless_dbuvm = model.field_dbuvm(0.0, source.radiated_kw)
         antennas = (None, None) if model.applies_pattern else (self.antenna, self.other_antenna)
         return Radiation(emission, self.site, lossless_dbuvm, *antennas)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -103,3 +104,8 @@ class Site:
 
     def rim(self, radius_m: float, count: int = 360) -> tuple[Floats, Floats]:
         return self.along(np.arange(count) * (360.0 / count), np.array(radius_m))
+
+
+def lonlat_of(sites: Iterable[Site]) -> tuple[Floats, Floats]:
+    lon, lat = np.reshape([(site.lon, site.lat) for site in sites], (-1, 2)).T
+    return lon, lat

@@ -5,15 +5,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from radioshed.caches import file_hash
+from radioshed.data.tables import default
 from radioshed.engine.station import MountedTransmitter
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site
 from radioshed.job.inputs.conditions import Conditions
+from radioshed.job.inputs.masts import with_masts
+from radioshed.job.inputs.systems import with_systems
 from radioshed.job.inputs.terrain import TerrainInputs
 from radioshed.job.inputs.transmitters import mount_transmitters
 from radioshed.job.workspace import Workspace
 from radioshed.notes import Notes, some_names
+from radioshed.planning.carriers import Carrier
 from radioshed.planning.service import service_rules
+from radioshed.planning.services import Services
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.transmitter import Transmitter
 from radioshed.terrain.polygons import Polygons
@@ -47,6 +52,12 @@ class Job:
         self.transmitters = mount_transmitters(
             scenario, rows, self.has_interference, self.failed, self.notes
         )
+        self.services: Services | None = None
+        if self.rules:
+            self.services, self.transmitters = with_systems(scenario, self.rules, self.transmitters)
+            self.add_inputs(*(f for each in self.services.others.values() for f in each.files))
+        if self.has_interference:
+            self.transmitters = with_masts(self.transmitters)
         for each in self.transmitters:
             for antenna in filter(None, (each.antenna, each.other_antenna)):
                 self.add_inputs(*antenna.files)
@@ -73,8 +84,23 @@ class Job:
         return tuple(self._read_filtered_out())
 
     @property
+    def given(self) -> list[Transmitter]:
+        """As the scenario and its registers have them, in the order of their ids."""
+        return [*self.scenario.transmitters, *self.of_the_registers]
+
+    @property
     def sound_transmitters(self) -> list[MountedTransmitter]:
         return [each for each in self.transmitters if each.origin not in self.failed]
+
+    def is_mapped(self, each: MountedTransmitter) -> bool:
+        """Whether it is wanted, and the receiver of `[service]` takes its system."""
+        return each.is_wanted and (self.services is None or self.services.is_mapped(each.carrier))
+
+    def rx_height_m(self, carrier: Carrier) -> float:
+        """At which the service on this carrier is predicted."""
+        if not self.services or self.services.is_mapped(carrier) or self.conditions.rx_altitude_m:
+            return self.conditions.rx_height_m
+        return self.services.rules(carrier).rx_height_m or self.conditions.rx_height_m
 
     @property
     def input_hashes(self) -> dict[str, str]:
@@ -95,6 +121,7 @@ class Job:
             self.notes.assume("There is no service area: [service] has no threshold or system.")
             return
         self.notes.assume(*self.rules.assumptions)
+        self._describe_systems()
         if self.rules.has_interference:
             self.conditions.mark_used("location_sigma_db")
         if self.rules.receiver:
@@ -122,6 +149,19 @@ class Job:
                 "unchecked_numbers",
                 "The service rests on planning numbers that were not checked against their "
                 f"sources: {'; '.join(unchecked)}. Check them, or give your own.",
+            )
+
+    def _describe_systems(self) -> None:
+        assert self.services is not None
+        for (system, _), rules in self.services.others.items():
+            if system and self.services.is_mapped(Carrier(0.0, system, _)):
+                self.notes.assume(f"Stations of {rules.title} serve by that system's own rules.")
+            elif system:
+                self.notes.assume(f"Stations of {rules.title} interfere, and are not mapped.")
+        if any(each.mast for each in self.transmitters):
+            self.notes.assume(
+                f"Stations within {default('one_mast_within_m'):g} m of each other share a mast: "
+                "their signals fade together, so there is no location correction between them."
             )
 
     def transmitter(self, name: str) -> MountedTransmitter:

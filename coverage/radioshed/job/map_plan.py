@@ -4,15 +4,15 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
-from radioshed.engine.site.reach import service_bound_m
 from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.errors import InputError
 from radioshed.execution.faults import Faults, some_lines
 from radioshed.geo.geodesy import crs_of
 from radioshed.geo.grid import Grid, Window
 from radioshed.job import maps
+from radioshed.job.filtered import warn_of_filtered_out
 from radioshed.job.height_range import check_altitude
-from radioshed.job.interferers import find_interferers
+from radioshed.job.interferers import find_interferers, find_rivals
 from radioshed.job.job import Job
 from radioshed.job.siting import (
     NOT_ON_THE_TERRAIN,
@@ -38,23 +38,26 @@ def plan_map(job: Job) -> maps.MapPlan:
         station: maps.wanted_sectors(job, station, grid, window, outlines.get(station.id))
         for station, window in zip(mapped, windows, strict=True)
     }
-    off_terrain = {
-        station: asked_radius_m(job, station) or service_bound_m(station, job.rules)
-        for station in stations
-        if job.rules and not station.is_on_terrain
-    }
-    unwanted = {}
+    off_terrain = [station for station in stations if not station.is_on_terrain]
+    discs, rivals, unwanted = [(station, station.radius_m) for station in mapped], {}, {}
+    if job.rules:
+        rivals = maps.unwanted_footprints(job, grid, find_rivals(job, off_terrain, discs))
     if job.has_interference:
-        interferers = find_interferers(job, ((s, s.radius_m) for s in mapped), mapped)
-        unwanted = maps.unwanted_footprints(job, grid, interferers)
+        unwanted = maps.unwanted_footprints(job, grid, find_interferers(job, discs, mapped))
+        warn_of_filtered_out(job, discs)
     networks = [station.transmitter.sfn for station in mapped if station.transmitter.sfn]
     _note_settings(job, bool(unwanted) or len(set(networks)) < len(networks))
-    return maps.MapPlan(job, grid, wanted, unwanted, off_terrain)
+    return maps.MapPlan(job, grid, wanted, unwanted, rivals)
 
 
 def _site_the_wanted(job: Job) -> tuple[list[Station], _Outlines]:
     """Those that reach the area, on the terrain or off it."""
-    wanted = [each for each in job.sound_transmitters if each.is_wanted]
+    wanted = [each for each in job.sound_transmitters if job.is_mapped(each)]
+    if job.rules and not wanted and any(each.is_wanted for each in job.sound_transmitters):
+        raise InputError(
+            f"{job.scenario.origin('service', 'system')}: no wanted station is of {job.rules.title}"
+            ", which is the system to map. Set service.system to that of the stations."
+        )
     if job.failed and not wanted:
         raise InputError(f"{some_lines(job.failed.values())}\nNo station is left to map.")
     # A station far outside the area needs neither a model nor terrain.
@@ -63,8 +66,8 @@ def _site_the_wanted(job: Job) -> tuple[list[Station], _Outlines]:
     stations, off, faults = configure(job, wanted), [], Faults()
     for station in stations:
         with faults.of(station.origin):
-            if job.rules:
-                job.rules.threshold_dbuvm(station.frequency_mhz)
+            if job.services:
+                job.services.threshold_dbuvm(station.carrier)
     faults.raise_any()
     if job.scenario.terrain and job.scenario.terrain.missing == "skip":
         off = [station for station in stations if not job.has_ground_at(station.site)]

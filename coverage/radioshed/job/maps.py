@@ -30,7 +30,7 @@ class MapPlan:
     grid: Grid
     wanted: dict[Station, list[Sector]]
     unwanted: dict[Interferer, Footprint | None]  # None if no path of its own is traced
-    off_terrain: dict[Station, float]  # wanted, but without terrain; and how far each may serve
+    rivals: dict[Interferer, Footprint | None]  # wanted but off the terrain, and near the map
 
     @property
     def sectors(self) -> list[Sector]:
@@ -103,5 +103,5 @@ def unwanted_footprints(
     found: dict[Interferer, Footprint | None] = dict.fromkeys(interferers)
     precision, anywhere = job.scenario.propagation.precision, grid.cut(Window(0, 0, 0, 0))
     for each, around in zip(asked, Surveyor(job).surroundings(list(asked.values())), strict=True):
-        found[each] = Footprint(around, anywhere, None, precision)
+        found[each] = Footprint(around, anywhere, None, precision, not each.station.is_on_terrain)
     return found

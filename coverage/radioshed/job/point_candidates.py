@@ -70,10 +70,10 @@ def _radii_m(job: Job, points: Points, wanted: Sequence[MountedTransmitter]) -> 
     near = [s for s in wanted if not radii_m[s.id] and len(points.near(s.site, FARTHEST_M)[0])]
     probed = []
     for station in configure(job, near):
-        if job.rules is None or station.model.has_skip_zone:
+        if job.services is None or station.model.has_skip_zone:
             radii_m[station.id] = _UNKNOWN_RADIUS_M
             continue
-        radii_m[station.id] = bound_m = service_bound_m(station, job.rules)
+        radii_m[station.id] = bound_m = service_bound_m(station, job.services)
         if job.has_ground_at(station.site) and len(points.near(station.site, 2.0 * bound_m)[0]):
             probed.append(station)
     radii_m |= zip((station.id for station in probed), service_radii_m(job, probed), strict=True)

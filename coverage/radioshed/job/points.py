@@ -1,6 +1,7 @@
 """Stations at points: each path on a profile of its own, assessed as the pixels of a map are."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from radioshed.job.point_candidates import candidates
 from radioshed.job.siting import site
 from radioshed.job.surveyor import LEAST_RAY_M, Surveyor
 from radioshed.models.prediction import Prediction
+from radioshed.planning.mobile import Quality
 
 DISTANCE = "distance_km"  # a band of every wanted station
 _POINTS_PER_TASK = 5000
@@ -68,6 +70,8 @@ def assess_points(
     rows = dict(zip(stations, rows_of.values(), strict=True))
     own = (name for station in stations for name in station.model.own_layers)
     names = list(dict.fromkeys(["basic_loss_db", DISTANCE, *bands, *own]))
+    if with_service and job.rules and job.rules.bands[0].mobile:
+        names += Quality._fields
     paths = sum(map(len, rows.values())) + len(points) * len(interferers)
     size = max(len(points) * _PATHS_AT_ONCE // max(paths, 1), _POINTS_PER_TASK)
     parts = []
@@ -76,9 +80,9 @@ def assess_points(
         at = {s: each[(each >= start) & (each < start + size)] - start for s, each in rows.items()}
         signals = _wanted_signals(job, some, {s: each for s, each in at.items() if len(each)})
         unwanted = unwanted_signals(job, some, interferers, signals)
-        service = job.rules if with_service else None
+        service = job.services if with_service else None
         parts.append(assess(some, signals, unwanted, service, names))
-    note_gaps(job, (part.gaps for part in parts))
+    note_gaps(job, (part.gaps for part in parts), interferers)
     return PointAssessment(stations, Assessment.joined(parts), interferers, refusals)
 
 
@@ -91,7 +95,7 @@ def unwanted_signals(
         is_exposed = np.zeros(len(points), bool)
         for signal in wanted:
             is_other = signal.emission.id != each.station.id
-            if is_other and signal.emission.frequency_mhz in each.reaches_m:
+            if is_other and signal.emission.carrier in each.reaches_m:
                 assert isinstance(signal.losses, Losses)
                 is_exposed[signal.losses.at] = True
         asked[each] = points.near(each.station.site, _CHORD_ALLOWANCE * each.reach_m, is_exposed)[0]
@@ -101,7 +105,10 @@ def unwanted_signals(
 
 
 def losses_at(
-    job: Job, points: Points, asked: Sequence[tuple[Station, Prediction | None, Integers]]
+    job: Job,
+    points: Points,
+    asked: Sequence[tuple[Station, Prediction | None, Integers]],
+    raises_receivers: bool = False,
 ) -> list[Losses]:
     """Of each station at some of the points, whatever its radius; NaN without a prediction."""
     polars = [points.chosen(at).seen_from(station.site) for station, _, at in asked]
@@ -111,7 +118,10 @@ def losses_at(
             radius_m = min(rounded_up_m(polars[i].distance_m.max()), station.longest_path_m)
             wider[i] = station, radius_m, prediction
     arounds = Surveyor(job, _only(points)).surroundings(list(wider.values()))
-    around_of = dict(zip(wider, arounds, strict=True))
+    around_of = {
+        i: replace(around, raises_receivers=raises_receivers)
+        for i, around in zip(wider, arounds, strict=True)
+    }
     return _trace(job, points, [(s, around_of.get(i), at) for i, (s, _, at) in enumerate(asked)])
 
 

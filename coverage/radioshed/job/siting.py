@@ -39,6 +39,8 @@ def configure(job: Job, transmitters: Sequence[MountedTransmitter]) -> list[Stat
     for each in transmitters:
         with faults.of(each.origin, names_its_place=True):
             model = job.conditions.model_of(each.transmitter, each.origin, None)
+            if (height_m := job.rx_height_m(each.carrier)) != job.conditions.rx_height_m:
+                model = model.varied({"rx_height_m": height_m}, origin=each.origin)
             if each.antenna and each.antenna.includes_ground and not model.applies_pattern:
                 raise InputError(
                     f"{each.origin}: its antenna includes the ground's reflection, and so "
@@ -91,7 +93,10 @@ def site(
         sited[i] = replace(sited[i], surroundings=around)
     standing = [i for i, station in enumerate(sited) if station.is_on_terrain]
     for i in standing:
-        station, heights_m = sited[i], rx_heights_m[i] if rx_heights_m else [conditions.rx_height_m]
+        station, heights_m = (
+            sited[i],
+            rx_heights_m[i] if rx_heights_m else [job.rx_height_m(sited[i].carrier)],
+        )
         conditions.describe(station.model, station.transmitter, station.radius_m / 1e3, heights_m)
         describe_antenna(job, station)
     models = [sited[i].model for i in standing]
@@ -199,7 +204,7 @@ def _check_ground(job: Job, station: Station) -> None:
 
 def _probe(job: Job, stations: Sequence[Station]) -> list[float]:
     """Sweep ever wider until each station's service has ended."""
-    rules, origin = job.rules, job.scenario.origin("area", "radius_km")
+    rules, origin = job.services, job.scenario.origin("area", "radius_km")
     if rules is None:
         raise InputError(
             f"{origin}: without service.threshold_dbuvm or service.system, the end of the "
@@ -235,7 +240,7 @@ def _probe(job: Job, stations: Sequence[Station]) -> list[float]:
             )
             # Coastal land carries further than inland, so the radius errs on the wide side.
             around = Surroundings(station.site, radius_m, terrain, NearSea.everywhere(), prediction)
-            threshold_dbuvm = rules.threshold_dbuvm(station.frequency_mhz)
+            threshold_dbuvm = rules.threshold_dbuvm(station.carrier)
             loss_db = station.radiation.lossless_field_dbuvm - threshold_dbuvm
             calls.append((around, from_m, loss_db, job.store))
         origins, stage = [stations[i].origin for i in waiting], "Finding the radius"

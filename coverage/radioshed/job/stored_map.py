@@ -19,7 +19,8 @@ from radioshed.job.interferers import Interferer
 from radioshed.job.job import Job
 from radioshed.job.maps import MapPlan
 from radioshed.notes import some_names
-from radioshed.planning.rules import ServiceRules
+from radioshed.planning.carriers import Carrier
+from radioshed.planning.services import Services
 
 _SHARE_OVER_THE_BOUND = 0.006  # under the 1 % that is allowed, since the check is a sample
 _WIDENED = {
@@ -35,7 +36,7 @@ class Tile:
     grid: Grid  # cut to the tile
     wanted: Sequence[Signal]
     unwanted: Sequence[Signal]
-    service: ServiceRules | None
+    service: Services | None
 
 
 class Keeper:
@@ -56,7 +57,7 @@ class StoredMap:
     plan: MapPlan
     reports: Mapping[str, SectorReport]  # by the key of each entry, also of those superseded
     wanted: Mapping[Station, Sequence[Sector]]
-    unwanted: Mapping[Interferer, Sequence[Sector]] = field(default_factory=dict)
+    unwanted: Mapping[Interferer, Sequence[Sector]] = field(default_factory=dict)  # also rivals
     keeper: Keeper = field(default_factory=Keeper)
 
     def errors_db(self, station: Station) -> Floats:
@@ -76,15 +77,15 @@ class StoredMap:
         return {"stations_computed": len(computed), "stations_reused": len(ids - computed)}
 
     def with_interferers(
-        self, asked: Mapping[float, PixelSet] | None = None, keep_going: bool = False
+        self, asked: Mapping[Carrier, PixelSet] | None = None, keep_going: bool = False
     ) -> "StoredMap":
-        """On the pixels asked for each wanted frequency; by default, on all that are mapped."""
+        """On the pixels asked for each wanted carrier; by default, on all that are mapped."""
         plan, job = self.plan, self.plan.job
-        if not plan.unwanted:
+        if not (footprints := plan.unwanted | plan.rivals):
             return self
         pixels = WantedPixels(plan.grid, self._mapped() if asked is None else asked)
-        unwanted: dict[Interferer, Sequence[Sector]] = dict.fromkeys(plan.unwanted, ())
-        for each, footprint in plan.unwanted.items():
+        unwanted: dict[Interferer, Sequence[Sector]] = dict.fromkeys(footprints, ())
+        for each, footprint in footprints.items():
             if footprint:
                 known = each.reaches_m, each.victims, each.station.radius_m
                 unwanted[each] = pixels.sectors(
@@ -111,28 +112,27 @@ class StoredMap:
             disc = grid.window_around(*station.site.rim(1.001 * radius_m)) or grid.window
             return ((window, None) for window in grid.window.tiles(side_px, meeting=disc))
 
-        wanted, unwanted = defaultdict(list), defaultdict(list)
+        wanted, unwanted = defaultdict[Window, list](list), defaultdict[Window, list](list)
         for station, sectors in self.wanted.items():
             assert station.surroundings is not None
             bands = station.surroundings.prediction.bands
             for window, losses in stored(sectors):
                 wanted[window].append(Signal(station.radiation, losses, station.radius_m, bands))
         windows = sorted(wanted)
-        for station, radius_m in self.plan.off_terrain.items():
-            for window, _ in around(station, radius_m):
-                wanted[window].append(Signal(station.radiation, None, radius_m))
         for each, sectors in self.unwanted.items():
             met = stored(sectors) if each.prediction else around(each.station, each.reach_m)
             for window, source in met:
-                unwanted[window].append(each.signal(source))
-        return [Tile(grid.cut(w), wanted[w], unwanted[w], job.rules) for w in windows]
+                (wanted if each in self.plan.rivals else unwanted)[window].append(
+                    each.signal(source)
+                )
+        return [Tile(grid.cut(w), wanted[w], unwanted[w], job.services) for w in windows]
 
-    def _mapped(self) -> dict[float, PixelSet]:
+    def _mapped(self) -> dict[Carrier, PixelSet]:
         parts = defaultdict(list)
         for station, sectors in self.wanted.items():
             for sector in sectors:
-                parts[station.frequency_mhz].append(self.reports[sector.key].mapped)
-        return {mhz: union_of(filter(None, own))[0] for mhz, own in parts.items()}
+                parts[station.carrier].append(self.reports[sector.key].mapped)
+        return {carrier: union_of(filter(None, own))[0] for carrier, own in parts.items()}
 
 
 def store_wanted(

@@ -1,7 +1,9 @@
 """What the summaries of the commands on a scenario have in common."""
 
+import math
 import platform
 import sys
+from datetime import UTC, datetime
 from typing import Any
 
 import pyproj
@@ -24,6 +26,10 @@ def summary_of(command: str, scenario: Scenario, findings: Summary) -> Summary:
     }
 
 
+def today() -> str:
+    return datetime.now(UTC).date().isoformat()
+
+
 def versions() -> dict[str, str]:
     return {
         "radioshed": __version__,
@@ -32,3 +38,8 @@ def versions() -> dict[str, str]:
         "gdal": rasterio.__gdal_version__,
         "proj": pyproj.proj_version_str,
     }
+
+
+def rounded(value: float, decimals: int = 3) -> float | None:
+    """None for what JSON cannot hold."""
+    return round(float(value), decimals) + 0.0 if math.isfinite(value) else None

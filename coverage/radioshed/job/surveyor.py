@@ -18,7 +18,7 @@ from radioshed.geo.polar import Polar
 from radioshed.geo.rays import Ray
 from radioshed.job.job import Job
 from radioshed.models.prediction import Prediction
-from radioshed.terrain.coast import COAST_WIDTH_M
+from radioshed.terrain.coast import COAST_WIDTH_M, NearSea
 from radioshed.terrain.ground import Terrain
 from radioshed.terrain.polygons import Polygons
 from radioshed.terrain.water import may_have_a_lake
@@ -75,13 +75,23 @@ class Surveyor(NamedTuple):
     def surroundings(
         self, asked: Sequence[tuple[Station, float, Prediction]]
     ) -> list[Surroundings]:
-        """Of stations on the terrain, each out to a radius, where terrain may be missing."""
-        return self.with_coasts(
-            [
-                (s.origin, Surroundings(s.site, radius_m, self.terrain(s, radius_m), None, model))
-                for s, radius_m, model in asked
-            ]
-        )
+        """Each out to a radius, where terrain may be missing.
+
+        A station off the terrain gives only bounds, so all low land counts as coastal for it.
+        """
+        anywhere = NearSea.everywhere()
+        found = [
+            Surroundings(s.site, radius_m, self.terrain(s, radius_m), anywhere, model)
+            for s, radius_m, model in asked
+        ]
+        standing = {
+            i: (station.origin, replace(found[i], near_sea=None))
+            for i, (station, _, _) in enumerate(asked)
+            if station.is_on_terrain
+        }
+        for i, around in zip(standing, self.with_coasts(list(standing.values())), strict=True):
+            found[i] = around
+        return found
 
     def with_coasts(self, arounds: Sequence[tuple[str, Surroundings]]) -> list[Surroundings]:
         """The same surroundings, each after its station's origin, with their coastal land."""

@@ -22,6 +22,8 @@ CALIBRATION_TERMS = ("median_diffraction_db", "excess_db")  # what a fit needs o
 CLEARANCE = "fresnel_clearance"
 TROPOSPHERIC_LOSS = "tropospheric_loss_db"
 RX_COVER = "rx_cover"
+# 1 where terrain is missing. A prediction with this extra gives such a path its least loss.
+IS_BOUND = "is_bound"
 
 
 class Pattern(Protocol):
@@ -51,7 +53,7 @@ class Prediction:
     @property
     def coded_bands(self) -> tuple[str, ...]:
         """Those that hold codes, which must not be interpolated."""
-        return *self.model.flag_layers, RX_COVER
+        return *self.model.flag_layers, RX_COVER, IS_BOUND
 
     @property
     def identity(self) -> object:

@@ -53,6 +53,11 @@ class Locations:
         return math.hypot(self.sigma_db, self.building_sigma_db)
 
     @property
+    def uncorrelated_db(self) -> float:
+        """μ sqrt(σw² + σi²): what fields that fade together do not need."""
+        return self.deviate * self.sigma_db * math.sqrt(2.0)
+
+    @property
     def interference_correction_db(self) -> float:
         """μ sqrt(σw² + σi²) for fields that vary independently, less what the wanted one holds."""
         return self.deviate * self.sigma_db * (math.sqrt(2.0) - self.is_in_field)
@@ -154,7 +159,9 @@ def _carrier_over_noise(numbers: Numbers) -> list[Term]:
 def _resource_element(numbers: Numbers) -> list[Term]:
     """RSRP is the power of one of 12 N subcarriers, while the mapped field holds them all."""
     rsrp_dbm, source, checked = numbers.entry("rsrp_dbm")
-    terms = [Term(BudgetLine(f"RSRP of {rsrp_dbm:g} dBm", rsrp_dbm - 30.0, "dBW", source, checked))]
+    terms = [
+        Term(BudgetLine(f"RSRP of {rsrp_dbm:.4g} dBm", rsrp_dbm - 30.0, "dBW", source, checked))
+    ]
     blocks, source, checked = numbers.entry("resource_blocks")
     label = f"One resource element to {blocks:g} blocks of 12"
     terms.append(Term(BudgetLine(label, 10.0 * math.log10(12.0 * blocks), "dB", source, checked)))

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Booleans, Floats, Integers
+from radioshed.arrays import Floats, Integers
 from radioshed.errors import InputError
 from radioshed.jit.compiled import formula, kernel
 from radioshed.physics.constants import SPEED_OF_LIGHT_M_PER_US
 from radioshed.physics.ofdm import useful_share
 from radioshed.planning.fields import Emission, channel_of, member_ratios_db, polarization_code
-from radioshed.planning.reception import Channel, discrimination_db
+from radioshed.planning.reception import Channel, discriminations_db
 from radioshed.planning.rules import ServiceRules
 from radioshed.planning.symbols import Timing
 
@@ -82,7 +82,7 @@ def _network(
     codes = np.array([polarization_code(member.polarization) for member in members])
     off_axis_deg = np.nan_to_num(bearing_deg - bearing_deg[server, receivers])
     is_cross_polar = np.outer(codes, codes[server]) < 0
-    unheard_db = _unheard_db(channel_of(rules, frequency_mhz), off_axis_deg, is_cross_polar)
+    unheard_db = discriminations_db(channel_of(rules, frequency_mhz), off_axis_deg, is_cross_polar)
     heard, nuisance, floor = (
         10.0 ** (dbuvm.T.astype(float) / 10.0)
         for dbuvm in (steady - unheard_db, nuisance - unheard_db, sample.floor_dbuvm)
@@ -94,14 +94,6 @@ def _network(
     path_us = np.nan_to_num(sample.distance_m.T.astype(float)) / SPEED_OF_LIGHT_M_PER_US
     whole = heard, nuisance, path_us, server, floor, sample.weights.astype(float)
     return _Network._make(np.ascontiguousarray(values[is_open]) for values in whole)
-
-
-@kernel
-def _unheard_db(channel: Channel, off_axis_deg: Floats, is_cross_polar: Booleans) -> Floats:
-    unheard_db = np.empty(off_axis_deg.shape)
-    for (i, j), angle_deg in np.ndenumerate(off_axis_deg):
-        unheard_db[i, j] = discrimination_db(channel, float(angle_deg), bool(is_cross_polar[i, j]))
-    return unheard_db
 
 
 def timing_for_search(rules: ServiceRules, frequency_mhz: float) -> Timing:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
+from radioshed.planning.carriers import Carrier
 from radioshed.planning.reception import Channel
 from radioshed.planning.rules import ServiceRules
 from radioshed.planning.symbols import Timing
@@ -24,6 +25,18 @@ class Emission(NamedTuple):
     sfn: str | None
     delay_us: float
     other_part_db: float = -math.inf  # of mixed polarisation: the orthogonal ERP over this one
+    system: str = ""  # these two as in `Carrier`
+    bandwidth_mhz: float = 0.0
+    mast: str = ""  # if it is shared: the first name on it
+
+    @property
+    def carrier(self) -> Carrier:
+        return Carrier(self.frequency_mhz, self.system, self.bandwidth_mhz)
+
+    @property
+    def order(self) -> tuple[str, str]:
+        """In which fields are summed: by name, but those of one mast together."""
+        return self.mast or self.name, self.name
 
 
 class Field(NamedTuple):
@@ -37,14 +50,15 @@ class Field(NamedTuple):
     bearing_deg: Floats  # from the receiver to the station
     distance_m: Floats
     other_gain_db: Floats | None = None  # of mixed polarisation: the other pattern over this one
+    is_bound: Booleans | None = None  # where terrain is missing, and the field may be any weaker
 
     def only(self, is_kept: Booleans | Integers) -> "Field":
         kept = (None if values is None else values[is_kept] for values in self[1:])
         return Field._make([self.emission, *kept])
 
 
-# By frequency in MHz. All yield their stations in one order, a station's fields together.
-FieldsByChannel = Mapping[float, Callable[[], Iterable[Field]]]
+# All yield their stations in one order, a station's fields together.
+FieldsByChannel = Mapping[Carrier, Callable[[], Iterable[Field]]]
 
 
 def polarization_code(polarization: str) -> int:
@@ -88,6 +102,8 @@ def channel_of(rules: ServiceRules, frequency_mhz: float) -> Channel:
     band, timing = rules.band(frequency_mhz), timing_on(rules, frequency_mhz)
     return Channel(
         threshold_dbuvm=float(rules.threshold_dbuvm(frequency_mhz)),
+        noise_below_db=_noise_below_db(rules, frequency_mhz),
+        rise_limit_db=float((band.protection and band.protection.rise_limit_db) or math.inf),
         deviate=band.locations.deviate,
         sigma_db=max(band.locations.sigma_db, _LEAST_SIGMA_DB),
         building_sigma_db=band.locations.building_sigma_db,
@@ -103,6 +119,16 @@ def channel_of(rules: ServiceRules, frequency_mhz: float) -> Channel:
         limit_us=timing.limit_us,
         first_signal_db=timing.first_signal_db,
     )
+
+
+def _noise_below_db(rules: ServiceRules, frequency_mhz: float) -> float:
+    """A handset needs a level and a ratio, and its noise is far under that level."""
+    band = rules.band(frequency_mhz)
+    if band.mobile is None:
+        return 0.0
+    needed_db = band.mobile.needed_sinr_db + band.locations.deviate * band.locations.noise_sigma_db
+    needed_dbuvm = band.mobile.noise_dbuvm(frequency_mhz) + needed_db
+    return max(rules.threshold_dbuvm(frequency_mhz) - needed_dbuvm, 0.0)
 
 
 def member_ratios_db(rules: ServiceRules, frequency_mhz: float) -> tuple[float, float]:

@@ -45,10 +45,17 @@ class Margins(NamedTuple):
 
 
 @formula
-def _with_noise_dbuvm(noise_dbuvm: float, nuisance: float) -> float:
+def _summed_dbuvm(channel: Channel, threshold_dbuvm: float, nuisance: float) -> float:
+    """The usable field by the power sum.
+
+    For digital television in the US that sum is the rule's rising ratio, which has a limit.
+    """
     if nuisance == 0.0:
-        return noise_dbuvm
-    return max(level_of(power_of(noise_dbuvm) + nuisance), noise_dbuvm)
+        return threshold_dbuvm
+    summed_dbuvm = level_of(power_of(threshold_dbuvm - channel.noise_below_db) + nuisance)
+    if channel.rise_limit_db < math.inf:
+        summed_dbuvm = min(summed_dbuvm, level_of(nuisance) + channel.rise_limit_db)
+    return max(summed_dbuvm, threshold_dbuvm)
 
 
 @kernel
@@ -83,14 +90,20 @@ def judge(tuned: Records, strongest_dbuvm: Floats, channel: Channel, best: Margi
             strongest = strongest_dbuvm[index]
             limit_dbuvm = multiplied_dbuvm(strongest, nuisance_sigma_db, deviate) + shift_db
             without_own_dbuvm = max(noise_dbuvm, limit_dbuvm)
+            if slot.cosited > 0.0:
+                without_own_dbuvm = max(without_own_dbuvm, level_of(slot.cosited))
             if own > 0.0:
                 keep_strongest(strongest, level_of(own) - shift_db)
                 limit_dbuvm = multiplied_dbuvm(strongest, nuisance_sigma_db, deviate) + shift_db
             usable_dbuvm = max(without_own_dbuvm, limit_dbuvm)
         else:
-            usable_dbuvm = without_own_dbuvm = _with_noise_dbuvm(noise_dbuvm, foreign)
+            others = foreign + slot.cosited
+            usable_dbuvm = without_own_dbuvm = _summed_dbuvm(channel, noise_dbuvm, others)
             if own > 0.0:
-                usable_dbuvm = max(_with_noise_dbuvm(noise_dbuvm, foreign + own), usable_dbuvm)
+                usable_dbuvm = max(_summed_dbuvm(channel, noise_dbuvm, others + own), usable_dbuvm)
+        self_interference_db = usable_dbuvm - without_own_dbuvm
+        if slot.overload > 1.0:  # then no wanted field is enough
+            usable_dbuvm = max(usable_dbuvm, wanted_dbuvm + level_of(slot.overload))
 
         margin_db, noise_margin_db = wanted_dbuvm - usable_dbuvm, wanted_dbuvm - noise_dbuvm
         best.service_count[at] += margin_db >= 0.0
@@ -98,24 +111,34 @@ def judge(tuned: Records, strongest_dbuvm: Floats, channel: Channel, best: Margi
             best.noise_margin_db[at] = noise_margin_db
         if np.float32(margin_db) <= best.margin_db[at]:
             continue
+        best.margin_db[at] = margin_db
+        if not len(best.location_probability_percent):  # a search needs only the margin
+            continue
         probability = normal_cdf(deviate + noise_margin_db / noise_sigma_db)
-        if probability > 0.0 and channel.is_multiplied:
+        # Signals of the server's mast fade with it, so they take the same share everywhere.
+        free_share = 1.0 - slot.cosited / power_of(wanted_dbuvm) if slot.cosited > 0.0 else 1.0
+        if free_share <= 0.0 or slot.overload > 1.0:
+            probability = 0.0
+        elif probability > 0.0 and channel.is_multiplied:
             unshifted_dbuvm, strongest = wanted_dbuvm - shift_db, strongest_dbuvm[index]
             log_share, _ = log_product(unshifted_dbuvm, strongest, nuisance_sigma_db, deviate)
             probability = min(probability, exp(log_share))
-        elif probability > 0.0 and (foreign + own) ** 2 > 0.0:
-            # The median of a sum of nuisance fields lies above their power sum, and spreads less.
-            own = slot.own_near + slot.own_far
-            concentration = (slot.foreign_squares + own * own) / (slot.foreign + own) ** 2
-            gain_db, of_sum_db = log_normal_gain(outdoor_db, _NUISANCE_LNM_K, concentration)
-            of_both_db = math.sqrt(sigma_db**2 + of_sum_db**2)
-            gain_db += shift_db + deviate * (of_both_db - nuisance_sigma_db)
-            nuisance_db = level_of(slot.foreign + own) + gain_db - wanted_dbuvm
-            more = summed_deviate(-noise_margin_db, noise_sigma_db, nuisance_db, of_both_db)
+        elif probability > 0.0 and (foreign + own + slot.cosited) ** 2 > 0.0:
+            free_dbuvm = wanted_dbuvm + level_of(free_share)
+            noise_db = noise_dbuvm - channel.noise_below_db - free_dbuvm
+            more, own = -noise_db / noise_sigma_db, slot.own_near + slot.own_far
+            if (slot.foreign + own) ** 2 > 0.0:
+                # The median of a sum of nuisance fields is above their power sum, and spreads less.
+                concentration = (slot.foreign_squares + own * own) / (slot.foreign + own) ** 2
+                gain_db, of_sum_db = log_normal_gain(outdoor_db, _NUISANCE_LNM_K, concentration)
+                of_both_db = math.sqrt(sigma_db**2 + of_sum_db**2)
+                gain_db += shift_db + deviate * (of_both_db - nuisance_sigma_db)
+                nuisance_db = level_of(slot.foreign + own) + gain_db - free_dbuvm
+                more = summed_deviate(noise_db, noise_sigma_db, nuisance_db, of_both_db)
             # The margin decides on which side of the asked share a receiver lies.
             more = max(more, 0.0) if margin_db >= 0.0 else min(more, -_LEAST_STEP)
-            probability = normal_cdf(deviate + more)
-        best.margin_db[at], best.location_probability_percent[at] = margin_db, 100.0 * probability
+            probability = min(probability, normal_cdf(deviate + more))
+        best.location_probability_percent[at] = 100.0 * probability
         best.wanted_dbuvm[at], best.usable_field_dbuvm[at] = wanted_dbuvm, usable_dbuvm
-        best.self_interference_db[at] = usable_dbuvm - without_own_dbuvm
+        best.self_interference_db[at] = self_interference_db
         best.server[at], best.worst_interferer[at] = slot.server, slot.worst

@@ -11,7 +11,7 @@ from radioshed.scenario.scenario import Scenario
 FROM_SCENARIO = "the scenario"
 _GIVEN_NUMBERS = (
     *("location_percent", "location_sigma_db", "protection_ratio_db"),
-    *("interferer_time_percent", "guard_interval_us"),
+    *("interferer_time_percent", "guard_interval_us", "load_percent", "rsrp_dbm"),
 )
 
 
@@ -44,12 +44,17 @@ class Numbers:
             for key, entry in self.entries_of(row).items():
                 if rank >= self._rank.get(key, 0):
                     self._entries[key], self._rank[key] = entry, rank
+        self.tabulated = {key: entry.value for key, entry in self._entries.items()}
         spread_db = (scenario.propagation.model_extra or {}).get("location_sigma_db")
         if type(spread_db) in (int, float):
             self._entries["location_sigma_db"] = Entry(spread_db, FROM_SCENARIO, True)
         for key in _GIVEN_NUMBERS:
             if (value := getattr(scenario.service, key)) is not None:
                 self._entries[key] = Entry(value, FROM_SCENARIO, True)
+
+    def give(self, key: str, entry: Entry) -> None:
+        """Replace a number by one that follows from others."""
+        self._entries[key] = entry
 
     def __contains__(self, key: str) -> bool:
         return key in self._entries

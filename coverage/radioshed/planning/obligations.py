@@ -33,4 +33,4 @@ def judge_share(split: Split, least_percent: float) -> Outcome:
 
 
 def worst_of(outcomes: Iterable[Outcome]) -> Outcome:
-    return max(outcomes, key=_FROM_THE_BEST.index)
+    return max(outcomes, key=_FROM_THE_BEST.index, default="pass")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Floats
+from radioshed.arrays import Booleans, Floats
 from radioshed.jit.compiled import formula, kernel
 from radioshed.jit.elementary import LN_10, exp, log
 
@@ -23,6 +23,8 @@ class Channel(NamedTuple):
     """The rules on one frequency, as kernels read them."""
 
     threshold_dbuvm: float
+    noise_below_db: float  # by which the noise in a power sum lies under the threshold
+    rise_limit_db: float  # the most that noise adds to a nuisance field; infinite but for the FCC
     deviate: float  # of the asked share of locations
     sigma_db: float
     building_sigma_db: float
@@ -57,6 +59,15 @@ def discrimination_db(channel: Channel, off_axis_deg: float, is_cross_polar: boo
     off_deg = abs(off_axis_deg - 360.0 * np.rint(off_axis_deg * (1.0 / 360.0)))
     share = (off_deg - channel.main_lobe_deg) / (channel.back_lobe_deg - channel.main_lobe_deg)
     return channel.front_to_back_db * min(max(share, 0.0), 1.0)
+
+
+@kernel
+def discriminations_db(channel: Channel, off_axis_deg: Floats, is_cross_polar: Booleans) -> Floats:
+    """The same for tables of two dimensions."""
+    unheard_db = np.empty(off_axis_deg.shape)
+    for (i, j), angle_deg in np.ndenumerate(off_axis_deg):
+        unheard_db[i, j] = discrimination_db(channel, float(angle_deg), bool(is_cross_polar[i, j]))
+    return unheard_db
 
 
 @formula

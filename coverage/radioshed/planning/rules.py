@@ -9,6 +9,7 @@ from typing import Any
 
 from radioshed.errors import InputError
 from radioshed.planning.budget import BudgetLine, Locations, Term, subtotal
+from radioshed.planning.mobile import Mobile
 from radioshed.planning.numbers import FROM_SCENARIO
 from radioshed.planning.pairs import Pair, Pairs, Width, default_widths, width_at
 from radioshed.planning.protection import Protection, ReceivingAntenna
@@ -33,6 +34,7 @@ class Band:
     tuner_to_field_db: float = 0.0  # from dBm at the tuner to the mapped field, at 1 MHz
     antenna: ReceivingAntenna = ReceivingAntenna()  # noqa: RUF009 (it is frozen)
     timing: Timing | None = None
+    mobile: Mobile | None = None
     is_multiplied: bool = False  # GE84's simplified multiplication, not the power sum
     lnm_k: float | None = None  # k-LNM for a network's members, not the power sum
 

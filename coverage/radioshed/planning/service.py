@@ -12,6 +12,7 @@ from radioshed.planning.budget import (
     system_terms,
     tuner_to_field_db,
 )
+from radioshed.planning.mobile import mobile_of
 from radioshed.planning.numbers import FROM_SCENARIO, Numbers
 from radioshed.planning.pairs import pairs_of, widths_of
 from radioshed.planning.protection import antenna_of, protection_of
@@ -33,7 +34,9 @@ from radioshed.scenario.tables import ReceiverTable
 __all__ = ["ServiceRules", "service_rules"]
 
 _ALWAYS_IN_EFFECT = {"threshold_dbuvm", "contours_dbuvm", "system", "receiver", "ratios"}
-_STATED_NUMBERS = ("location_percent", "location_sigma_db", "interferer_time_percent")
+_STATED_NUMBERS = (
+    *("location_percent", "location_sigma_db", "interferer_time_percent", "load_percent"),
+)
 
 
 def service_rules(scenario: Scenario, system: str | None = None) -> ServiceRules | None:
@@ -141,7 +144,7 @@ def _band(numbers: Numbers) -> Band:
     service = numbers.scenario.service
     has_interference = service.system is not None or service.protection_ratio_db is not None
     locations = _locations(numbers, has_interference)
-    height_m = None
+    height_m, mobile = None, mobile_of(numbers)
     if service.threshold_dbuvm is not None:
         terms = given_terms(service.threshold_dbuvm)
     elif service.receiver:
@@ -158,6 +161,7 @@ def _band(numbers: Numbers) -> Band:
     return dataclasses.replace(
         band,
         protection=protection,
+        mobile=mobile,
         pairs=pairs_of(numbers, protection),
         tuner_to_field_db=tuner_to_field_db(numbers, height_m),
         antenna=antenna_of(numbers),

@@ -47,6 +47,9 @@ _RANGES = {
     "main_lobe_deg": (0.0, 59.0),
     "back_lobe_deg": (60.0, 180.0),
     "lnm_k": (0.1, 1.0),
+    "load_percent": (1.0, 100.0),
+    "least_sinr_db": _LEVEL,
+    **dict.fromkeys(("shannon_share", "greatest_bit_per_hz"), _POSITIVE),
 }
 _CURVES = (
     *("steady_protection_db", "tropospheric_protection_db"),

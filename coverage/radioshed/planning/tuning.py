@@ -22,12 +22,18 @@ from radioshed.planning.reception import (
 )
 
 NO_SLOT = NO_NETWORK = -1
+OWN_MAST = 0  # of a station that shares none
 TUNED = np.dtype(
     [
-        *((name, "i4") for name in ("server", "network", "polarization")),
+        *((name, "i4") for name in ("server", "network", "polarization", "mast")),
+        *((name, "i4") for name in ("last_foreign_mast", "last_useful_mast", "marked")),
         ("bearing_deg", "f4"),
         ("foreign", "f8"),  # the power of the nuisance fields from outside the network
         ("foreign_squares", "f8"),
+        ("last_foreign", "f8"),  # the power that came from `last_foreign_mast`
+        ("last_useful", "f8"),
+        ("cosited", "f8"),  # the power of the nuisance fields from the server's own mast
+        ("overload", "f8"),  # the unwanted power over that which blocks the tuner
         ("worst_dbuvm", "f8"),
         ("worst", "i4"),
         ("field_dbuvm", "f4"),  # of the server
@@ -53,6 +59,18 @@ class Sender(NamedTuple):
     polarization: int  # 1 and -1 are orthogonal; 0 is neither
     delay_us: float
     other_part_db: float
+    mast: int
+
+
+class Ratios(NamedTuple):
+    """Against one unwanted carrier. The first four hold the location correction."""
+
+    steady_db: float
+    tropospheric_db: float
+    member_steady_db: float  # against what is not useful of the network's own signals
+    member_tropospheric_db: float
+    uncorrelated_db: float  # that part of the correction which one mast's signals do not need
+    overload_dbuvm: float
 
 
 @formula
@@ -89,6 +107,29 @@ def _blame(slot: Record, station: Sender, nuisance_dbuvm: float) -> None:
         slot.worst_dbuvm, slot.worst = nuisance_dbuvm, station.id
 
 
+@formula
+def _is_cosited(slot: Record, station: Sender) -> bool:
+    return station.mast != OWN_MAST and station.mast == slot.mast
+
+
+@formula
+def _squares_added(slot: Record, station: Sender, useful: float) -> float:
+    """Signals of one mast fade together, so they count as one. They follow each other."""
+    is_same = station.mast != OWN_MAST and station.mast == slot.last_useful_mast
+    before = slot.last_useful if is_same else 0.0
+    slot.last_useful_mast, slot.last_useful = station.mast, before + useful
+    return useful * (useful + 2.0 * before)
+
+
+@formula
+def _add_foreign(slot: Record, station: Sender, nuisance: float) -> None:
+    is_same = station.mast != OWN_MAST and station.mast == slot.last_foreign_mast
+    before = slot.last_foreign if is_same else 0.0
+    slot.last_foreign_mast, slot.last_foreign = station.mast, before + nuisance
+    slot.foreign += nuisance
+    slot.foreign_squares += nuisance * (nuisance + 2.0 * before)
+
+
 @kernel
 def tune(
     tuned: Records,
@@ -109,7 +150,7 @@ def tune(
         slot = tuned[slot_of[receiver]]
         if is_new or field_dbuvm[i] > slot.field_dbuvm:
             slot.receiver, slot.worst_dbuvm = receiver, -math.inf
-            slot.server, slot.network = station.id, station.network
+            slot.server, slot.network, slot.mast = station.id, station.network, station.mast
             slot.field_dbuvm, slot.bearing_deg = field_dbuvm[i], bearing_deg[i]
             slot.polarization = station.polarization
             slot.arrival_us = arrival_us(station, distance_m[i])
@@ -157,22 +198,36 @@ def add_member(
     field_dbuvm: Floats,
     bearing_deg: Floats,
     distance_m: Floats,
-    steady_ratio_db: float,
+    member_ratio_db: float,
+    cosited_ratio_db: float,
+    correction_db: float,
 ) -> None:
-    """A wanted field, where its own network is the one received."""
+    """A wanted field, where its own network or another sector of its mast is the one received.
+
+    A sector is taken from its wanted field, which has the server's calibration and losses.
+    """
     for i, receiver in enumerate(at):
         slot = tuned[slot_of[receiver]]
-        if slot.network == station.network:
-            heard_dbuvm = field_dbuvm[i] - _unheard_db(channel, slot, station, bearing_deg[i])
+        is_member = station.network != NO_NETWORK and slot.network == station.network
+        is_cosited = _is_cosited(slot, station)
+        if not (is_member or is_cosited):
+            continue
+        heard_dbuvm = field_dbuvm[i] - _unheard_db(channel, slot, station, bearing_deg[i])
+        if is_member:
             share = _share(channel, slot, station, distance_m[i])
             useful = share * power_of(heard_dbuvm)
             slot.useful_near += useful
-            slot.squares_near += useful * useful
+            slot.squares_near += _squares_added(slot, station, useful)
             slot.member, slot.member_nuisance = station.id, 0.0
             if share < 1.0 and heard_dbuvm > -math.inf:
-                slot.member_nuisance = (1.0 - share) * power_of(heard_dbuvm + steady_ratio_db)
+                ratio_db = member_ratio_db - correction_db * is_cosited
+                slot.member_nuisance = (1.0 - share) * power_of(heard_dbuvm + ratio_db)
                 slot.own_near += slot.member_nuisance
                 _blame(slot, station, level_of(slot.member_nuisance))
+        elif station.id != slot.server and station.other_part_db == -math.inf:
+            slot.marked = station.id
+            slot.cosited += power_of(heard_dbuvm + cosited_ratio_db)
+            _blame(slot, station, heard_dbuvm + cosited_ratio_db)
 
 
 @kernel
@@ -187,47 +242,56 @@ def add_unwanted(
     bearing_deg: Floats,
     distance_m: Floats,
     other_gain_db: Floats,
-    ratios_db: tuple[float, float],
-    member_ratios_db: tuple[float, float],
+    ratios: Ratios,
+    is_bound: bool,
     strongest_dbuvm: Floats,
 ) -> None:
-    """An unwanted field. A member's wanted fields must be the last that were added."""
+    """An unwanted field. A member's wanted fields must be the last that were added.
+
+    A field that `is_bound` may be any weaker, so it adds nothing useful.
+    """
     for i, receiver in enumerate(at):
         index = slot_of[receiver]
         if index == NO_SLOT:
             continue
         slot = tuned[index]
         is_member = station.network != NO_NETWORK and slot.network == station.network
-        steady_db, tropospheric_db = member_ratios_db if is_member else ratios_db
+        if not is_member and (station.id == slot.server or station.id == slot.marked):
+            continue
+        steady_db = ratios.member_steady_db if is_member else ratios.steady_db
+        tropospheric_db = ratios.member_tropospheric_db if is_member else ratios.tropospheric_db
         unheard_db = _unheard_db(channel, slot, station, bearing_deg[i])
         if station.other_part_db > -math.inf and not is_member:
             other_db = _other_unheard_db(channel, slot, station, bearing_deg[i])
             if len(other_gain_db):
                 other_db -= other_gain_db[i]
             unheard_db = min(unheard_db, other_db)
-        nuisance_dbuvm = (
-            max(steady_dbuvm[i] + steady_db, tropospheric_dbuvm[i] + tropospheric_db) - unheard_db
-        )
-        if nuisance_dbuvm == -math.inf or (station.id == slot.server and not is_member):
+        if ratios.overload_dbuvm < math.inf:
+            slot.overload += power_of(steady_dbuvm[i] - unheard_db - ratios.overload_dbuvm)
+        is_cosited, nuisance_dbuvm = _is_cosited(slot, station), steady_dbuvm[i] + steady_db
+        if is_cosited:  # one path: it fades with the wanted field, in place and in time
+            nuisance_dbuvm -= ratios.uncorrelated_db
+        else:
+            nuisance_dbuvm = max(nuisance_dbuvm, tropospheric_dbuvm[i] + tropospheric_db)
+        nuisance_dbuvm -= unheard_db
+        if nuisance_dbuvm == -math.inf:
             continue
         if is_member:
-            share, is_near = (
-                _share(channel, slot, station, distance_m[i]),
-                slot.member == station.id,
-            )
-            if not is_near:
+            share = _share(channel, slot, station, distance_m[i])
+            is_near = slot.member == station.id
+            if not (is_near or is_bound):
                 useful = share * power_of(steady_dbuvm[i] - unheard_db)
                 slot.useful_far += useful
-                slot.squares_far += useful * useful
+                slot.squares_far += _squares_added(slot, station, useful)
             if share < 1.0:
                 nuisance = (1.0 - share) * power_of(nuisance_dbuvm)
                 slot.own_far += max(nuisance - (slot.member_nuisance if is_near else 0.0), 0.0)
                 _blame(slot, station, level_of(nuisance))
+            continue
+        _blame(slot, station, nuisance_dbuvm)
+        if is_cosited:
+            slot.cosited += power_of(nuisance_dbuvm)
+        elif channel.is_multiplied:
+            keep_strongest(strongest_dbuvm[index], nuisance_dbuvm)
         else:
-            _blame(slot, station, nuisance_dbuvm)
-            if channel.is_multiplied:
-                keep_strongest(strongest_dbuvm[index], nuisance_dbuvm)
-            else:
-                nuisance = power_of(nuisance_dbuvm)
-                slot.foreign += nuisance
-                slot.foreign_squares += nuisance * nuisance
+            _add_foreign(slot, station, power_of(nuisance_dbuvm))

@@ -14,6 +14,9 @@ ExtraLayer = Literal[
     "loss_causes",
     "effective_height",
     "licence_contour",
+    "rsrp",
+    "sinr",
+    "throughput",
 ]
 
 

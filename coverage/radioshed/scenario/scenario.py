@@ -14,6 +14,7 @@ from radioshed.io.settings import Table
 from radioshed.scenario.cluster_table import ClusterTable, ComputeTable
 from radioshed.scenario.compat_table import CompatTable
 from radioshed.scenario.model_settings import check_settings_are_known
+from radioshed.scenario.optimize_table import OptimizeTable
 from radioshed.scenario.outputs_table import OutputsTable
 from radioshed.scenario.people_tables import PopulationTable, ZonesTable
 from radioshed.scenario.report_table import ReportTable
@@ -58,6 +59,7 @@ class Scenario(Table):
     population: PopulationTable | None = None
     zones: ZonesTable | None = None
     compat: CompatTable | None = None
+    optimize: OptimizeTable | None = None
     outputs: OutputsTable = OutputsTable()
     report: ReportTable = ReportTable()
     cluster: ClusterTable | None = None
@@ -122,6 +124,10 @@ class Scenario(Table):
         scenario = cls.__new__(cls)
         scenario._fill(source, tables)
         return scenario
+
+    def tables(self) -> dict[str, Any]:
+        """The keys that were given, as a file would hold them."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
     def origin(self, *place: str | int) -> str:
         """The file and line of a key, for the start of an error message."""

@@ -119,9 +119,18 @@ class ServiceTable(Table):
     protection_ratio_db: Number | None = Field(None, ge=-100, le=100)
     interferer_time_percent: Number | None = Field(None, gt=0, le=50)
     guard_interval_us: Number | None = Field(None, gt=0, le=1e6)
+    load_percent: Number | None = Field(None, ge=1, le=100)
+    rsrp_dbm: Number | None = Field(None, ge=-160, le=-30)
+    throughput_mbit_per_s: Number | None = Field(None, gt=0, le=10_000)
 
     @model_validator(mode="after")
     def _check_one_threshold(self) -> Self:
-        if self.threshold_dbuvm is not None and self.receiver:
-            raise ValueError("threshold_dbuvm and receiver each give the threshold. Keep one.")
+        given = [key for key in ("threshold_dbuvm", "receiver") if getattr(self, key) is not None]
+        given += [key for key in ("rsrp_dbm", "throughput_mbit_per_s") if getattr(self, key)][:1]
+        if len(given) > 1:
+            raise ValueError(f"{given[0]} and {given[1]} each give the threshold. Keep one.")
+        if self.throughput_mbit_per_s and self.protection_ratio_db is not None:
+            raise ValueError(
+                "throughput_mbit_per_s and protection_ratio_db each give the SINR. Keep one."
+            )
         return self

@@ -70,6 +70,7 @@ class Transmitter(Table):
     switched_off: bool | None = Field(None, strict=True)
     in_place_of: str | None = Field(None, min_length=1)  # the name of a register's station
     system: FileName | None = None  # a built-in name or a TOML file; None means `service.system`
+    bandwidth_mhz: Positive | None = None  # of an LTE or NR carrier
 
     @field_validator("system")
     @classmethod

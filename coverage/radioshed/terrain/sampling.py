@@ -26,6 +26,7 @@ from radioshed.terrain.look_up import (
 )
 
 _EXACT_EVERY_M = 800.0  # a geodesic leaves its chord by a centimetre or so over this length
+_SPARSE_KNOTS_FROM_M = 200_000.0  # of radius; they are right to 3 cm, and nine times as quick
 
 
 class Lines(NamedTuple):
@@ -163,7 +164,7 @@ def _mesh_of(lattice: Lattice, site: Site, radius_m: float) -> tuple[Mesh, Windo
         mesh = build_mesh(
             lambda east_m, north_m: lattice.cell_at(*site.from_plane(east_m, north_m), site.lon),
             (-half_m, -half_m, half_m, half_m),
-            KNOT_SPACING_M,
+            KNOT_SPACING_M * (3 if radius_m > _SPARSE_KNOTS_FROM_M else 1),
         )
     if not is_smooth(mesh):
         raise InputError(

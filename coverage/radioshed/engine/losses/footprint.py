@@ -1,6 +1,7 @@
 """Where a station's losses are wanted, how closely, and the method that follows from that."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -23,6 +24,8 @@ _OVER_BARE_GROUND = {"fast": (1.5, Search(2, 0, 8)), "refined": (0.7, Search(4, 
 _IN_CLUTTER = {"fast": (1.0, Search(2, 0, 8)), "refined": (0.5, Search(4, 1, 16))}
 # Ducting jumps with the distance of the receiver's horizon, so that must be the very sample.
 _OF_AN_INTERFERER = {"fast": (1.5, Search(2, 1, 32)), "refined": (0.7, Search(4, 1, 48))}
+# An obstacle that the search misses only lowers the loss, which a bound may do.
+_OF_A_BOUND = 4.0, Search(2, 0, 8)
 _SPACING_IN_PIXELS = {"fast": 1.0, "refined": 0.5}  # for a model whose losses are interpolated
 _FIRST_RING_STEPS = 128
 _THINNED_FROM_STEPS = 600  # an interferer's rings beyond this have half the radials
@@ -37,12 +40,15 @@ class Footprint:
     grid: Grid  # cut to a wanted station's disc
     outline: Polygons | None  # only if it cuts that disc
     precision: str
+    is_off_terrain: bool = False  # so that all its losses are bounds
 
     @cached_property
     def key(self) -> str:
         grid = self.grid.crs, self.grid.resolution_m, self.grid.window
         outline = self.outline and self.outline.digest
-        return key_of(__name__, self.surroundings.identity, grid, outline, self.precision)
+        return key_of(
+            __name__, self.surroundings.identity, grid, outline, self.precision, self.is_off_terrain
+        )
 
     @property
     def is_unwanted(self) -> bool:
@@ -80,26 +86,30 @@ class Footprint:
             return _PIXEL * pixels + self._profiles_cost(pixels, radius_m)
         return _PIXEL * pixels + self._fan_cost(share_of_turn, radius_m)
 
-    def bands(self, tracer: Tracer, receivers: Polar) -> Bands:
-        """An interferer has a fan for each doubling of the distance, whatever its reach."""
+    def bands(self, tracers: Sequence[Tracer], receivers: Polar) -> list[Bands]:
+        """For each height of the mast. An interferer has a fan per doubling of distance."""
         if self.is_exact:
-            return tracer.exact(*receivers)
+            return [tracer.exact(*receivers) for tracer in tracers]
         around = self.surroundings
         _, search = self._method
         bare_steps = int(around.terrain.clutter_gap_m / around.terrain.step_m)
         search = search._replace(last=search.last + bare_steps)
         if not self.is_unwanted:
-            return bands_by_fan(tracer, receivers, self._radial_count(around.radius_m), search)
-        bands, rims_m = tracer.blank(len(receivers.distance_m)), self._rims_m(receivers.distance_m)
+            return bands_by_fan(tracers, receivers, self._radial_count(around.radius_m), search)
+        rims_m = self._rims_m(receivers.distance_m)
+        of_each = [tracer.blank(len(rims_m)) for tracer in tracers]
         for rim_m in np.unique(rims_m).tolist():
             at = np.flatnonzero(rims_m == rim_m)
-            found = bands_by_fan(tracer, receivers.chosen(at), self._radial_count(rim_m), search)
-            for name, values in found.items():
-                bands[name][at] = values
-        return bands
+            found = bands_by_fan(tracers, receivers.chosen(at), self._radial_count(rim_m), search)
+            for bands, own in zip(of_each, found, strict=True):
+                for name, values in own.items():
+                    bands[name][at] = values
+        return of_each
 
     @property
     def _method(self) -> tuple[float, Search]:
+        if self.is_off_terrain:
+            return _OF_A_BOUND
         if self.is_unwanted:
             return _OF_AN_INTERFERER[self.precision]
         has_cover = self.surroundings.terrain.land_cover

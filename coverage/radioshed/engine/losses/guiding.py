@@ -1,14 +1,17 @@
 """A model's bands at many receivers at once, found with the help of a fan of radials."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from radioshed.arrays import Floats, Integers
 from radioshed.engine.losses.fan import OwnPoints, Wedge, wedges_of
-from radioshed.engine.losses.tracing import Tracer
+from radioshed.engine.losses.tracing import Sampled, Tracer
 from radioshed.geo.polar import Polar
 from radioshed.models.base import Bands
 from radioshed.models.guide import FanGuide
 from radioshed.models.paths import Search
+from radioshed.models.prediction import IS_BOUND
 from radioshed.terrain.ground import GroundSamples
 from radioshed.terrain.land_cover import CoverSamples
 from radioshed.terrain.sampling import Lines
@@ -16,32 +19,41 @@ from radioshed.terrain.sampling import Lines
 _OWN_PROFILE_STEPS = 12  # nearer the mast than this, a radial has too few samples
 
 
-def bands_by_fan(tracer: Tracer, receivers: Polar, radial_count: int, search: Search) -> Bands:
-    """No receiver's value depends on which others are asked for.
+def bands_by_fan(
+    tracers: Sequence[Tracer], receivers: Polar, radial_count: int, search: Search
+) -> list[Bands]:
+    """Of one mast at one or more heights, which share the fan's terrain.
 
+    No receiver's value depends on which others are asked for.
     A receiver near the mast, or beside the edge of the terrain, gets its whole profile.
     """
-    step_m, model = tracer.around.terrain.step_m, tracer.around.prediction.model
+    step_m, model = tracers[0].around.terrain.step_m, tracers[0].around.prediction.model
     near_m = max(_OWN_PROFILE_STEPS * step_m, 1000.0 * model.distance_range_km[0] + step_m)
-    is_exact, bands = receivers.distance_m < near_m, tracer.blank(len(receivers.distance_m))
+    are_exact = [receivers.distance_m < near_m for _ in tracers]
+    of_each = [tracer.blank(len(receivers.distance_m)) for tracer in tracers]
     for wedge in wedges_of(radial_count, float(step_m), near_m, receivers):
-        work, at = _WedgeWork(tracer, wedge, search), wedge.cells.receiver
-        is_guided = model.map_method == "guided"
-        found = work.guided(receivers.azimuth_deg[at]) if is_guided else work.interpolated()
-        for name, values in bands.items():
-            values[at] = found[name].astype(np.float32)
-        for doubtful in work.doubtful:
-            is_exact[doubtful] = True
-    at = np.flatnonzero(is_exact)
-    for name, values in tracer.exact(*receivers.chosen(at)).items():
-        bands[name][at] = values
-    return bands
+        sampled, at = tracers[0].sample(wedge), wedge.cells.receiver
+        for tracer, bands, is_exact in zip(tracers, of_each, are_exact, strict=True):
+            work, is_guided = (
+                _WedgeWork(tracer, wedge, sampled, search),
+                model.map_method == "guided",
+            )
+            found = work.guided(receivers.azimuth_deg[at]) if is_guided else work.interpolated()
+            for name, values in bands.items():
+                values[at] = found[name].astype(np.float32)
+            for doubtful in work.doubtful:
+                is_exact[doubtful] = True
+    for tracer, bands, is_exact in zip(tracers, of_each, are_exact, strict=True):
+        at = np.flatnonzero(is_exact)
+        for name, values in tracer.exact(*receivers.chosen(at)).items():
+            bands[name][at] = values
+    return of_each
 
 
 class _WedgeWork:
-    def __init__(self, tracer: Tracer, wedge: Wedge, search: Search) -> None:
+    def __init__(self, tracer: Tracer, wedge: Wedge, sampled: Sampled, search: Search) -> None:
         self._tracer, self._wedge, cells = tracer, wedge, wedge.cells
-        fan, is_fan_broken = tracer.radials(wedge.lines, int(cells.near.min()), wedge)
+        fan, is_fan_broken = tracer.radials(wedge.lines, int(cells.near.min()), sampled)
         self._fan, self._search = fan, search
         self.doubtful: list[Integers] = []  # receivers whose paths may or may not have terrain
         self._is_broken = np.zeros(len(cells.near), bool)
@@ -61,6 +73,8 @@ class _WedgeWork:
         coded = self._tracer.around.prediction.coded_bands
         fan = self._tracer.predict(self._fan, np.zeros(len(self._fan), bool))
         bands = {name: self._guide.blend(values, name in coded) for name, values in fan.items()}
+        if self._tracer.around.is_bounded:
+            return bands | {IS_BOUND: self._is_broken}
         return {name: np.where(self._is_broken, np.nan, each) for name, each in bands.items()}
 
     def guided(self, azimuth_deg: Floats) -> Bands:

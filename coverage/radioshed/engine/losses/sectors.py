@@ -18,6 +18,7 @@ from radioshed.geo.grid import PATCH_PX, Window
 from radioshed.geo.patches import Patches, patches_in_wedge
 from radioshed.geo.pixel_sets import PixelSet
 from radioshed.geo.polar import Polar
+from radioshed.models.prediction import IS_BOUND
 
 _CHECKED_PIXELS = 1000  # of each wanted station, on a square lattice
 
@@ -126,7 +127,7 @@ def compute_sector(sector: Sector) -> Arrays:
     """Its patches, a bit for each of their pixels, and the bands on those whose bit is set."""
     footprint, (patches, index, polar) = sector.footprint, sector.pixels()
     tracer = Tracer(footprint.surroundings)
-    bands = footprint.bands(tracer, polar)
+    (bands,) = footprint.bands([tracer], polar)
     is_own = np.zeros((len(patches.row), PATCH_PX, PATCH_PX), bool)
     is_own.ravel()[index] = True
     checked = np.flatnonzero(_on_the_lattice(footprint, patches).ravel()[index])
@@ -135,6 +136,8 @@ def compute_sector(sector: Sector) -> Arrays:
         errors_db = bands["basic_loss_db"][checked] - exact_db
     if footprint.is_packed:
         bands = {name: packed(name, values) for name, values in bands.items()}
+    if IS_BOUND in bands and not np.diff(bands[IS_BOUND]).any():
+        bands[IS_BOUND] = bands[IS_BOUND][:1]
     is_used = np.logical_or.reduce(is_own, axis=(1, 2))
     return {
         **patches.chosen(is_used)._asdict(),

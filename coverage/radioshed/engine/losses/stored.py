@@ -11,6 +11,7 @@ from radioshed.engine.store import Store
 from radioshed.geo.patches import PatchPolar, receivers_on
 from radioshed.geo.pixel_sets import PixelSet
 from radioshed.geo.receivers import Pixels, Receivers
+from radioshed.models.prediction import IS_BOUND
 
 _LEAST_DB, _CODES_PER_DB, _NO_RAY, _UNKNOWN = -64.0, 128.0, 2**16 - 2, 2**16 - 1
 _LOSSES_DB = np.append(_LEAST_DB + np.arange(_NO_RAY) / _CODES_PER_DB, [np.inf, np.nan]).astype(
@@ -24,6 +25,8 @@ class EntryVanished(OSError):
 
 def packed(name: str, values: Floats) -> np.ndarray:
     """In two bytes: a loss to 0.004 dB, and anything else to a part in 2,000."""
+    if name == IS_BOUND:
+        return values.astype(np.uint8)
     if not name.endswith("loss_db"):
         return values.astype(np.float16)
     codes = np.clip(np.rint((values - _LEAST_DB) * _CODES_PER_DB), 0, _NO_RAY)
@@ -55,6 +58,8 @@ class StoredSectors(NamedTuple):
                 at, index, rank = at[is_asked], index[is_asked], rank[is_asked]
             if len(at):
                 is_whole = len(at) == len(entry[names[0]])
+                if IS_BOUND in names:  # one value may stand for all
+                    entry[IS_BOUND] = np.broadcast_to(entry[IS_BOUND], len(entry[names[0]]))
                 bands = {
                     name: unpacked(entry[name][slice(None) if is_whole else rank]) for name in names
                 }

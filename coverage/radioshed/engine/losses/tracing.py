@@ -9,15 +9,18 @@ import numpy as np
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.engine.losses.fan import steps_of
 from radioshed.geo.geodesy import Site
+from radioshed.geo.zones import COASTAL_LAND, INLAND
 from radioshed.models.altitude import antenna_heights, check_height_range, is_in_the_ground
 from radioshed.models.base import Bands
 from radioshed.models.paths import FIRST_RECEIVER, Paths
-from radioshed.models.prediction import Prediction
-from radioshed.terrain.coast import NearSea, zones_along
-from radioshed.terrain.ground import Ground, GroundSamples, Terrain
+from radioshed.models.prediction import IS_BOUND, Prediction
+from radioshed.terrain.coast import HIGHEST_COAST_M, NearSea, zones_along
+from radioshed.terrain.extremes import highest_ground_m, lower_the_missing
+from radioshed.terrain.ground import WAS_MISSING, Ground, GroundSamples, Terrain
 from radioshed.terrain.sampling import Lines, Places
 
 _SAMPLES_PER_BATCH = 60_000
+Sampled = tuple[GroundSamples, Booleans | None]
 
 
 @dataclass(frozen=True)
@@ -29,16 +32,25 @@ class Surroundings:
     terrain: Terrain
     near_sea: NearSea | None
     prediction: Prediction
+    raises_receivers: bool = False  # onto the highest ground near each; only on own profiles
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether a path that lacks terrain gets its least loss, and not NaN."""
+        return IS_BOUND in self.prediction.extras
 
     @property
     def identity(self) -> object:
         near_sea = self.near_sea and self.near_sea.digest
-        place = self.site.lat, self.site.lon, self.radius_m
+        place = self.site.lat, self.site.lon, self.radius_m, self.raises_receivers
         return place, self.terrain.identity, near_sea, self.prediction.identity
 
 
 class Tracer:
-    """Bands are float32, and NaN where the path lacks terrain and `missing` is "skip"."""
+    """Bands are float32, and NaN where the path lacks terrain and `missing` is "skip".
+
+    For a bound, missing ground is as low as it can be, but under the receiver as high.
+    """
 
     def __init__(self, around: Surroundings) -> None:
         self.around = around
@@ -71,6 +83,14 @@ class Tracer:
             if terrain.missing != "skip":
                 raise self.ground.missing_error(lines, samples.flags, is_missing)
             is_broken = np.logical_or.reduceat(is_missing, lines.first)
+        is_raised = self.around.raises_receivers or (is_broken.any() and self.around.is_bounded)
+        if is_raised and not self.around.prediction.model.rx_height_amsl_m:
+            last = lines.first + steps
+            at = np.flatnonzero(
+                self.around.raises_receivers | (samples.flags[last] & WAS_MISSING > 0)
+            )
+            highest_m = highest_ground_m(self.around.site, azimuth_deg[at], distance_m[at])
+            samples.height_m[last[at]] = np.maximum(samples.height_m[last[at]], highest_m)
         distance_km = Lines(azimuth_deg, step_km, lines.counts).distances_m()
         if samples.cover and terrain.clutter_gap_m:
             to_an_end_km = np.minimum(
@@ -91,13 +111,13 @@ class Tracer:
         return self._completed(paths, lines, samples)
 
     def radials(
-        self, lines: Lines, first_receiver: int = FIRST_RECEIVER, places: Places | None = None
+        self, lines: Lines, first_receiver: int = FIRST_RECEIVER, sampled: Sampled | None = None
     ) -> tuple[Paths, Booleans]:
         """A path to each sample of lines that are equally long, and which of them lack terrain.
 
-        `places` may stand for the lines' samples.
+        `sampled` is what `sample` gave for these lines.
         """
-        samples, is_missing = self.sample(lines if places is None else places)
+        samples, is_missing = sampled or self.sample(lines)
         height_m, clutter_m, zone = self._columns(lines, samples)
         table_m, step_km = height_m.reshape(len(lines.counts), -1), lines.step_m[0] / 1000.0
         paths = Paths.radials(
@@ -109,11 +129,14 @@ class Tracer:
             is_broken = is_past_a_gap[:, first_receiver:].ravel()
         return self._completed(paths, lines, samples), is_broken
 
-    def sample(self, places: Places) -> tuple[GroundSamples, Booleans | None]:
-        """With 0 for each height that is missing, and which those are, if any."""
+    def sample(self, places: Places) -> Sampled:
+        """With a stand-in for each height that is missing, and which those are, if any."""
         samples = self.ground.along(places)
         if not (is_missing := np.isnan(samples.height_m)).any():
             return samples, None
+        if (around := self.around).is_bounded:
+            as_sea = around.prediction.model.uses_ground_constants  # no ground conducts so well
+            return samples, lower_the_missing(around.site, around.radius_m, places, samples, as_sea)
         samples.height_m[is_missing] = 0.0
         return samples, is_missing
 
@@ -127,7 +150,9 @@ class Tracer:
         # An infinite loss is an answer: no ray arrives.
         if (np.isnan(bands[prediction.bands[0]]) & ~is_broken).any():
             raise ArithmeticError(f"{prediction.model.name} gave no loss for a sound path")
-        if is_broken.any():
+        if self.around.is_bounded:
+            bands[IS_BOUND] = is_broken.astype(np.float32)
+        elif is_broken.any():
             return {name: np.where(is_broken, np.nan, bands[name]) for name in prediction.bands}
         return {name: bands[name] for name in prediction.bands}
 
@@ -138,6 +163,9 @@ class Tracer:
         self, lines: Lines, samples: GroundSamples
     ) -> tuple[Floats, Floats | None, Integers]:
         zone = zones_along(lines, samples.height_m, samples.flags, self.around.near_sea)
+        if self.around.is_bounded and (is_unknown := samples.flags & WAS_MISSING > 0).any():
+            is_low = samples.height_m <= HIGHEST_COAST_M
+            zone[is_unknown & is_low & (zone == INLAND)] = COASTAL_LAND
         return samples.height_m, samples.cover.clutter_m if samples.cover else None, zone
 
     def _ends(self, lines: Lines) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from radioshed.geo.patches import Patches, PatchPolar, patches_at
 from radioshed.geo.pixel_sets import PixelSet, union_of
 from radioshed.geo.polar import Polar
 from radioshed.geo.receivers import Points
+from radioshed.planning.carriers import Carrier
 
 UNWANTED_SECTOR_FACTOR = 12  # on `compute.sector_samples`; interferers are many
 _RUNGS_PER_OCTAVE = 4
@@ -86,30 +87,32 @@ class UnwantedSector:
 
 
 class WantedPixels:
-    """For each wanted frequency, the pixels on which interference to it must be known."""
+    """For each wanted carrier, the pixels on which interference to it must be known."""
 
-    def __init__(self, grid: Grid, by_frequency: Mapping[float, PixelSet]) -> None:
-        self._by_frequency, self._centres = by_frequency, {}
-        for mhz, pixels in by_frequency.items():
+    def __init__(self, grid: Grid, by_carrier: Mapping[Carrier, PixelSet]) -> None:
+        self._by_carrier, self._centres = by_carrier, {}
+        for carrier, pixels in by_carrier.items():
             row, column = PATCH_PX * pixels.row, PATCH_PX * pixels.column
-            self._centres[mhz] = Points(*grid.lonlat_at(column + PATCH_PX / 2, row + PATCH_PX / 2))
+            self._centres[carrier] = Points(
+                *grid.lonlat_at(column + PATCH_PX / 2, row + PATCH_PX / 2)
+            )
         # From a patch's centre to any of its pixels, also where the CRS shrinks distances.
         self._margin_m = 1.5 * PATCH_PX * grid.resolution_m
 
     def sectors(
         self,
         footprint: Footprint,
-        reaches_m: Mapping[float, float],
+        reaches_m: Mapping[Carrier, float],
         victims: Victims,
         own_radius_m: float,
         samples_per_sector: int,
     ) -> list[UnwantedSector]:
         """Of one interferer. Its own service, within `own_radius_m`, is none that it disturbs."""
         around, parts, seen = footprint.surroundings, [], []
-        for mhz in sorted(reaches_m.keys() & self._by_frequency.keys()):
-            reach_m = min(rounded_up_m(reaches_m[mhz]), around.radius_m) + self._margin_m
-            at, polar = self._centres[mhz].near(around.site, reach_m)
-            parts.append(self._by_frequency[mhz].chosen(at))
+        for carrier in sorted(reaches_m.keys() & self._by_carrier.keys()):
+            reach_m = min(rounded_up_m(reaches_m[carrier]), around.radius_m) + self._margin_m
+            at, polar = self._centres[carrier].near(around.site, reach_m)
+            parts.append(self._by_carrier[carrier].chosen(at))
             seen.append(polar)
         if not any(len(part.row) for part in parts):
             return []

@@ -117,6 +117,13 @@ class TerrainInputs:
             return np.zeros(np.shape(lon))
         return self._files.catalogue.distance_m(np.asarray(lon), np.asarray(lat)) / 1000.0
 
+    def extent(self) -> tuple[Floats, Floats] | None:
+        """The corners of the terrain's files in degrees; None if it has no limit."""
+        if self._files is None or self._fetched:
+            return None
+        boxes = np.array([file.lonlat_box for file in self._files.catalogue.headers])
+        return boxes[:, [0, 2, 2, 0]].ravel(), boxes[:, [1, 1, 3, 3]].ravel()
+
     def covers(self, site: Site) -> bool:
         """Whether a site lies within the terrain's extent, or that has no limit."""
         return self._files is None or self._files.catalogue.covers(site)

@@ -1,6 +1,5 @@
 """Area and people that are served, unserved and not computed, in polygons and on a whole map."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,35 +9,34 @@ import shapely
 
 from radioshed.arrays import Floats, Integers
 from radioshed.execution.scheduling import Scheduler
-from radioshed.geo.geodesy import GEOD, lonlat_box
+from radioshed.geo.geodesy import GEOD
 from radioshed.geo.grid import Grid, Window
-from radioshed.geo.overlaps import covered_shares, parts_near, polygons_of
+from radioshed.geo.overlaps import covered_shares, polygons_of
 from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED, class_codes
 from radioshed.io.tiles import TiledLayer
 from radioshed.job.people.population import Headcount, Population
+from radioshed.job.people.zone_pixels import (
+    SLIVER,
+    TILE_PX,
+    ZonePart,
+    by_tile,
+    in_pixels,
+    parts_by_tile,
+    weights_of,
+)
 from radioshed.planning.obligations import Split
 
 if TYPE_CHECKING:
     from radioshed.job.job import Job
 
-TILE_PX = 512
 _CLASSES = (SERVED, NOT_SERVED, NOT_COMPUTED)
 _NEIGHBOURS = ((0, -1), (-1, 0), (0, 1), (1, 0), (-1, -1), (-1, 1), (1, 1), (1, -1))
-_SLIVER = 1e-6  # of a pixel, or of a zone: what projecting an outline may leave over
 
 
 class Tally(NamedTuple):
     area_km2: Split
     people: Split | None
     known_share: float  # of its area, for which there is population data
-
-
-class _Part(NamedTuple):
-    """What a tile needs of one polygon."""
-
-    number: int
-    shape: shapely.Geometry  # in degrees
-    pixels: shapely.Geometry  # in columns and rows, cut to the tile
 
 
 @dataclass(frozen=True)
@@ -66,13 +64,8 @@ def tally_polygons(
     """Wholes come from the polygons themselves; the map's pixels only divide them."""
     grid = service.grid
     inner = list(shapes) if outline is None else _inside(outline, shapes)
-    parts, leaves_map = defaultdict(list), []
-    for number, shape in enumerate(inner):
-        pixels, is_whole = _in_pixels(shape, grid)
-        leaves_map.append(not is_whole)
-        for window, piece in _by_tile(pixels, grid.window):
-            parts[window].append(_Part(number, shape, piece))
-    edge = {} if outline is None else dict(_by_tile(_in_pixels(outline, grid)[0], grid.window))
+    parts, leaves_map = parts_by_tile(inner, grid), [not in_pixels(each, grid)[1] for each in inner]
+    edge = {} if outline is None else dict(by_tile(in_pixels(outline, grid)[0], grid.window))
     calls = [(service, w, own, edge.get(w), population) for w, own in sorted(parts.items())]
     sums = np.zeros((len(shapes), 3, len(_CLASSES)))
     for found in scheduler.map("Counting", _tally_tile, calls):
@@ -83,9 +76,9 @@ def tally_polygons(
     for shape, part, leaves, (pixels, area_km2, people) in zip(
         shapes, inner, leaves_map, sums, strict=True
     ):
-        is_computed = not leaves and pixels[2] < _SLIVER
+        is_computed = not leaves and pixels[2] < SLIVER
         whole = _measure(shape, population)
-        is_uncut = part.area > (1.0 - _SLIVER) * shape.area
+        is_uncut = part.area > (1.0 - SLIVER) * shape.area
         within = whole if is_uncut else _measure(part, population)
         tallies.append(
             Tally(
@@ -121,7 +114,7 @@ def tally_map(
 ) -> Split:
     """People on the computed pixels, and on the others that lie wholly within `reach`."""
     grid = service.grid
-    within = {} if reach is None else dict(_by_tile(_in_pixels(reach, grid)[0], grid.window))
+    within = {} if reach is None else dict(by_tile(in_pixels(reach, grid)[0], grid.window))
     calls = [(service, w, within.get(w), population) for w in grid.window.tiles(TILE_PX)]
     return Split(*np.sum(scheduler.map("Counting", _people_of_tile, calls), axis=0).tolist())
 
@@ -154,46 +147,10 @@ def _inside(outline: shapely.Geometry, shapes: Sequence[shapely.Geometry]) -> li
     return list(inner)
 
 
-def _in_pixels(shape: shapely.Geometry, grid: Grid) -> tuple[shapely.Geometry, bool]:
-    """The part near the map in columns and rows, and whether all of it lies on the map."""
-    height, width = grid.window.shape
-    west, north = grid.transform * (0, 0)
-    east, south = grid.transform * (width, height)
-    near = parts_near(shape, lonlat_box(grid.crs, (west, south, east, north)))
-    parts = shapely.transform(
-        np.concatenate([np.empty(0, object), *map(polygons_of, near)]),
-        lambda xy: np.column_stack(grid.pixel_at(xy[:, 0], xy[:, 1])),
-    )
-    # A shape around a pole has a slit, which clipping cannot take.
-    parts = polygons_of(shapely.make_valid(parts, method="structure"))
-    if not len(parts):
-        return shapely.Polygon(), False
-    left, top, right, bottom = shapely.total_bounds(parts)
-    room = grid.window
-    overhang = max(room.left - left, room.top - top, right - room.right, bottom - room.bottom)
-    is_all_near = sum(each.area for each in near) > (1.0 - _SLIVER) * shape.area
-    return shapely.multipolygons(parts), is_all_near and overhang < 1e-3
-
-
-def _by_tile(pixels: shapely.Geometry, whole: Window) -> list[tuple[Window, shapely.Geometry]]:
-    if pixels.is_empty or (around := _window_of(pixels).overlap(whole)).is_empty:
-        return []
-    pieces = [
-        (w, shapely.clip_by_rect(pixels, w.left - 1, w.top - 1, w.right + 1, w.bottom + 1))
-        for w in whole.tiles(TILE_PX, meeting=around)
-    ]
-    return [(window, piece) for window, piece in pieces if piece.area > 0.0]
-
-
-def _window_of(pixels: shapely.Geometry) -> Window:
-    left, top, right, bottom = np.floor(np.clip(pixels.bounds, -1e15, 1e15)).astype(int).tolist()
-    return Window(top, left, bottom + 1, right + 1)
-
-
 def _tally_tile(
     service: ServiceMap,
     window: Window,
-    parts: Sequence[_Part],
+    parts: Sequence[ZonePart],
     outline: shapely.Geometry | None,
     population: Population | None,
 ) -> dict[int, Floats]:
@@ -201,14 +158,10 @@ def _tally_tile(
     codes = service.codes(window) if outline is None else _up_to(outline, service, window)
     if (codes == NOT_COMPUTED).all():
         population = None
-    areas_km2, found = np.nan_to_num(service.grid.cut(window).pixel_areas_m2()) / 1e6, {}
-    for number, shape, pixels in parts:
-        if (own := _window_of(pixels).overlap(window)).is_empty:
-            continue
-        at, covered = own.slices_in(window), covered_shares(pixels, own)
-        grid = service.grid.cut(own)
-        people = population.people_within(shape, grid, covered) if population else 0.0 * covered
-        weights = np.stack([covered, covered * areas_km2[at], people])
+    found = {}
+    for part in parts:
+        own, weights = weights_of(part, service.grid, window, population)
+        number, at = part.number, own.slices_in(window)
         found[number] = np.transpose([weights[:, codes[at] == code].sum(1) for code in _CLASSES])
     return found
 

@@ -27,6 +27,7 @@ _AS_THEY_ARE = {
     "tilt": "tilt_deg",
     "electrical_tilt": "electrical_tilt_deg",
     "delay": "delay_us",
+    "bandwidth": "bandwidth_mhz",
     "radius": "radius_km",
 }
 _WORDS = {

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from radioshed.job.gaps import WITHOUT_TERRAIN
-from radioshed.job.summaries import Summary
+from radioshed.job.gaps import note_gaps
+from radioshed.job.summaries import Summary, today
 from radioshed.planning.service_edge import EDGE_RULE
+from radioshed.studies.compat.areas import INSIDE_WITHIN_M
 from radioshed.studies.compat.examination import Examination
 
 _DISCLAIMER = (
@@ -16,28 +17,39 @@ _DISCLAIMER = (
 def describe_basis(found: Examination) -> Summary:
     """Call it last, when the numbers have been used."""
     job, around, acceptance, new = found.job, found.around, found.acceptance, found.around.new
-    assert job.rules is not None
-    rule, model, grid = acceptance.rule(new.frequency_mhz), new.model, around.plan.grid
-    percent = max(job.rules.tropospheric_time_percent, model.time_range_percent[0])
+    assert job.services is not None
+    # The rule is that of the victims' system, which need not be the new station's.
+    carrier = min(
+        (each.station.carrier for each in around.victims),
+        default=new.carrier,
+        key=lambda each: (each != new.carrier, each),
+    )
+    rule, model, grid = acceptance.rule(carrier), new.model, around.plan.grid
+    percent = max(
+        job.services.rules(carrier).tropospheric_time_percent, model.time_range_percent[0]
+    )
     has_references = any(not np.isnan(p.reference_dbuvm).all() for p in around.given.values())
     level_varies = sum(key == "accepted_usable_dbuvm" for key, _ in acceptance.used) > 1
     _note(found)
+    numbers = acceptance.note(job.notes)
     return {
         "basis": {
             "rule": "A test point passes if its usable field is at most "
-            f"{rule.usable_dbuvm:.4g} dBµV/m, or rises by at most {rule.rise_db:g} dB."
-            + (" That level changes with the threshold." * level_varies),
+            f"{rule.usable_dbuvm:.6g} dBµV/m, or rises by at most {rule.rise_db:g} dB."
+            + (" That level changes with the threshold." * level_varies)
+            + _rule_of_losses(found),
             "baseline": f"the scenario without {new.name!r}"
             + (", or the reference usable fields of the test points' file" * has_references),
             "model": f"{model.name} ({model.edition}); interferers at 50 % and "
             f"{percent:g} % of time",
             "summation": "simplified multiplication, of the interferers alone"
-            if job.rules.band(new.frequency_mhz).is_multiplied
+            if job.services.band(carrier).is_multiplied
             else "power sum of the threshold and the nuisance fields",
-            "border": found.border.method or None,
+            "border": "; and ".join(found.border.methods) or None,
             "disclaimer": _DISCLAIMER,
         },
-        "numbers": [{"key": key, **entry._asdict()} for key, entry in acceptance.used],
+        "date": today(),
+        "numbers": numbers,
         "stations_in_scenario": len(job.transmitters),
         **found.station_counts,
         "grid": {"crs": grid.crs, "resolution_m": grid.resolution_m},
@@ -51,8 +63,13 @@ def _note(found: Examination) -> None:
     job.describe_service()
     job.conditions.warn_of_ignored_settings()
     notes.assume(f"Test points lie every 10° on a service's edge. {EDGE_RULE}")
-    if any(each.fallback for each in around.plan.unwanted):
-        notes.assume(WITHOUT_TERRAIN)
+    note_gaps(job, [], around.plan.unwanted)
+    if found.trial.has_bounds or any(each.gaps for each in found.trial.laid.values()):
+        notes.assume(
+            "Where terrain is missing, a field lies between none and the greatest that the world's "
+            "relief allows. A verdict stands only if it holds for all of that. The levels shown "
+            "leave such interferers out; the highest ERP is that of the worst case."
+        )
     if any(not each.is_wanted for each in job.transmitters if each.id != around.new.id):
         notes.assume('A station with role = "interferer" is protected only at given test points.')
     if any(victim.station.transmitter.sfn for victim in around.victims):
@@ -62,9 +79,14 @@ def _note(found: Examination) -> None:
         )
     if not found.has_people:
         notes.assume("People are not counted: there is no [population].")
-    if keys := dict.fromkeys(key for key, entry in found.acceptance.used if not entry.checked):
-        notes.warn(
-            "unchecked_numbers",
-            "The verdicts rest on numbers that were not checked against their sources: "
-            f"{', '.join(f'compat.{key}' for key in keys)}. Check them, or give your own.",
-        )
+
+
+def _rule_of_losses(found: Examination) -> str:
+    units = {"accepted_lost_km2": "km²", "accepted_lost_people": "people"}
+    amounts = [f"{e.value:g} {units[key]}" for key, e in found.acceptance.used if key in units]
+    if not amounts:
+        return ""
+    return (
+        f" A victim that serves within {INSIDE_WITHIN_M / 1000:g} km of the new mast may lose at "
+        f"most {' and '.join(amounts)} to a greater rise."
+    )

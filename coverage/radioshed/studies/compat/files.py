@@ -1,24 +1,22 @@
 """The layers and tables of `compat` and `channels`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from radioshed.geo.geodesy import project
-from radioshed.geo.grid import Grid
 from radioshed.io.folder import SUMMARY
 from radioshed.io.geopackage import write_layer
-from radioshed.io.tables.writing import write_csv
+from radioshed.io.rows import write_points, write_table
+from radioshed.job.borders.verdicts import place_rows
 from radioshed.job.summaries import Summary, summary_of
 from radioshed.job.workspace import Workspace
 from radioshed.report.page import write_report
 from radioshed.report.qgis import style_files, style_folder
 from radioshed.studies.compat.examination import Examination
 from radioshed.studies.compat.point_file import written_reference_dbuvm
-from radioshed.studies.compat.records import rounded
 from radioshed.studies.compat.reports import channels_report, compat_report
 
 _REPORT = "report.html"
@@ -56,7 +54,7 @@ class ResultFiles(NamedTuple):
         summary = summary_of(self.command, scenario, findings | files)
         if folder := workspace.folder:
             for name, key in self.tables.items():
-                _write_table(folder.staging / name, summary[key])
+                write_table(folder.staging / name, summary[key])
             self.write(found, folder.staging / self.names[0], summary)
             style_folder(folder.staging, scenario.name)
             workspace.scheduler.check_cancelled()
@@ -66,22 +64,10 @@ class ResultFiles(NamedTuple):
 
 def _write_compat(found: Examination, path: Path, summary: Summary) -> None:
     grid, mhz = found.around.plan.grid, summary["frequency_mhz"]
-    _write_points(path, grid, "new_station", [summary["new_as_victim"]])
+    write_points(path, grid, "new_station", [summary["new_as_victim"]])
     for key in ("victims", "test_points", "new_test_points"):
-        _write_points(path, grid, key, summary[key])
-    border_points = [
-        {"name": country.name, "lon": lon, "lat": lat, "is_on_border": is_on_border}
-        | {
-            "field_strength_dbuvm": rounded(dbuvm),
-            "excess_db": rounded(dbuvm - row["trigger_dbuvm"]),
-        }
-        for neighbour, row in zip(found.border.neighbours, summary["border"], strict=True)
-        for country in [neighbour.country]
-        for lon, lat, is_on_border, dbuvm in zip(
-            country.lon, country.lat, country.is_on_border, neighbour.fields_dbuvm(mhz), strict=True
-        )
-    ]
-    _write_points(path, grid, "border_points", border_points)
+        write_points(path, grid, key, summary[key])
+    write_points(path, grid, "border_points", place_rows(found.seen_at_the_border(mhz)))
     lost = {
         found.job.transmitters[id - 1].name: shapely.MultiPolygon(
             list(shapely.get_parts(shapely.union_all(tally.lost_shapes)))
@@ -102,8 +88,8 @@ def _write_compat(found: Examination, path: Path, summary: Summary) -> None:
 def _write_channels(found: Examination, path: Path, summary: Summary) -> None:
     grid, site, trial = found.around.plan.grid, found.around.new.site, found.trial
     at_the_mast = [row | {"lat": site.lat, "lon": site.lon} for row in summary["candidates"]]
-    _write_points(path, grid, "candidates", at_the_mast)
-    _write_points(path, grid, "victims", summary["victims"])
+    write_points(path, grid, "candidates", at_the_mast)
+    write_points(path, grid, "victims", summary["victims"])
     points = [
         {"station": laid.station.name, "point": label, "lat": lat, "lon": lon}
         | {"reference_dbuvm": written_reference_dbuvm(reference_dbuvm)}
@@ -112,28 +98,8 @@ def _write_channels(found: Examination, path: Path, summary: Summary) -> None:
             *laid.points[:3], trial.reference_dbuvm[trial.at[id]], strict=True
         )
     ]
-    _write_points(path, grid, "test_points", points)
+    write_points(path, grid, "test_points", points)
     write_report(path.with_name(_REPORT), channels_report(found, summary))
-
-
-def _columns(rows: Sequence[Summary]) -> dict[str, list]:
-    """Lists become text. A table without rows still has a header."""
-    return {
-        key: ["; ".join(row[key]) if isinstance(row[key], list) else row[key] for row in rows]
-        for key in (rows[0] if rows else ("name", "lat", "lon"))
-    }
-
-
-def _write_table(path: Path, rows: Sequence[Summary]) -> None:
-    columns = _columns(rows)
-    write_csv(path, list(columns), zip(*columns.values(), strict=True))
-
-
-def _write_points(path: Path, grid: Grid, name: str, rows: Sequence[Summary]) -> None:
-    columns = _columns(rows)
-    lon, lat = np.array(columns["lon"]), np.array(columns["lat"])
-    points = shapely.points(np.column_stack(project(grid.crs, lon, lat, grid.centre_lon)))
-    write_layer(path, grid, name, "Point", points, columns)
 
 
 COMPAT = ResultFiles("compat", _COMPAT_TABLES, _write_compat)

@@ -1,6 +1,7 @@
 """All that an examination computes: the new station, its victims and their interferers."""
 
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,8 @@ from radioshed.errors import InputError
 from radioshed.geo.grid import PATCH_PX, Grid, Window
 from radioshed.geo.polar import Polar
 from radioshed.job import maps
-from radioshed.job.interferers import Interferer, as_interferers, find_interferers
+from radioshed.job.filtered import warn_of_filtered_out
+from radioshed.job.interferers import Interferer, Listener, as_interferer, find_interferers
 from radioshed.job.job import Job
 from radioshed.job.siting import asked_radius_m, configure, service_radii_m, site
 from radioshed.studies.compat.candidates import anchors_mhz
@@ -23,8 +25,9 @@ from radioshed.studies.compat.victims import Reaches, Victim, find_victims, reac
 @dataclass(frozen=True)
 class Neighbourhood:
     plan: maps.MapPlan  # with the new station on each anchor, both wanted and unwanted
-    anchors: list[Interferer]  # the new station on the frequencies at which losses are computed
-    tunings: dict[float, Station]  # and on every frequency that is tried
+    # The new station on the frequencies at which losses are computed, toward each listener.
+    anchors: dict[Listener, list[Interferer]]
+    tunings: dict[float, Station]  # on every frequency that is tried
     reaches: Reaches
     victims: list[Victim]
     interferers: list[Interferer]  # the existing ones
@@ -32,7 +35,12 @@ class Neighbourhood:
 
     @property
     def new(self) -> Station:
-        return self.anchors[0].station
+        return self.own_anchors[0].station
+
+    @property
+    def own_anchors(self) -> list[Interferer]:
+        """Toward the listeners of its own system."""
+        return next(iter(self.anchors.values()))
 
 
 def plan_neighbourhood(
@@ -43,29 +51,35 @@ def plan_neighbourhood(
     Raises `InputError` for all that can be known to be wrong before the long work.
     """
     given, anchors = read_test_points(job), _site_the_new(job, new, anchors_mhz(frequencies_mhz))
-    tunings = {mhz: _tuned_to(job, anchors[0], mhz) for mhz in frequencies_mhz}
+    tunings = {mhz: _tuned_to(anchors[0], mhz) for mhz in frequencies_mhz}
     reaches = reaches_of(job, list(tunings.values()))
     wide = reaches_of(job, list(tunings.values()), headroom_db) if headroom_db else reaches
-    victims = _site_the_victims(job, find_victims(job, anchors[0], given, reaches, wide))
+    victims = _site_the_victims(job, find_victims(job, tunings, given, reaches, wide))
     stations = [victim.station for victim in victims]
     mapped = [station for station in stations if station.surroundings]
     grid, windows = _fit_grid(job, [*anchors, *mapped])
 
     radii_m = {s: _protected_radius_m(s, given) for s in (*stations, *tunings.values())}
-    protected = ((station, radius_m) for station, radius_m in radii_m.items() if radius_m)
+    protected = [(station, radius_m) for station, radius_m in radii_m.items() if radius_m]
+    warn_of_filtered_out(job, protected)
     interferers = find_interferers(job, protected, stations, without=new.id)
     lon, lat, radius_m = np.reshape(
         [(s.site.lon, s.site.lat, s.radius_m) for s in mapped], (-1, 3)
     ).T
     discs = Victims(*Polar.of(new.site, lon, lat), radius_m)
-    farthest_m = {s.frequency_mhz: max(reaches[s.frequency_mhz].values()) for s in mapped}
-    unwanted = as_interferers(job, [(anchor, farthest_m, discs) for anchor in anchors])
+    unwanted = {}
+    for listener in dict.fromkeys(Listener.of(job, s.carrier) for s in (anchors[0], *stations)):
+        carriers = (s.carrier for s in mapped if Listener.of(job, s.carrier) == listener)
+        farthest_m = {carrier: max(reaches[carrier].values()) for carrier in carriers}
+        unwanted[listener] = [as_interferer(job, s, listener, farthest_m, discs) for s in anchors]
 
     wanted = {
         station: maps.wanted_sectors(job, station, grid, window)
         for station, window in zip([*anchors, *mapped], windows, strict=True)
     }
-    footprints = maps.unwanted_footprints(job, grid, [*interferers, *unwanted])
+    footprints = maps.unwanted_footprints(
+        job, grid, [*interferers, *itertools.chain(*unwanted.values())]
+    )
     plan = maps.MapPlan(job, grid, wanted, footprints, {})
     return Neighbourhood(plan, unwanted, tunings, reaches, victims, interferers, given)
 
@@ -75,9 +89,9 @@ def _on(station: MountedTransmitter, mhz: float) -> MountedTransmitter:
     return replace(station, transmitter=transmitter)
 
 
-def _tuned_to(job: Job, anchor: Station, mhz: float) -> Station:
+def _tuned_to(anchor: Station, mhz: float) -> Station:
     tuned = _on(anchor, mhz).transmitter
-    model = job.conditions.model_of(tuned, anchor.origin, anchor.model.tx_height_m)
+    model = anchor.model.varied({"frequency_mhz": mhz}, origin=anchor.origin)
     return replace(anchor, transmitter=tuned, model=model)
 
 
@@ -118,7 +132,7 @@ def _fit_grid(job: Job, stations: Sequence[Station]) -> tuple[Grid, list[Window]
         rims = [
             each.site.rim(asked_radius_m(job, each) or 0.0, 8)
             for each in job.transmitters
-            if each.id == stations[0].id or (each.is_wanted and job.has_ground_at(each.site))
+            if each.id == stations[0].id or (job.is_mapped(each) and job.has_ground_at(each.site))
         ]
         lon, lat = np.concatenate(rims, axis=1)
     grid = maps.grid_around(job, lon, lat)

@@ -7,19 +7,19 @@ import numpy as np
 
 from radioshed.execution.scheduling import Progress
 from radioshed.geo.receivers import Points
-from radioshed.job.gaps import LEFT_OUT
-from radioshed.job.interferers import as_interferers
+from radioshed.job.interferers import Listener, as_interferer
 from radioshed.job.job import Job
-from radioshed.job.summaries import Summary
+from radioshed.job.summaries import Summary, rounded
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
+from radioshed.planning.obligations import worst_of
 from radioshed.report.page import Verdict
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.compat import files
 from radioshed.studies.compat.areas import AZIMUTHS_DEG, Tally
 from radioshed.studies.compat.basis import describe_basis
 from radioshed.studies.compat.candidates import TunableField, candidates_mhz, probes_mhz
-from radioshed.studies.compat.examination import Examination, new_transmitter, reported
-from radioshed.studies.compat.records import Candidate, StationVerdict, rounded, worst_verdict
+from radioshed.studies.compat.examination import Examination, Judged, new_transmitter, reported
+from radioshed.studies.compat.records import Candidate
 from radioshed.studies.compat.trial import new_fields_at
 from radioshed.studies.compat.victims import Victim
 
@@ -68,8 +68,9 @@ def channels(
         files.CHANNELS.check_room(workspace)
         job = Job(scenario, workspace)
         station = new_transmitter(job, new)
-        assert job.rules is not None
-        labels = candidates_mhz(job.rules, station.frequency_mhz, candidates, raster, job.notes)
+        assert job.services is not None
+        rules = job.services.rules(station.carrier)
+        labels = candidates_mhz(rules, station.frequency_mhz, candidates, raster, job.notes)
         found = Examination(job, station, list(labels), is_detailed=False)
         return files.CHANNELS.publish(found, _rank(found, labels) | describe_basis(found))
 
@@ -83,13 +84,16 @@ def _rank(found: Examination, labels: Mapping[float, str]) -> Summary:
         if found.has_people:
             gain = (row.population_served or 0.0) - (row.population_lost or 0.0)
         is_open = row.verdict != Verdict.PASS
-        return row.stations_failed > 0, bool(row.neighbours_triggered), is_open, -gain
+        fails = row.stations_failed > 0, bool(row.neighbours_triggered)
+        doubt_db = (row.worst_case_excess_db or 0.0) if is_open and not any(fails) else 0.0
+        return *fails, is_open, doubt_db, -gain
 
     _note(found)
     return {
         "new": found.around.new.name,
-        "ranked_by": "Those that pass come first, then those not shown to fail, then those that "
-        "trigger coordination, then those that fail a test point. Within each group: by "
+        "ranked_by": "Those that pass come first, then those not shown to fail, the least in "
+        "doubt first; then those that trigger coordination, then those that fail a test point. "
+        "Otherwise by "
         f"{'people' if found.has_people else 'area'} served less that lost by others.",
         "candidates": [
             {"rank": n, **row._asdict()} for n, row in enumerate(sorted(rows, key=order), start=1)
@@ -105,31 +109,30 @@ def _rank(found: Examination, labels: Mapping[float, str]) -> Summary:
 
 
 def _candidate(
-    found: Examination, mhz: float, label: str, verdicts: dict[Victim, StationVerdict]
+    found: Examination, mhz: float, label: str, verdicts: dict[Victim, Judged]
 ) -> Candidate:
     tallies, border = found.areas.tallies, found.border_verdicts(mhz)
     own, victims = tallies.get((found.around.new.id, mhz), Tally()), reported(verdicts, mhz)
     lost = sum((tallies.get((v.station.id, mhz), Tally()).lost for v in verdicts), np.zeros(2))
     judged = [(row.excess_db, row.name) for row in victims if row.excess_db is not None]
     excess_db, worst = max(judged, key=lambda pair: pair[0], default=(None, None))
-    outcomes = [row.verdict for row in victims] + [row.verdict for row in border]
-    if own.left_out:  # what it serves is then overstated
-        outcomes.append(Verdict.INCOMPLETE)
-        left_out = sorted(found.job.names_of(own.left_out))
-        found.job.notes.warn("interferers_left_out", LEFT_OUT, *left_out)
+    at_worst_db = [row.worst_case_excess_db for row in victims] + [row.excess_db for row in border]
     return Candidate(
         label,
         mhz,
-        worst_verdict(outcomes),
+        worst_of([row.verdict for row in victims] + [row.verdict for row in border]),
         *found.amounts(np.maximum(own.served - own.lost, 0.0)),
         *found.amounts(lost),
         noise_limited_area_km2=rounded(own.served[0]),
         stations_reached=len(victims),
-        stations_failed=sum(row.failed_points > 0 for row in victims),
+        stations_failed=sum(
+            row.failed_points > 0 or row.verdict == Verdict.FAIL for row in victims
+        ),
         stations_incomplete=sum(row.verdict == Verdict.INCOMPLETE for row in victims),
         neighbours_triggered=sum(row.verdict == Verdict.FAIL for row in border) if border else None,
         worst_victim=worst,
         excess_db=excess_db,
+        worst_case_excess_db=max((db for db in at_worst_db if db is not None), default=None),
     )
 
 
@@ -151,17 +154,16 @@ def _note(found: Examination) -> None:
 def _interpolation(found: Examination) -> Summary:
     """Its error, against fields that are computed outright where it should be greatest."""
     around, job, tested = found.around, found.job, found.trial.points
-    anchors_mhz = [each.station.frequency_mhz for each in around.anchors]
+    anchors_mhz = [each.station.frequency_mhz for each in around.own_anchors]
     probes, errors_db = probes_mhz(list(around.tunings), anchors_mhz), np.zeros(0)
     if probes:
         distances_m = around.new.radius_m * _PROBED_SHARES
         near = np.reshape(around.new.site.along(AZIMUTHS_DEG[:, None], distances_m), (2, -1))
         far = np.array(tested.lonlat())[:, :: 1 + len(tested) // _MOST_PROBED_POINTS]
         points = Points(*np.concatenate([near, far], axis=1))
-        tunable = TunableField(new_fields_at(job, around.anchors, points))
-        probed = as_interferers(
-            job, [(around.tunings[f], {}, around.anchors[0].victims) for f in probes]
-        )
+        tunable = TunableField(new_fields_at(job, around.own_anchors, points))
+        listener = Listener.of(job, around.new.carrier)
+        probed = [as_interferer(job, around.tunings[mhz], listener) for mhz in probes]
         for mhz, exact in zip(probes, new_fields_at(job, probed, points), strict=True):
             with np.errstate(invalid="ignore"):  # no ray may arrive in either
                 difference_db = np.subtract(tunable.at(mhz)[3:5], exact[3:5])  # type: ignore[arg-type]

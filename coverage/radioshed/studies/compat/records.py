@@ -1,35 +1,40 @@
 """What an examination finds, as the rows of its tables. None stands for what is not known."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from radioshed.report.page import Verdict
+from radioshed.planning.obligations import Outcome
 
 
 class StationVerdict(NamedTuple):
     """The levels are those of its worst test point."""
 
     name: str
-    verdict: str
+    verdict: Outcome
     frequency_mhz: float
     lat: float
     lon: float
     distance_km: float | None
     test_points: int
     test_points_from: str
-    failed_points: int
-    worst_point: str | None
-    reference_dbuvm: float | None
-    usable_dbuvm: float | None
-    rise_db: float | None
-    excess_db: float | None
-    served_area_km2: float | None
-    population_served: float | None
-    lost_area_km2: float | None
-    population_lost: float | None
-    interferers_left_out: list[str]
-    remarks: list[str]
+    failed_points: int = 0
+    worst_point: str | None = None
+    reference_dbuvm: float | None = None
+    usable_dbuvm: float | None = None
+    rise_db: float | None = None
+    excess_db: float | None = None
+    served_area_km2: float | None = None
+    population_served: float | None = None
+    lost_area_km2: float | None = None
+    population_lost: float | None = None
+    interferers_left_out: Sequence[str] = ()  # of the levels, and able to change the verdict
+    remarks: Sequence[str] = ()
+    deciding_tiles: Sequence[str] = ()
+    worst_case_excess_db: float | None = None  # of the new station's field, over what always passes
+    nearby_lost_km2: float | None = (
+        None  # these two only if the new station stands inside its service
+    )
+    nearby_lost_people: float | None = None
 
 
 class TestPoint(NamedTuple):
@@ -44,22 +49,6 @@ class TestPoint(NamedTuple):
     worst_existing_interferer: str | None
     field_strength_dbuvm: float | None
     margin_db: float | None
-
-
-class BorderVerdict(NamedTuple):
-    """Of the place where the field is greatest."""
-
-    name: str
-    verdict: str
-    field_strength_dbuvm: float | None
-    trigger_dbuvm: float | None
-    excess_db: float | None
-    lat: float | None
-    lon: float | None
-    azimuth_deg: float | None
-    distance_km: float | None
-    is_on_border: bool
-    points_not_computed: int
 
 
 class Candidate(NamedTuple):
@@ -77,13 +66,4 @@ class Candidate(NamedTuple):
     neighbours_triggered: int | None
     worst_victim: str | None
     excess_db: float | None
-
-
-def worst_verdict(verdicts: Iterable[str]) -> str:
-    found = set(verdicts)
-    return str(next((v for v in (Verdict.FAIL, Verdict.INCOMPLETE) if v in found), Verdict.PASS))
-
-
-def rounded(value: float, decimals: int = 3) -> float | None:
-    """None for what JSON cannot hold."""
-    return round(float(value), decimals) + 0.0 if math.isfinite(value) else None
+    worst_case_excess_db: float | None  # the ERP must fall by this for a certain pass

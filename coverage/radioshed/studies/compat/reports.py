@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 
 from radioshed.job.summaries import Summary
+from radioshed.report.columns import BORDER_COLUMNS
+from radioshed.report.decisions import footings, table_of
 from radioshed.report.page import (
     Answer,
     Bullets,
@@ -49,6 +51,7 @@ def compat_report(
     ]
     worst = "The usable field and its rise are those of the worst test point."
     sections = [
+        Section("The new station", [_station_table(found)]),
         Section(
             "Existing stations", _stations(victims, worst) if victims else ["None is within reach."]
         ),
@@ -57,20 +60,22 @@ def compat_report(
             _stations([own], "Its baseline is its service without any interference."),
         ),
     ]
+    if tiles := wording.deciding_tiles(summary):
+        sections.insert(2, Section("Terrain that would decide", [tiles]))
     if border:
         meaning = "Fail means that the trigger is passed, so coordination is needed."
-        sections.append(Section("Border", [meaning, _table(wording.BORDER_COLUMNS, border)]))
-    by_azimuth = _table(wording.ERP_COLUMNS, summary["highest_erp_by_azimuth"])
+        sections.append(Section("Border", [meaning, table_of(BORDER_COLUMNS, border)]))
+    by_azimuth = table_of(wording.ERP_COLUMNS, summary["highest_erp_by_azimuth"])
     meaning = "Toward the horizon. Where nothing limits it, the search ended at the figure shown."
     sections.append(Section("Highest ERP by azimuth", [meaning, by_azimuth]))
     return Report(
         title=f"Compatibility of {summary['new']}",
-        subtitle=f"{summary['name']}, {summary['frequency_mhz']:g} MHz",
+        subtitle=f"{summary['name']}, {summary['frequency_mhz']:g} MHz, {summary['date']}",
         answers=answers,
         warnings=found.job.notes.warnings,
         inputs=list(summary["input_hashes"]),
         map=_map(found, [*_lost_layers(found, lost), *_point_layers(found, summary)], victims),
-        sections=[_basis(summary), *sections, *_footings(summary)],
+        sections=[_basis(summary), *sections, *footings(summary)],
     )
 
 
@@ -81,10 +86,10 @@ def channels_report(found: Examination, summary: Summary) -> Report:
     if found.has_people:
         served += f" and {best['population_served']:,.0f} people"
     served += wording.why_incomplete(best)
-    ranking = [summary["ranked_by"], _table(wording.CANDIDATE_COLUMNS, candidates)]
+    ranking = [summary["ranked_by"], table_of(wording.CANDIDATE_COLUMNS, candidates)]
     return Report(
         title=f"Channels for {summary['new']}",
-        subtitle=summary["name"],
+        subtitle=f"{summary['name']}, {summary['date']}",
         answers=[
             Answer("Best", best["channel"], served, best["verdict"]),
             Answer("Candidates that pass", f"{passed} of {len(candidates)}"),
@@ -94,9 +99,10 @@ def channels_report(found: Examination, summary: Summary) -> Report:
         map=_map(found, [], summary["victims"]),
         sections=[
             _basis(summary),
+            Section("The new station", [_station_table(found)]),
             Section("Ranking", ranking),
             Section("Interpolation", [wording.interpolation(summary)]),
-            *_footings(summary),
+            *footings(summary),
         ],
     )
 
@@ -104,33 +110,40 @@ def channels_report(found: Examination, summary: Summary) -> Report:
 def _stations(rows: Sequence[Summary], meaning: str) -> list[str | Table | Bullets]:
     remarks = wording.remarks(rows)
     tested = [row for row in rows if row["test_points"]]
-    blocks: list[str | Table | Bullets] = [Bullets(remarks)] if remarks else []
-    return [meaning, _table(wording.STATION_COLUMNS, tested), *blocks] if tested else blocks
+    blocks: list[str | Table | Bullets] = []
+    if tested:
+        blocks += [meaning, table_of(wording.STATION_COLUMNS, tested)]
+    if undecided := [row for row in rows if row["verdict"] == Verdict.INCOMPLETE]:
+        blocks.append(table_of(wording.DOUBT_COLUMNS, undecided))
+    blocks += [Bullets(remarks)] if remarks else []
+    if cleared := [r["name"] for r in rows if not r["test_points"] and r["verdict"] == "pass"]:
+        blocks.append(f"Not mapped, but unharmed even in the worst case: {', '.join(cleared)}.")
+    return blocks
 
 
-def _table(columns: Sequence[wording.Column], rows: Sequence[Summary]) -> Table:
-    columns = wording.filled(columns, rows)
-    cells = [
-        [Verdict(row[key]) if key == "verdict" else row[key] for key, _, _ in columns]
-        for row in rows
-    ]
-    return Table([c.heading for c in columns], cells, decimals=[c.decimals for c in columns])
+def _station_table(found: Examination) -> Table:
+    """What the verdicts hold for."""
+    new, services = found.around.new, found.job.services
+    assert services is not None
+    own, altitude_m = new.transmitter, new.ground_m + new.model.tx_height_m
+    aim = f", azimuth {own.azimuth_deg:g}°, tilt {own.tilt_deg + own.electrical_tilt_deg:g}°"
+    facts = {
+        "Name": new.name,
+        "Position": f"{own.lat:.6f}, {own.lon:.6f}",
+        "Antenna height": f"{new.model.tx_height_m:.5g} m; {altitude_m:.0f} m above the sea",
+        "System": services.rules(new.carrier).title,
+        "Frequency": f"{own.frequency_mhz:.9g} MHz" * found.is_detailed,
+        "ERP": f"{1000.0 * own.radiated_kw:.6g} W",
+        "Polarisation": "mixed" if np.isfinite(new.other_part_db) else new.model.polarization,
+        "Antenna": new.antenna.description + aim if new.antenna else "omnidirectional",
+        "SFN": own.sfn and f"{own.sfn}, delay {own.delay_us:g} µs",
+    }
+    return Table(["Item", "As judged"], [item for item in facts.items() if item[1]])
 
 
 def _basis(summary: Summary) -> Section:
     lines = [f"{heading}: {text}" for heading, text in wording.basis_lines(summary).items()]
     return Section("What the verdicts rest on", [Bullets(lines)])
-
-
-def _footings(summary: Summary) -> list[Section]:
-    numbers = [
-        [row["key"], float(row["value"]), row["source"], "yes" if row["checked"] else "no"]
-        for row in summary["numbers"]
-    ]
-    return [
-        Section("Numbers", [Table(["Key", "Value", "Source", "Checked"], numbers)]),
-        Section("Assumptions", [Bullets(summary["assumptions"])]),
-    ]
 
 
 def _lost_layers(found: Examination, lost: Mapping[str, shapely.Geometry]) -> list[Outlines]:
@@ -190,7 +203,7 @@ def _map(
     ]
     shown_lon, shown_lat = np.concatenate(rims, axis=1)
     view = shapely.MultiPoint(np.column_stack([shown_lon, shown_lat])).envelope
-    borders = [n.country.outline.boundary.intersection(view) for n in found.border.neighbours]
+    borders = [line.outline.boundary.intersection(view) for line in found.border.lines]
     borders = [line for line in borders if not line.is_empty]
     radius = shapely.LinearRing(np.column_stack(site.rim(around.new.radius_m)))
     outlines = [Outlines("The new station's radius", [shapely.LineString(radius)], is_dashed=True)]

@@ -1,4 +1,4 @@
-"""Test points: where they lie, and their usable fields with and without the new station."""
+"""The usable fields at the test points, with and without the new station."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,54 +8,30 @@ import numpy as np
 
 from radioshed.arrays import Floats, Integers
 from radioshed.engine.field import Signal, unwanted_field, wanted_field
-from radioshed.engine.losses.unwanted import Victims
 from radioshed.engine.reception import Reception
 from radioshed.engine.station import Station
 from radioshed.geo.receivers import Points
-from radioshed.job.interferers import Interferer, as_interferers
+from radioshed.job.interferers import Interferer, Listener, as_interferer
 from radioshed.job.job import Job
 from radioshed.job.points import losses_at, unwanted_signals
+from radioshed.planning.acceptance import Acceptance
+from radioshed.planning.carriers import Carrier
 from radioshed.planning.fields import Field
 from radioshed.planning.interference import Tuner
 from radioshed.planning.margins import Margins
-from radioshed.planning.service_edge import radial_steps_m, service_edge
-from radioshed.studies.compat.areas import AZIMUTHS_DEG
+from radioshed.planning.rooms import Room, Rooms
 from radioshed.studies.compat.candidates import TunableField
+from radioshed.studies.compat.edges import StationPoints
 from radioshed.studies.compat.neighbourhood import Neighbourhood
-from radioshed.studies.compat.point_file import GivenPoints
-
-_NO_POINTS = GivenPoints([], *np.empty((3, 0)))
-_RIM_PX = 2.0
 
 
-class StationPoints(NamedTuple):
-    station: Station
-    points: GivenPoints
-    gaps: list[str]  # why these points do not speak for all of its service
+class _Group(NamedTuple):
+    """The test points of one carrier and network."""
 
-
-def lay_points(around: Neighbourhood, station: Station, codes: Integers | None) -> StationPoints:
-    """Those of the file, or else one on the service's edge every 10°."""
-    if given := around.given.get(station.name):
-        return StationPoints(station, given, [])
-    if codes is None:
-        gap = "It does not stand on the terrain, so its service is unknown"
-        return StationPoints(station, _NO_POINTS, [f"{gap}: add terrain, or give its test points."])
-    resolution_m = around.plan.grid.resolution_m
-    _, step_m = radial_steps_m(station.radius_m, resolution_m)
-    edge = service_edge(codes, step_m)
-    has_edge, gaps = edge.distance_m > 0.0, []
-    at_rim = edge.is_cut & (edge.distance_m >= station.radius_m - _RIM_PX * resolution_m)
-    if count := np.count_nonzero(at_rim):
-        gaps.append(f"Its service passes its radius on {count} of 36 radials: raise radius_km.")
-    if count := np.count_nonzero(edge.is_cut & ~at_rim):
-        gaps.append(f"Its service passes the terrain's end on {count} of 36 radials: add terrain.")
-    if not has_edge.any():
-        gaps.append("It has no service edge in the baseline: check it, or give its test points.")
-    azimuth_deg = AZIMUTHS_DEG[has_edge]
-    lon, lat = station.site.along(azimuth_deg, edge.distance_m[has_edge] - step_m / 2.0)
-    labels = [f"{deg:.0f}°" for deg in azimuth_deg]
-    return StationPoints(station, GivenPoints(labels, lon, lat, np.full(len(lon), np.nan)), gaps)
+    best: Tuner
+    worst: Tuner
+    new: TunableField | None  # at those points; None for the new station's own
+    rooms: Rooms | None
 
 
 def new_fields_at(job: Job, tunings: Sequence[Interferer], points: Points) -> list[Field]:
@@ -69,39 +45,49 @@ def new_fields_at(job: Job, tunings: Sequence[Interferer], points: Points) -> li
 
 
 class Trial:
-    """The test points of all stations, one after another, each tuned to its own station."""
+    """The test points of all stations, one after another, each tuned to its own station.
 
-    def __init__(self, around: Neighbourhood, laid: Sequence[StationPoints]) -> None:
-        job, self._new_id = around.plan.job, around.new.id
-        self._new_radius_m = around.new.radius_m
-        assert job.rules is not None
-        self._rules, self.laid = job.rules, {each.station.id: each for each in laid}
+    Its levels are those of the best baseline, which lacks the fields that are only bounded.
+    """
+
+    def __init__(
+        self, around: Neighbourhood, laid: Sequence[StationPoints], acceptance: Acceptance
+    ) -> None:
+        job, new_id, self._new_radius_m = around.plan.job, around.new.id, around.new.radius_m
+        assert job.services is not None
+        self._services, self.laid = job.services, {each.station.id: each for each in laid}
+        self._own_carrier = around.new.carrier
         ends = np.cumsum([0, *(len(each.points.lon) for each in laid)])
         self.at = {id: np.arange(*ends[i : i + 2]) for i, id in enumerate(self.laid)}
         lon, lat, given_dbuvm = np.hstack([np.empty((3, 0)), *(each.points[1:] for each in laid)])
         self.points, self.given_dbuvm = Points(lon, lat), given_dbuvm
         self.field_dbuvm = np.full(len(lon), np.nan)  # the wanted one
-        self.left_out: dict[int, set[int]] = defaultdict(set)
+        self.unknown_members: set[int] = set()  # of an SFN, whose own field lacks terrain
 
-        stations = [each.station for each in laid if each.points.labels]
-        signals, groups, on_channel = (
-            self._wanted(job, stations),
-            defaultdict(list),
-            defaultdict(list),
-        )
-        for signal, field in sorted(signals, key=lambda pair: pair[0].emission.name):
+        signals = self._wanted(job, [each.station for each in laid if each.points.labels])
+        groups, on_carrier = defaultdict(list), defaultdict(list)
+        for signal, field in sorted(signals, key=lambda pair: pair[0].emission.order):
             own = signal.emission
-            groups[own.frequency_mhz, own.sfn, own.id == self._new_id].append(field)
-            on_channel[own.frequency_mhz].append(field)
+            groups[own.carrier, own.sfn, own.id == new_id].append(field)
+            on_carrier[own.carrier].append(field)
         unwanted = unwanted_signals(job, self.points, around.interferers, [s for s, _ in signals])
-        reception = Reception(
-            self.points, {f: each.copy for f, each in on_channel.items()}, unwanted
-        )
-        self._tuners = {key: Tuner(job.rules, len(lon)) for key in groups}
-        for key, fields in groups.items():
-            for id, lacking in reception.listen(self._tuners[key], key[0], fields.copy).items():
-                self.left_out[id] |= lacking
-        self.new = TunableField(new_fields_at(job, around.anchors, self.points))
+        reception = Reception(self.points, {c: e.copy for c, e in on_carrier.items()}, unwanted)
+        self.new = {
+            listener: TunableField(new_fields_at(job, sources, self.points))
+            for listener, sources in around.anchors.items()
+        }
+        self._groups, self.blamed = list[_Group](), np.zeros(len(lon), np.int64)
+        for (carrier, _, is_new), fields in groups.items():
+            best = Tuner(job.services, len(lon))
+            worst, at = reception.listen(best, carrier, fields.copy), best.receivers
+            new = None if is_new else self.new[Listener.of(job, carrier)].only(at)
+            rooms = (
+                None if is_new else Rooms(best, worst, *acceptance.rule(carrier), given_dbuvm[at])
+            )
+            self._groups.append(_Group(best, worst, new, rooms))
+            blamed = worst.sums["worst"]
+            self.blamed[at] = np.where(np.isin(blamed, list(reception.bounded)), blamed, 0)
+        self.has_bounds = bool(reception.bounded)
         self.before = self.margins()
         self.reference_dbuvm = np.where(
             np.isnan(given_dbuvm), self.before.usable_field_dbuvm, given_dbuvm
@@ -120,32 +106,45 @@ class Trial:
         GE84's usable field is that of the interferers alone, unless `with_noise`.
         """
         found = Margins.empty(len(self.points))
-        for (own_mhz, _, is_new), tuner in self._tuners.items():
-            added, at = None, tuner.receivers
-            if mhz and not is_new and self._rules.protection_db(own_mhz, mhz):
-                field = self.new.only(at).at(mhz)
-                rise_db = np.broadcast_to(more_db, len(self.points))[at]
-                steady, tropospheric = (level + rise_db for level in field[3:5])
-                added = field._replace(steady_dbuvm=steady, tropospheric_dbuvm=tropospheric)
-                added = added.only(~np.isnan(steady))
-            elif mhz and not with_noise:
-                for values, before in zip(found, self.before, strict=True):
-                    values[at] = before[at]
-                continue
-            has_noise = with_noise or not self._rules.band(own_mhz).is_multiplied
-            own = tuner.trial(added, has_noise, self._new_radius_m)
-            for values, of_group in zip(found, own, strict=True):
-                values[at] = of_group
+        for group in self._groups:
+            tuner, added = group.best, self._new_field(group, mhz, more_db) if mhz else None
+            at = tuner.receivers
+            if mhz and added is None and not with_noise:
+                own = Margins._make(values[at] for values in self.before)
+            else:
+                has_noise = with_noise or not tuner.channel.is_multiplied
+                own = tuner.trial(added, has_noise, self._new_radius_m)
+            _put(found, at, own)
         return found
+
+    def room(self, mhz: float) -> Room:
+        """That of the new station at the victims' points."""
+        count = len(self.points)
+        found = Room(np.full(count, np.inf), np.full(count, np.inf), np.zeros(count, bool))
+        for group in self._groups:
+            if group.rooms and (field := self._new_field(group, mhz, 0.0)):
+                _put(found, group.best.receivers, group.rooms.of(field))
+        return found
+
+    def worst_usable_dbuvm(self) -> Floats:
+        """Without the new station."""
+        found = np.full(len(self.points), np.nan)
+        for group in self._groups:
+            found[group.worst.receivers] = group.worst.trial().usable_field_dbuvm
+        return found
+
+    def _new_field(self, group: _Group, mhz: float, more_db: Floats | float) -> Field | None:
+        carrier: Carrier = self._own_carrier._replace(frequency_mhz=mhz)
+        if group.new is None or not self._services.coupling(group.best.carrier, carrier):
+            return None
+        field = group.new.at(mhz)
+        rise_db = np.broadcast_to(more_db, len(self.points))[field.at]
+        steady, tropospheric = (level + rise_db for level in field[3:5])
+        field = field._replace(steady_dbuvm=steady, tropospheric_dbuvm=tropospheric)
+        return field.only(~np.isnan(steady))
 
     def _wanted(self, job: Job, stations: Sequence[Station]) -> list[tuple[Signal, Field]]:
         """Only in a network does the usable field depend on it; elsewhere 0 stands in for it."""
-        members = [
-            (s, dict[float, float](), Victims(*np.empty((3, 0))))
-            for s in stations
-            if s.transmitter.sfn
-        ]
-        fallbacks = {each.station: each.fallback for each in as_interferers(job, members)}
         asked = [
             (s, job.conditions.prediction(s.model, s.antenna) if s.is_on_terrain else None, at)
             for s in stations
@@ -155,14 +154,20 @@ class Trial:
         for station, losses in zip(stations, losses_at(job, self.points, asked), strict=True):
             field = wanted_field(station.radiation, losses)
             self.field_dbuvm[field.at] = level_dbuvm = np.array(field.wanted_dbuvm)
-            if (is_unknown := np.isnan(level_dbuvm)).any() and station in fallbacks:
-                if fallback := fallbacks[station]:
+            if (is_unknown := np.isnan(level_dbuvm)).any() and station.transmitter.sfn:
+                listener = Listener.of(job, station.carrier)
+                if fallback := as_interferer(job, station, listener).fallback:
                     toward = losses.directions.chosen(is_unknown)
                     level_dbuvm[is_unknown], _ = fallback.fields_dbuvm(
                         toward.azimuth_deg, toward.distance_m
                     )
                 else:
-                    self.left_out[station.id].add(station.id)
+                    self.unknown_members.add(station.id)
             field = field._replace(wanted_dbuvm=np.nan_to_num(level_dbuvm, neginf=0.0))
             found.append((Signal(station.radiation, losses, station.radius_m), field))
         return found
+
+
+def _put(whole: tuple, at: Integers, part: tuple) -> None:
+    for values, own in zip(whole, part, strict=True):
+        values[at] = own

@@ -7,24 +7,19 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats
 from radioshed.execution.scheduling import Progress
-from radioshed.geo.polar import Polar
+from radioshed.job.borders.verdicts import BorderVerdict
+from radioshed.job.interferers import Listener
 from radioshed.job.job import Job
-from radioshed.job.summaries import Summary
+from radioshed.job.summaries import Summary, rounded
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
-from radioshed.report.page import Verdict
+from radioshed.planning.obligations import worst_of
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.compat import erp_limits, files
 from radioshed.studies.compat.areas import AZIMUTHS_DEG
 from radioshed.studies.compat.basis import describe_basis
-from radioshed.studies.compat.examination import Examination, new_transmitter, reported
+from radioshed.studies.compat.examination import Examination, Judged, new_transmitter, reported
 from radioshed.studies.compat.point_file import written_reference_dbuvm
-from radioshed.studies.compat.records import (
-    BorderVerdict,
-    StationVerdict,
-    TestPoint,
-    rounded,
-    worst_verdict,
-)
+from radioshed.studies.compat.records import StationVerdict, TestPoint
 
 
 def compat(
@@ -76,26 +71,26 @@ def compat(
 
 def _findings(found: Examination) -> Summary:
     trial, new = found.trial, found.around.new
-    assert found.job.rules is not None
+    assert found.job.services is not None
     mhz, verdicts = new.frequency_mhz, found.victim_verdicts(new.frequency_mhz)
     victims, border = sorted(reported(verdicts, mhz), key=_worst_first), found.border_verdicts(mhz)
     reference_dbuvm, usable_dbuvm = trial.reference_dbuvm.copy(), trial.usable_dbuvm(mhz)
     # The new station's reference is its threshold: what it would need alone.
     after, own = trial.margins(mhz, with_noise=True), trial.at[new.id]
-    threshold_dbuvm = found.job.rules.threshold_dbuvm(mhz)
+    threshold_dbuvm = found.job.services.threshold_dbuvm(new.carrier)
     reference_dbuvm[own] = np.nan_to_num(
         trial.given_dbuvm[own], nan=threshold_dbuvm, neginf=-np.inf
     )
     usable_dbuvm[own] = after.usable_field_dbuvm[own]
     levels = reference_dbuvm, usable_dbuvm
     margin_db = np.where(np.isnan(trial.field_dbuvm), np.nan, after.margin_db)
-    listed = [v.station.id for v, row in verdicts.items() if row in victims]
+    listed = [v.station.id for v, (row, _) in verdicts.items() if row in victims]
     return {
         "new": new.name,
         "frequency_mhz": mhz,
-        "verdict": worst_verdict([v.verdict for v in victims] + [b.verdict for b in border]),
+        "verdict": worst_of([row.verdict for row in victims] + [row.verdict for row in border]),
         "victims": [row._asdict() for row in victims],
-        "new_as_victim": found.judge(new.id, mhz, *levels)._asdict(),
+        "new_as_victim": found.judge_the_new(*levels)._asdict(),
         "border": [row._asdict() for row in border],
         **_erp_limits(found, list(verdicts.values()), border),
         "test_points": [row for id in listed for row in _points(found, id, *levels, margin_db)],
@@ -111,7 +106,7 @@ def _points(
     found: Examination, id: int, reference_dbuvm: Floats, usable_dbuvm: Floats, margin_db: Floats
 ) -> list[Summary]:
     trial, excess_db = found.trial, found.excess_db(id, reference_dbuvm, usable_dbuvm)
-    station, points, _ = trial.laid[id]
+    station, points = trial.laid[id][:2]
     return [
         TestPoint(
             station=station.name,
@@ -132,24 +127,24 @@ def _points(
 
 
 def _erp_limits(
-    found: Examination, victims: Sequence[StationVerdict], border: Sequence[BorderVerdict]
+    found: Examination, victims: Sequence[Judged], border: Sequence[BorderVerdict]
 ) -> Summary:
-    new, mhz = found.around.new, found.around.new.frequency_mhz
-    fails = any(v.failed_points for v in victims) or any(b.verdict == Verdict.FAIL for b in border)
+    """Those that pass in the worst case."""
+    new, rows = found.around.new, [each.row for each in victims]
+    fails = any(row.failed_points for row in rows) or any(row.verdict != "pass" for row in border)
     allowances = _allowances(found, passes_now=not fails)
-    for neighbour in found.border.neighbours:
-        country, fields_dbuvm = neighbour.country, neighbour.fields_dbuvm(mhz)
-        more_db = np.nan_to_num(found.acceptance.trigger_dbuvm(mhz) - fields_dbuvm, nan=np.inf)
-        azimuth_deg = Polar.of(new.site, country.lon, country.lat).azimuth_deg
-        allowances.append(erp_limits.Allowance(country.name, azimuth_deg, more_db))
+    for row, findings in victims:
+        allowances += [erp_limits.Allowance(row.name, *finding[1:]) for finding in findings]
+    for seen in found.seen_at_the_border(new.frequency_mhz):
+        azimuth_deg = seen.exposure.losses.directions.azimuth_deg
+        allowances.append(erp_limits.Allowance(seen.exposure.line.name, azimuth_deg, seen.room_db))
     whole = erp_limits.whole_limit(new, allowances, found.headroom_db)
     by_azimuth = erp_limits.limits_by_azimuth(new, allowances, found.headroom_db)
-    has_gaps = any(v.remarks for v in victims) or any(b.points_not_computed for b in border)
-    verdict = Verdict.INCOMPLETE if has_gaps else Verdict.PASS
+    verdict = "incomplete" if found.trial.unknown_members else "pass"
     peak_dbw = max(limit.highest_dbw for limit in by_azimuth)
     return {
         "highest_erp": _limit_row(whole)
-        | {"verdict": str(verdict if np.isfinite(whole.highest_dbw) else Verdict.FAIL)},
+        | {"verdict": verdict if np.isfinite(whole.highest_dbw) else "fail"},
         "highest_erp_by_azimuth": [
             {"azimuth_deg": azimuth_deg, **_limit_row(limit)}
             | {"attenuation_db": rounded(peak_dbw - limit.highest_dbw)}
@@ -171,9 +166,10 @@ def _allowances(found: Examination, passes_now: bool) -> list[erp_limits.Allowan
             )
         return is_passed
 
-    network, takeover_db = (new.transmitter.sfn, mhz), None
-    if network[0] and any((v.transmitter.sfn, v.frequency_mhz) == network for v in victims):
-        takeover_db = np.nan_to_num(trial.field_dbuvm) - trial.new.at(mhz).steady_dbuvm
+    network, takeover_db = (new.transmitter.sfn, new.carrier), None
+    if network[0] and any((v.transmitter.sfn, v.carrier) == network for v in victims):
+        field = trial.new[Listener.of(found.job, new.carrier)].at(mhz)
+        takeover_db = np.nan_to_num(trial.field_dbuvm) - field.steady_dbuvm
     more_db = erp_limits.allowed_rise_db(passes, len(trial.points), passes_now, takeover_db)
     azimuth_deg = trial.points.seen_from(new.site).azimuth_deg
     return [

@@ -1,5 +1,6 @@
 """The existing stations that a new one can affect."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,12 +9,13 @@ import numpy as np
 from radioshed.engine.site.reach import FARTHEST_M, service_bound_m
 from radioshed.engine.station import Station
 from radioshed.geo.polar import Polar
-from radioshed.job.interferers import farthest_reach_m, reaches_m
+from radioshed.job.interferers import Listener, farthest_reach_m, note_pair, reaches_m
 from radioshed.job.job import Job
 from radioshed.job.siting import asked_radius_m, place
+from radioshed.planning.carriers import Carrier
 from radioshed.studies.compat.point_file import GivenPoints
 
-Reaches = dict[float, dict[float, float]]  # in metres, by wanted and then by new frequency
+Reaches = dict[Carrier, dict[float, float]]  # in metres, by wanted carrier and new frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,37 +26,37 @@ class Victim:
 
 
 def reaches_of(job: Job, tunings: Sequence[Station], more_db: float = 0.0) -> Reaches:
-    """Of the new station on each of its frequencies, toward every channel that it disturbs."""
-    rules = job.rules
-    assert rules is not None
-    in_use = np.unique([station.frequency_mhz for station in job.transmitters])
+    """Of the new station on each of its frequencies, toward every carrier that it disturbs."""
+    services, in_use = job.services, defaultdict(list)
+    assert services is not None
+    for carrier in filter(services.is_planned, sorted({each.carrier for each in job.transmitters})):
+        in_use[Listener.of(job, carrier)].append(carrier)
     found: Reaches = {}
     for tuning in tunings:
-        own_mhz = tuning.frequency_mhz
-        disturbed = [
-            mhz
-            for mhz in in_use.tolist()
-            if any(band.low_mhz <= mhz <= band.high_mhz for band in rules.bands)
-            and rules.protection_db(mhz, own_mhz)
-        ]
-        for mhz, reach_m in reaches_m(job, tuning, disturbed, more_db).items():
-            found.setdefault(mhz, {})[own_mhz] = reach_m
+        for carriers in in_use.values():
+            if disturbed := [each for each in carriers if services.coupling(each, tuning.carrier)]:
+                for carrier, reach_m in reaches_m(job, tuning, disturbed, more_db).items():
+                    found.setdefault(carrier, {})[tuning.frequency_mhz] = reach_m
     return found
 
 
 def find_victims(
     job: Job,
-    new: Station,
+    tunings: Mapping[float, Station],
     given: Mapping[str, GivenPoints],
     reaches: Reaches,
     wide_reaches: Reaches,
 ) -> list[Victim]:
-    """Those within `wide_reaches`: by radius, by a service that may pass it, or by test points."""
+    """Those within `wide_reaches`: by radius, by a service that may pass it, or by test points.
+
+    The other sectors of the new station's mast share its carrier by design, and are no victims.
+    """
+    new = next(iter(tunings.values()))
     others = [
         station
         for station in job.transmitters
         if station.id != new.id
-        and station.frequency_mhz in wide_reaches
+        and station.carrier in wide_reaches
         and (station.is_wanted or station.name in given)
     ]
     lon, lat = np.array([[s.site.lon for s in others], [s.site.lat for s in others]])
@@ -64,17 +66,34 @@ def find_victims(
         for station, distance_m in zip(others, distances_m, strict=True)
         if distance_m < farthest_reach_m(job, new) + FARTHEST_M or station.name in given
     }
-    assert job.rules is not None
+    assert job.services is not None
     victims = []
     for station, distance_m in zip(place(job, list(near)), near.values(), strict=True):
-        radius_m = max(asked_radius_m(job, station) or 0.0, service_bound_m(station, job.rules))
+        radius_m = max(asked_radius_m(job, station) or 0.0, service_bound_m(station, job.services))
         gap_m = distance_m - radius_m
         if points := given.get(station.name):
             gap_m = min(gap_m, Polar.of(new.site, points.lon, points.lat).distance_m.min())
         examined, reached = (
-            [mhz for mhz, reach_m in each[station.frequency_mhz].items() if gap_m < reach_m]
+            [
+                mhz
+                for mhz, reach_m in each[station.carrier].items()
+                if gap_m < reach_m and not _is_sector_of(job, station, tunings[mhz])
+            ]
             for each in (wide_reaches, reaches)
         )
         if examined:
             victims.append(Victim(station, tuple(examined), frozenset(reached)))
+        for mhz in reached:
+            note_pair(job, station.carrier, tunings[mhz])
     return victims
+
+
+def _is_sector_of(job: Job, station: Station, new: Station) -> bool:
+    """Two broadcasts on one mast and one frequency are no sectors, unless they form an SFN."""
+    assert job.services is not None
+    if not (new.mast and new.mast == station.mast and new.carrier == station.carrier):
+        return False
+    network = new.transmitter.sfn
+    return bool(
+        job.services.band(new.carrier).mobile or (network and network == station.transmitter.sfn)
+    )

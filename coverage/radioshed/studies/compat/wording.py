@@ -1,19 +1,14 @@
 """The summaries of `compat` and `channels` in words and tables, for terminal and report alike."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_FLOOR, Context
-from typing import Any, NamedTuple
+from typing import Any
 
 from radioshed.notes import some_names
+from radioshed.report.columns import Column
 
 Summary = Mapping[str, Any]
-
-
-class Column(NamedTuple):
-    key: str
-    heading: str
-    decimals: int = 0
 
 
 STATION_COLUMNS = (
@@ -27,14 +22,14 @@ STATION_COLUMNS = (
     Column("rise_db", "Rise, dB", 2),
     Column("lost_area_km2", "Lost, km²", 1),
     Column("population_lost", "People lost"),
+    Column("nearby_lost_km2", "Lost nearby, km²", 2),
+    Column("nearby_lost_people", "People lost nearby"),
 )
-BORDER_COLUMNS = (
-    Column("name", "Neighbour"),
-    Column("verdict", "Verdict"),
-    Column("field_strength_dbuvm", "Greatest, dBµV/m", 1),
-    Column("trigger_dbuvm", "Trigger, dBµV/m", 1),
-    Column("azimuth_deg", "Azimuth, °"),
+DOUBT_COLUMNS = (
+    Column("name", "Not decided"),
+    Column("frequency_mhz", "MHz", 3),
     Column("distance_km", "km", 1),
+    Column("worst_case_excess_db", "Worst case over the rule, dB", 1),
 )
 ERP_COLUMNS = (
     Column("azimuth_deg", "Azimuth, °"),
@@ -53,14 +48,10 @@ CANDIDATE_COLUMNS = (
     Column("population_lost", "People lost"),
     Column("stations_failed", "Stations failed"),
     Column("stations_incomplete", "Incomplete"),
+    Column("worst_case_excess_db", "Worst case, dB", 1),
     Column("neighbours_triggered", "Borders"),
     Column("worst_victim", "Worst victim"),
 )
-
-
-def filled(columns: Sequence[Column], rows: Sequence[Summary]) -> list[Column]:
-    """Those that have a value in some row."""
-    return [column for column in columns if any(row[column.key] is not None for row in rows)]
 
 
 def basis_lines(summary: Summary) -> dict[str, str]:
@@ -80,7 +71,7 @@ def verdict_count(summary: Summary) -> str:
             "failed: {}; incomplete: {}".format(*counts)
         )
     if unsure := sum(r["failed_points"] > 0 and r["verdict"] == "incomplete" for r in victims):
-        text += f", of which {unsure} fail on what could be computed"
+        text += f", of which {unsure} fail in some case"
     if border:
         text += f"; neighbours to coordinate with: {sum(r['verdict'] == 'fail' for r in border)}"
     return text
@@ -92,8 +83,9 @@ def why_incomplete(candidate: Summary) -> str:
         return ""
     return (
         "; {stations_incomplete} of the {stations_reached} stations within reach could not be "
-        "fully judged, and compat on this frequency says why"
-    ).format_map(candidate)
+        "cleared. With {worst_case_excess_db:.1f} dB less power all would pass, and compat on "
+        "this frequency names the terrain that would decide"
+    ).format_map({**candidate, "worst_case_excess_db": candidate["worst_case_excess_db"] or 0.0})
 
 
 def highest_erp(summary: Summary) -> tuple[str, str]:
@@ -118,6 +110,13 @@ def remarks(rows: Sequence[Summary]) -> list[str]:
         for remark in row["remarks"]:
             names_of[remark].append(row["name"])
     return [f"{some_names(names)}: {remark}" for remark, names in names_of.items()]
+
+
+def deciding_tiles(summary: Summary) -> str:
+    """Empty if no verdict is open for want of terrain; those that most verdicts need come first."""
+    rows = *summary["victims"], *summary["border"]
+    counts = Counter(name for row in rows for name in row["deciding_tiles"])
+    return ", ".join(sorted(counts, key=lambda name: (-counts[name], name)))
 
 
 def interpolation(summary: Summary) -> str:

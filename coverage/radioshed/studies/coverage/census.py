@@ -26,10 +26,10 @@ from radioshed.job.people.tallies import (
     tally_outline,
     tally_polygons,
 )
+from radioshed.job.people.zone_files import Zone, read_zones
 from radioshed.notes import some_names
 from radioshed.planning.obligations import Outcome, Split, judge_share, worst_of
 from radioshed.studies.coverage.plan import Plan
-from radioshed.studies.coverage.zone_files import Zone, read_zones
 from radioshed.terrain.vector_files import file_parts, in_the_world
 
 ZONES_TABLE = "zones.csv"
@@ -39,14 +39,14 @@ _LEAST_KNOWN_SHARE = 0.5  # of a zone; below it, the population files may be ano
 class Census:
     def __init__(self, plan: Plan) -> None:
         self._plan, job, table = plan, plan.job, plan.scenario.zones
-        self._population = open_population(job)
-        self._zones: list[Zone] = []
+        self.population = open_population(job)
+        self.zones: list[Zone] = []
         self._people_percent = table.obligation_population_percent if table else None
         self._area_percent = table.obligation_area_percent if table else None
         if table is None:
             return
         origin = plan.scenario.origin("zones")
-        if self._people_percent and not self._population:
+        if self._people_percent and not self.population:
             raise InputError(f"{origin}: an obligation on people needs [population]. Add it.")
         if (self._people_percent or self._area_percent) and not job.rules:
             raise InputError(
@@ -54,33 +54,29 @@ class Census:
             )
         path = plan.scenario.resolve(table.path)
         job.add_inputs(*file_parts(path))
-        self._zones = read_zones(path, table.name_field, table.layer, plan.notes, table.filter)
+        self.zones = read_zones(path, table.name_field, table.layer, plan.notes, table.filter)
 
     @property
     def files(self) -> list[str]:
-        return [ZONES_TABLE] if self._zones else []
-
-    @property
-    def population(self) -> Population | None:
-        return self._population
+        return [ZONES_TABLE] if self.zones else []
 
     @property
     def zone_shapes(self) -> list[shapely.Geometry]:
-        return [zone.shape for zone in self._zones]
+        return [zone.shape for zone in self.zones]
 
     def count(self, service: ServiceMap, found: Mapping[str, Any]) -> dict[str, Any]:
         """What the summary gains; `found` has the findings of the map."""
-        job, population, summary = self._plan.job, self._population, dict[str, Any]()
+        job, population, summary = self._plan.job, self.population, dict[str, Any]()
         scheduler = job.workspace.near_the_tiles
         outline = outline_of(job)
         if population:
             summary |= self._count_people(service, outline, population)
-        if not self._zones:
+        if not self.zones:
             return summary
-        shapes = [zone.shape for zone in self._zones]
+        shapes = [zone.shape for zone in self.zones]
         tallies = tally_polygons(shapes, service, outline, population, scheduler)
         self._warn_of_gaps(tallies)
-        rows = summary["zones"] = list(map(self._row, self._zones, tallies))
+        rows = summary["zones"] = list(map(self._row, self.zones, tallies))
         if self._people_percent or self._area_percent:
             verdicts = list(map(self._verdict, tallies))
             failed = [at for at, verdict in enumerate(verdicts) if verdict == "fail"]
@@ -94,12 +90,15 @@ class Census:
             for row, verdict in zip(rows, verdicts, strict=True):
                 row["verdict"] = "incomplete" if verdict in unsafe else verdict
             summary["obligation"] = self._obligation([row["verdict"] for row in rows])
+        for row, tally in zip(rows, tallies, strict=True) if job.rules else ():
+            row["served_area_at_most_percent"] = _at_most_percent(tally.area_km2)
+            row["population_served_at_most_percent"] = _at_most_percent(tally.people)
         return summary
 
     def write(self, folder: Path, summary: Mapping[str, Any]) -> None:
-        if not self._zones:
+        if not self.zones:
             return
-        rows, shapes = summary["zones"], [zone.shape for zone in self._zones]
+        rows, shapes = summary["zones"], [zone.shape for zone in self.zones]
         write_csv(folder / ZONES_TABLE, list(rows[0]), (row.values() for row in rows))
         columns = {key: [row[key] for row in rows] for key in rows[0]}
         write_polygons(folder / GEOPACKAGE, self._plan.grid, "zones", shapes, columns)
@@ -138,7 +137,7 @@ class Census:
 
     def _beyond_the_radius(self, names: set[str]) -> shapely.Geometry:
         """Where these stations were not computed, but may serve."""
-        stations, rules = [s for s in self._plan.mapped if s.name in names], self._plan.job.rules
+        stations, rules = [s for s in self._plan.mapped if s.name in names], self._plan.job.services
         assert rules is not None
         return shapely.union_all(
             [_disc(s, service_bound_m(s, rules)) - _disc(s, s.radius_m) for s in stations]
@@ -165,7 +164,7 @@ class Census:
         """Those that a station which was left out could overturn."""
         job = self._plan.job
         unsafe: list[Outcome] = ["pass"] if found.get("interferers_left_out") else []
-        if any(s.origin in job.failed and s.is_wanted for s in job.transmitters):
+        if any(s.origin in job.failed and job.is_mapped(s) for s in job.transmitters):
             unsafe.append("fail")
         return unsafe
 
@@ -193,11 +192,11 @@ class Census:
         }
 
     def _warn_of_gaps(self, tallies: list[Tally]) -> None:
-        notes, pairs = self._plan.notes, list(zip(self._zones, tallies, strict=True))
+        notes, pairs = self._plan.notes, list(zip(self.zones, tallies, strict=True))
         if not any(tally.area_km2.served + tally.area_km2.unserved for tally in tallies):
             notes.warn("zones_not_computed", "No zone meets the computed area. Check their CRS.")
         unknown = [zone.name for zone, tally in pairs if tally.known_share < _LEAST_KNOWN_SHARE]
-        if self._population and unknown:
+        if self.population and unknown:
             notes.warn(
                 "population_gaps",
                 f"The population files have no data for most of {some_names(unknown)}. "
@@ -229,3 +228,9 @@ def _percent(split: Split | None) -> float | None:
     if split is None or not split.served + split.unserved:
         return None
     return math.floor(1e5 * split.served / split.total + 1e-4) / 1000.0
+
+
+def _at_most_percent(split: Split | None) -> float | None:
+    if split is None or not split.total:
+        return None
+    return math.ceil(1e5 * (1.0 - split.unserved / split.total) - 1e-4) / 1000.0

@@ -91,7 +91,30 @@ def compute_coverage(
         name = "service_area" if plan.job.rules else "field_strength"
         service = ServiceMap(TiledLayer(saved, windows, name, plan.layers[name]), plan.grid)
         later |= prepared.census.count(service, found)
+    if "rsrp" in plan.layers:
+        layers = {name: TiledLayer(saved, windows, name, of) for name, of in plan.layers.items()}
+        later |= _mobile_medians(prepared, layers, later.get("zones") or [])
     contours = prepared.contour.trace(tiles) if prepared.contour else None
     summary = {**summary_head("run"), **found, "files": [], **describe_plan(plan)}
     summary |= {"versions": versions(), "timings": timings, **later}
     return Coverage(prepared, saved, windows, contours, summary)
+
+
+def _mobile_medians(
+    prepared: Preparation, layers: dict[str, TiledLayer], zones: Any
+) -> dict[str, Any]:
+    """Those of the whole map. The rows of the zones gain theirs."""
+    from radioshed.studies.coverage.medians import medians
+
+    plan, census = prepared.plan, prepared.census
+    shapes, people = (
+        ([zone.shape for zone in census.zones], census.population) if census else ([], None)
+    )
+    whole, *others = medians(layers, plan.grid, shapes, people, plan.job.workspace.near_the_tiles)
+    for row, own in zip(zones, others, strict=True):
+        row |= own
+    return {
+        "mobile": None
+        if None in whole.values()
+        else {**whole, "by": "people" if people else "area"}
+    }

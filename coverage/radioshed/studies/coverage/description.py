@@ -7,6 +7,7 @@ from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.geo.geodesy import crs_of
 from radioshed.models.base import Model
 from radioshed.physics.exposure import exposure_distance
+from radioshed.planning.carriers import Carrier
 from radioshed.scenario.model_settings import OF_THE_TRANSMITTER, table_of
 from radioshed.stations.transmitter import Transmitter
 from radioshed.studies.coverage.plan import Plan
@@ -58,11 +59,10 @@ def _exposure_distance_m(transmitter: Transmitter) -> float | None:
         return None
 
 
-def thresholds(plan: Plan) -> dict[float, float]:
-    """The threshold at each frequency that is mapped; none without a service."""
-    rules = plan.job.rules
-    frequencies_mhz = sorted({station.frequency_mhz for station in plan.mapped})
-    return {mhz: rules.threshold_dbuvm(mhz) for mhz in frequencies_mhz} if rules else {}
+def thresholds(plan: Plan) -> dict[Carrier, float]:
+    """The threshold on each carrier that is mapped; none without a service."""
+    services, carriers = plan.job.services, sorted({station.carrier for station in plan.mapped})
+    return {each: services.threshold_dbuvm(each) for each in carriers} if services else {}
 
 
 def contour_levels(plan: Plan) -> tuple[float, ...]:
@@ -76,20 +76,22 @@ def contour_levels(plan: Plan) -> tuple[float, ...]:
 
 def describe_service(plan: Plan) -> dict[str, Any] | None:
     """The rules, and the threshold with each line of its budget at each frequency."""
-    rules = plan.job.rules
-    if rules is None:
+    rules, services = plan.job.rules, plan.job.services
+    if rules is None or services is None:
         return None
     return {
         **rules.description,
         "has_interference": rules.has_interference,
-        "interferers": len(plan.unwanted),
+        "interferers": len({each.station.id for each in plan.unwanted}),
         "thresholds": [
             {
-                "frequency_mhz": mhz,
+                "frequency_mhz": carrier.frequency_mhz,
+                "system": own.title or None,
                 "threshold_dbuvm": dbuvm,
-                "budget": [line._asdict() for line in rules.budget(mhz)],
+                "budget": [line._asdict() for line in own.budget(carrier.frequency_mhz)],
             }
-            for mhz, dbuvm in thresholds(plan).items()
+            for carrier, dbuvm in thresholds(plan).items()
+            for own in [services.rules(carrier)]
         ],
     }
 

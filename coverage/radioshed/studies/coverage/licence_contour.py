@@ -50,12 +50,12 @@ class Contours(NamedTuple):
 
 class LicenceContour:
     def __init__(self, plan: Plan) -> None:
-        if plan.job.rules is None:
+        if plan.job.services is None:
             raise InputError(
                 f"{plan.scenario.origin('outputs', 'layers')}: a licence contour needs a service. "
                 "Set service.threshold_dbuvm or system."
             )
-        self._plan, self._rules = plan, plan.job.rules
+        self._plan, self._rules = plan, plan.job.services
         step_deg = plan.scenario.outputs.licence_contour_step_deg or _USUAL_STEP_DEG
         self._azimuths_deg = np.linspace(0.0, 360.0, round(360.0 / step_deg), endpoint=False)
         if all(station.model.reads_haat for station in plan.mapped):
@@ -90,7 +90,7 @@ class LicenceContour:
         columns = {
             "id": [station.id for station in stations],
             "name": np.array([station.name for station in stations], object),
-            "threshold_dbuvm": [self._rules.threshold_dbuvm(s.frequency_mhz) for s in stations],
+            "threshold_dbuvm": [self._rules.threshold_dbuvm(s.carrier) for s in stations],
             "truncated": [bool(edge.is_cut.any()) for edge in edges],
         }
         if cut := [s.name for s, edge in zip(stations, edges, strict=True) if edge.is_cut.any()]:
@@ -103,7 +103,7 @@ class LicenceContour:
 
     def _by_rule(self, station: Station) -> ServiceEdge | None:
         """The contour of a model that defines one, which needs no pixels."""
-        threshold_dbuvm = self._rules.threshold_dbuvm(station.frequency_mhz)
+        threshold_dbuvm = self._rules.threshold_dbuvm(station.carrier)
         radiation = station.transmitter.radiated_kw, station.radiation.gain_db
         found_km = station.model.contour_km(self._azimuths_deg, threshold_dbuvm, *radiation)
         if found_km is None:
@@ -136,21 +136,24 @@ class LicenceContour:
 def _codes_on_radials(tile: Tile, azimuths_deg: Floats) -> dict[int, _OnTile]:
     rules, found = tile.service, {}
     assert rules is not None
-    for mhz, signals in by_channel(s for s in tile.wanted if s.losses is not None).items():
+    for carrier, signals in by_channel(s for s in tile.wanted if not s.is_bounded).items():
         on_tile = [_steps_on(tile.grid, signal, azimuths_deg) for signal in signals]
         pixels = Pixels(tile.grid, np.unique(np.concatenate([numbers for _, numbers in on_tile])))
-        channel = assess(pixels, signals, tile.unwanted, rules).margins
+        assessed = assess(pixels, signals, tile.unwanted, rules)
+        channel = assessed.margins
         for signal, (steps, numbers) in zip(signals, on_tile, strict=True):
             own, at = signal.emission, pixels.receiver_of_pixel[numbers]
             level_dbuvm = np.full(len(pixels), np.nan)
             for losses in signal.losses_at(pixels):
                 level_dbuvm[losses.at] = field_dbuvm(signal.radiation, losses)
-            is_served = reaches = level_dbuvm[at] >= rules.threshold_dbuvm(mhz)
+            is_served = reaches = level_dbuvm[at] >= rules.threshold_dbuvm(carrier)
             if channel:
                 network = [s.emission.id for s in signals if own.sfn and s.emission.sfn == own.sfn]
                 is_tuned = np.isin(channel.server[at], [own.id, *network])
                 is_served = reaches & is_tuned & (channel.margin_db[at] >= 0.0)
-            codes = class_codes(np.stack([is_served, reaches]), ~np.isnan(level_dbuvm[at]))
+            is_known = ~np.isnan(level_dbuvm[at])
+            is_decided = np.stack([is_known & ~(reaches & assessed.is_open[at]), is_known])
+            codes = class_codes(np.stack([is_served, reaches]), is_decided)
             found[own.id] = _OnTile(steps, codes)
     return found
 

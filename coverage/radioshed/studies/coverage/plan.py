@@ -7,6 +7,7 @@ import numpy as np
 
 from radioshed.engine.site.effective_heights import EffectiveHeights
 from radioshed.engine.station import MountedTransmitter, Station
+from radioshed.errors import InputError
 from radioshed.io.layers import RASTER_LAYERS, RasterLayer
 from radioshed.job.job import Job
 from radioshed.job.map_plan import plan_map
@@ -14,6 +15,7 @@ from radioshed.job.maps import MapPlan
 from radioshed.job.siting import effective_heights_of
 from radioshed.models.prediction import CLEARANCE
 from radioshed.notes import Notes
+from radioshed.planning.mobile import Quality
 from radioshed.scenario.scenario import Scenario
 
 _OF_INTERFERENCE = (
@@ -45,7 +47,7 @@ class Plan(MapPlan):
     @cached_property
     def transmitters(self) -> list[MountedTransmitter]:
         """All of the job; as stations, those that play a part."""
-        stations = *(each.station for each in self.unwanted), *self.off_terrain, *self.wanted
+        stations = *(each.station for each in (*self.unwanted, *self.rivals)), *self.wanted
         by_id = {station.id: station for station in stations}
         return [by_id.get(each.id, each) for each in self.job.transmitters]
 
@@ -62,7 +64,7 @@ def plan_run(job: Job) -> Plan:
         )
         job.notes.warn("no_haat", message, *lacking)
     layers = _raster_layers(job, mapped)
-    return Plan(job, plan.grid, plan.wanted, plan.unwanted, plan.off_terrain, layers, heights)
+    return Plan(job, plan.grid, plan.wanted, plan.unwanted, plan.rivals, layers, heights)
 
 
 def _raster_layers(job: Job, mapped: list[Station]) -> dict[str, RasterLayer]:
@@ -74,13 +76,21 @@ def _raster_layers(job: Job, mapped: list[Station]) -> dict[str, RasterLayer]:
         names.append("best_server")
     if rules and rules.has_interference:
         names += _OF_INTERFERENCE
-        if len({station.frequency_mhz for station in mapped}) > 1:
+        if len({station.carrier for station in mapped}) > 1:
             names.append("service_count")
         if any(station.transmitter.sfn for station in mapped):
             names.append("self_interference")
+    asked = job.scenario.outputs.layers
+    if rules and rules.bands[0].mobile:
+        names += Quality._fields
+    elif idle := [name for name in asked if name in Quality._fields]:
+        raise InputError(
+            f"{job.scenario.origin('outputs', 'layers')}: {idle[0]} is a layer of mobile networks. "
+            'Set service.system to "lte" or "nr", or remove it.'
+        )
     if rules and rules.noise_field_dbuvm(mapped[0].frequency_mhz) is not None:
         names.append("snr")
-    names += [name for name in job.scenario.outputs.layers if name in RASTER_LAYERS]
+    names += [name for name in asked if name in RASTER_LAYERS]
     layers = {name: RASTER_LAYERS[name] for name in names}
 
     predictions = [station.surroundings.prediction for station in mapped if station.surroundings]

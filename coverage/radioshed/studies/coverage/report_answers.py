@@ -4,26 +4,21 @@ from collections.abc import Mapping
 from typing import Any
 
 from radioshed.report.page import Answer, Verdict
+from radioshed.report.shares import area_words, mobile_words, served_area, served_people
 
 Summary = Mapping[str, Any]
 
 
 def answers_of(summary: Summary) -> list[Answer]:
-    computed_km2, served_km2 = summary["computed_area_km2"], summary["served_area_km2"]
-    if served_km2 is None:
-        return [Answer("Area computed", _area(computed_km2), "No threshold of service is set.")]
-    bound = "at least " if summary["truncated_by_radius"] else ""
-    detail = f"{_share(served_km2, computed_km2)}of the {_area(computed_km2)} computed"
-    if "noise_limited_area_km2" in summary and len(summary["transmitters"]) > 1:
-        detail += f"; {_area(summary['noise_limited_area_km2'])} without interference"
-    answers = [Answer("Served area", bound + _area(served_km2), detail)]
-
-    if (served := summary.get("population_served")) is not None:
-        total = summary["population_total"]
-        detail = f"{_share(served, total)}of {total:,.0f} in the study area"
-        if round(unknown := summary.get("population_not_computed") or 0):
-            detail += f"; {unknown:,.0f} live where nothing was computed"
-        answers.append(Answer("People served", f"{bound}{served:,.0f}", detail))
+    if summary["served_area_km2"] is None:
+        computed = area_words(summary["computed_area_km2"])
+        return [Answer("Area computed", computed, "No threshold of service is set.")]
+    answers = [Answer("Served area", *served_area(summary))]
+    if summary.get("population_served") is not None:
+        answers.append(Answer("People served", *served_people(summary)))
+    if medians := summary.get("mobile"):
+        rate = f"{medians['throughput_median_mbit_per_s']:.1f} Mbit/s"
+        answers.append(Answer("Median throughput", rate, mobile_words(medians)))
     if obligation := summary.get("obligation"):
         verdicts = [zone["verdict"] for zone in summary["zones"]]
         passed = f"{verdicts.count(Verdict.PASS):,} of {len(verdicts):,}"
@@ -39,14 +34,3 @@ def answers_of(summary: Summary) -> list[Answer]:
 def threshold_text(summary: Summary) -> str:
     levels = sorted(round(each["threshold_dbuvm"], 1) for each in summary["service"]["thresholds"])
     return f"{' to '.join(f'{level:g}' for level in sorted({levels[0], levels[-1]}))} dBµV/m"
-
-
-def _area(area_km2: float) -> str:
-    return f"{area_km2:,.{0 if area_km2 >= 1000 else 1 if area_km2 >= 1 else 3}f} km²"
-
-
-def _share(part: float, whole: float) -> str:
-    """Never 100 % for less than the whole."""
-    if not whole:
-        return ""
-    return f"{min(100.0 * part / whole, 99.9 if part < whole else 100.0):.1f} % "

@@ -2,13 +2,13 @@
 
 import csv
 import math
-import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from radioshed.report.decisions import hash_tables
 from radioshed.report.page import Bullets, PolarPattern, Section, Table, Verdict
 from radioshed.report.page.blocks import PATTERN_RANGE_DB
 from radioshed.report.page.content import Cell
@@ -24,11 +24,16 @@ _ZONE_COLUMNS = {
     "area_km2": ("Area, km²", 1),
     "served_area_km2": ("Served, km²", 1),
     "served_area_percent": ("Area served, %", 1),
+    "served_area_at_most_percent": ("At most, %", 1),
     "not_computed_area_km2": ("Not computed, km²", 1),
     "population": ("People", 0),
     "population_served": ("People served", 0),
     "population_served_percent": ("People served, %", 1),
+    "population_served_at_most_percent": ("At most, %", 1),
     "population_not_computed": ("People not computed", 0),
+    "rsrp_median_dbm": ("Median RSRP, dBm", 1),
+    "sinr_median_db": ("Median SINR, dB", 1),
+    "throughput_median_mbit_per_s": ("Median Mbit/s", 1),
     "verdict": ("Verdict", 0),
 }
 
@@ -41,7 +46,7 @@ def sections_of(plan: Plan, folder: Path, summary: Summary) -> list[Section]:
         Section("Licence contour", list(_licence_contour(plan, folder))),
         Section("Assumptions", [Bullets(summary["assumptions"])] if summary["assumptions"] else []),
         Section("Method", list(_method(plan, summary))),
-        Section("Inputs", list(_inputs(summary["input_hashes"]))),
+        Section("Inputs", hash_tables(summary["input_hashes"])),
     ]
     return [section for section in sections if section.blocks]
 
@@ -131,13 +136,19 @@ def zones_table(zones: list[Mapping[str, Any]]) -> Table:
         return is_off, zone.get("verdict") != Verdict.FAIL, zone.get("verdict") == Verdict.PASS
 
     def cell(key: str, value: Any) -> Cell:
-        if value is not None and key.endswith("_percent"):
+        if value is not None and key.endswith("_percent") and "at_most" not in key:
             # Rounded down, so that a zone that just fails does not seem to reach its target.
             return math.floor(10.0 * value + 1e-6) / 10.0
         return Verdict(value) if value and key == "verdict" else value
 
     def is_telling(key: str) -> bool:
         values = [zone[key] for zone in zones if zone.get(key) is not None]
+        if "at_most" in key:
+            return any(
+                (zone.get(key) or 0.0) > (zone.get(key.replace("_at_most", "")) or 0.0) + 0.05
+                for zone in zones
+                if key in zone
+            )
         return any(values) if "not_computed" in key else bool(values)
 
     keys = list(filter(is_telling, _ZONE_COLUMNS))
@@ -186,10 +197,3 @@ def _method(plan: Plan, summary: Summary) -> Iterator[Table]:
         f"{name} {number}" for name, number in summary["versions"].items()
     )
     yield Table(["Item", "As used"], list(facts.items()))
-
-
-def _inputs(hashes: Mapping[str, str]) -> Iterator[Table]:
-    """By name alone: a report is passed on, and folders and addresses may be private."""
-    if hashes:
-        names = [re.split(r"[/\\]", path.partition("?")[0])[-1] for path in hashes]
-        yield Table(["File", "SHA-256"], list(zip(names, hashes.values(), strict=True)))

@@ -14,12 +14,14 @@ from radioshed.io.tiles import Tiles
 from radioshed.job.stored_map import Tile
 from radioshed.models.prediction import CLEARANCE
 from radioshed.physics.levels import power_from_field_dbm
+from radioshed.planning.mobile import Quality
 
 _BAND_OF_LAYER = {
     "basic_loss": "basic_loss_db",
     "line_of_sight": CLEARANCE,
     "fresnel_clearance": CLEARANCE,
 }
+_OF_THE_ENGINE = CLEARANCE, *Quality._fields
 
 
 class TileReport(NamedTuple):
@@ -29,6 +31,7 @@ class TileReport(NamedTuple):
     served_cm2: int
     noise_limited_cm2: int
     undecided_cm2: int  # with a field, but no verdict
+    skipped_cm2: int  # within a radius, but without a field
     gaps: Gaps
     flagged_pixels: Mapping[int, int]  # by the flags of the strongest station's model
 
@@ -39,7 +42,7 @@ def map_tile(
     """Save the tile of each layer."""
     pixels = Pixels(tile.grid)
     bands = {_BAND_OF_LAYER.get(b, b) for name, of in layers.items() for b in of.bands or [name]}
-    of_models = {band for band in bands if band not in RASTER_LAYERS or band == CLEARANCE}
+    of_models = {band for band in bands if band not in RASTER_LAYERS or band in _OF_THE_ENGINE}
     found = assess(pixels, tile.wanted, tile.unwanted, tile.service, of_models)
     is_computed, is_served = found.is_decided(found.margin_db), found.margin_db >= 0.0
     values = _of_the_strongest(found, tile, layers, rx_gain_dbi) | _of_interference(found)
@@ -53,7 +56,9 @@ def map_tile(
     area_cm2 = np.rint(np.nan_to_num(tile.grid.pixel_areas_m2()) * 1e4).astype(np.int64).ravel()
     over_noise = values.get("noise_limited_service", values["service_area"]) == SERVED
     undecided = ~(is_computed | np.isnan(found.field_dbuvm))
-    areas_cm2 = [int(area_cm2 @ mask) for mask in (is_computed, is_served, over_noise, undecided)]
+    skipped = found.lacks_terrain & np.isnan(found.field_dbuvm)
+    masks = is_computed, is_served, over_noise, undecided, skipped
+    areas_cm2 = [int(area_cm2 @ mask) for mask in masks]
     flags = [values[name] for name, layer in layers.items() if layer.holds_flags]
     return TileReport._make([*areas_cm2, found.gaps, _flag_counts(flags)])
 
@@ -74,7 +79,9 @@ def _of_the_strongest(
         }
         values["received_power"] = found.field_dbuvm + found.of_server(offsets_db, np.float32)
     if "snr" in layers and tile.service:
-        noise = {id: tile.service.noise_field_dbuvm(mhz) for id, mhz in frequencies_mhz.items()}
+        noise = {
+            id: tile.service.main.noise_field_dbuvm(mhz) for id, mhz in frequencies_mhz.items()
+        }
         values["snr"] = found.field_dbuvm - found.of_server(noise, np.float32)
     return values | {"field_strength": found.field_dbuvm, "best_server": found.best_server}
 

@@ -93,26 +93,24 @@ def _networks(job: Job, asked: str | None) -> list[list[MountedTransmitter]]:
     origin, groups = job.scenario.origin(), defaultdict(list)
     for station in job.transmitters:
         if station.transmitter.sfn is not None:
-            groups[station.transmitter.sfn, station.frequency_mhz].append(station)
+            groups[station.transmitter.sfn, station.carrier].append(station)
     names = {name for name, _ in groups}
     if asked is not None and names and asked not in names:
         raise InputError(f"{origin}: there is no SFN {asked!r}. {suggestion(asked, names)}")
     networks = [
         members
         for (name, _), members in sorted(groups.items())
-        if asked in (None, name)
-        and len(members) > 1
-        and any(member.is_wanted for member in members)
+        if asked in (None, name) and len(members) > 1 and any(map(job.is_mapped, members))
     ]
     if not networks:
         raise InputError(
             f"{origin}: there is no network to adjust. Give two or more transmitters, one of "
             "them wanted, the same sfn and frequency."
         )
-    if job.rules is None:
+    if job.services is None:
         raise InputError(f"{origin}: delays need a service. Set service.system.")
     for members in networks:
-        timing_for_search(job.rules, members[0].frequency_mhz)
+        timing_for_search(job.services.rules(members[0].carrier), members[0].frequency_mhz)
     return networks
 
 
@@ -122,8 +120,9 @@ class _Search:
     ) -> None:
         plan = stored.plan
         job, ids = plan.job, {member.id for member in members}
-        assert job.rules is not None
-        self._plan, self._rules, self._members = plan, job.rules, members
+        assert job.services is not None
+        self._plan, self._members = plan, members
+        self._rules = job.services.rules(members[0].carrier)
         self._tiles = [
             tile
             for tile in stored.tiles()
@@ -136,7 +135,7 @@ class _Search:
         }
         self._emissions = sorted((heard[id] for id in ids & heard.keys()), key=lambda e: e.name)
         given_us = {emission.id: emission.delay_us for emission in self._emissions}
-        self._given = Network(members[0].frequency_mhz, given_us, population)
+        self._given = Network(members[0].carrier, given_us, population)
 
     def result(self) -> dict[str, Any]:
         """The given delays stand unless others serve more on the whole map."""
@@ -155,8 +154,8 @@ class _Search:
             self._plan.job.notes.warn("nothing_to_serve", message, *(m.name for m in self._members))
         return {
             "sfn": self._members[0].transmitter.sfn,
-            "frequency_mhz": chosen.frequency_mhz,
-            "guard_interval_us": channel_of(self._rules, chosen.frequency_mhz).guard_us,
+            "frequency_mhz": chosen.carrier.frequency_mhz,
+            "guard_interval_us": channel_of(self._rules, chosen.carrier.frequency_mhz).guard_us,
             "sampled_pixels": sampled,
             "stations": [
                 {

@@ -14,13 +14,14 @@ from radioshed.geo.receivers import Pixels
 from radioshed.io.codes import class_codes
 from radioshed.job.people.population import Population
 from radioshed.job.stored_map import Tile
+from radioshed.planning.carriers import Carrier
 from radioshed.planning.delays import Sample
 from radioshed.planning.margins import Margins
-from radioshed.planning.rules import ServiceRules
+from radioshed.planning.services import Services
 
 
 class Network(NamedTuple):
-    frequency_mhz: float
+    carrier: Carrier
     delays_us: Mapping[int, float]  # by the id of each member, in the order of their names
     population: Population | None
 
@@ -55,9 +56,8 @@ def sample_tile(tile: Tile, network: Network, spacing: float, start: float) -> S
     rank_of = {id: rank for rank, id in enumerate(network.delays_us)}
     columns = np.full((4, len(rank_of), len(chosen)), np.nan, np.float32)
     fields_dbuvm, tropospheric_dbuvm, distance_m, bearing_deg = columns
-    mhz = network.frequency_mhz
-    for group in (reception.unwanted(mhz), reception.wanted):  # a wanted field prevails
-        for field in group.get(mhz, tuple)():
+    for group in (reception.unwanted(network.carrier), reception.wanted):  # the wanted prevails
+        for field in group.get(network.carrier, tuple)():
             if (rank := rank_of.get(field.emission.id)) is None:
                 continue
             for column, values in (
@@ -80,15 +80,12 @@ class _State:
 
     def __init__(self, tile: Tile, network: Network) -> None:
         assert tile.service is not None
-        self._rules, self._mhz, self._pixels = (
-            tile.service,
-            network.frequency_mhz,
-            Pixels(tile.grid),
-        )
-        wanted = [each for each in tile.wanted if each.emission.frequency_mhz == self._mhz]
+        self._services, self._carrier = tile.service, network.carrier
+        self._pixels = Pixels(tile.grid)
+        wanted = [each for each in tile.wanted if each.emission.carrier == self._carrier]
         self.wanted = [_delayed(each, network) for each in wanted]
         self.unwanted = [_delayed(each, network) for each in tile.unwanted]
-        self.found, self.gaps = self._assess(self._rules)
+        self.found, self.gaps = self._assess(self._services)
         self.is_led = np.isin(self.found.server, list(network.delays_us))
         self.area_km2 = np.nan_to_num(tile.grid.pixel_areas_m2()).ravel() / 1e6
         self.people = 0.0 * self.area_km2
@@ -99,15 +96,16 @@ class _State:
     def floor_dbuvm(self) -> Floats:
         """The search sums powers, so what k-LNM gains over that is taken off the floor."""
         summed = self.found
-        if self._rules.band(self._mhz).lnm_k:
-            bands = tuple(replace(band, lnm_k=None) for band in self._rules.bands)
-            summed, _ = self._assess(replace(self._rules, bands=bands))
+        if self._services.band(self._carrier).lnm_k:
+            rules = self._services.rules(self._carrier)
+            rules = replace(rules, bands=tuple(replace(band, lnm_k=None) for band in rules.bands))
+            summed, _ = self._assess(self._services.with_rules(self._carrier, rules))
         with np.errstate(invalid="ignore"):
             gain_db = np.nan_to_num(self.found.noise_margin_db - summed.noise_margin_db)
         return summed.usable_field_dbuvm - summed.self_interference_db - gain_db
 
-    def _assess(self, rules: ServiceRules) -> tuple[Margins, Gaps]:
-        found = assess(self._pixels, self.wanted, self.unwanted, rules)
+    def _assess(self, services: Services) -> tuple[Margins, Gaps]:
+        found = assess(self._pixels, self.wanted, self.unwanted, services)
         assert found.margins is not None
         return found.margins, found.gaps
 

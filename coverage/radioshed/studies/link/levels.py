@@ -22,7 +22,8 @@ def describe_levels(
     job: Job, station: Station, polar: Polar, bands: Mapping[str, float], found: Assessment
 ) -> dict[str, Any]:
     """`bands` are those of the one path, and `found` is the assessment at its end."""
-    model, rules, frequency_mhz = station.model, job.rules, station.frequency_mhz
+    model, frequency_mhz = station.model, station.frequency_mhz
+    rules = job.services and job.services.rules(station.carrier)
     loss_db, toward = (
         bands["basic_loss_db"],
         (polar.azimuth_deg, np.array([bands["elevation_deg"]])),

@@ -82,7 +82,7 @@ def _wanted(job: Job, station_name: str | None) -> list[MountedTransmitter]:
     if station_name is not None:
         job.notes.assume(f"Only the field of {station_name!r} is wanted.")
         return [job.transmitter(station_name)]
-    if not (wanted := [each for each in job.transmitters if each.is_wanted]):
+    if not (wanted := [each for each in job.transmitters if job.is_mapped(each)]):
         raise InputError(f"{job.scenario.origin()}: no station is wanted. Name one with --from.")
     return wanted
 

@@ -17,6 +17,7 @@ from radioshed.job.summaries import Summary, summary_of
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace
 from radioshed.models.prediction import CLEARANCE, RX_COVER
 from radioshed.notes import Notes
+from radioshed.planning.mobile import QUALITY_COLUMNS, Quality
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.points.comparison import (
     Comparison,
@@ -154,6 +155,9 @@ def _added_columns(found: Comparison) -> dict[str, list[str]]:
         columns |= {prefix + name: cells for name, cells in _columns(found.points, fields).items()}
         if fields.found.margins:
             last |= _service_columns(prefix, fields.stated_db(fields.found.margin_db))
+        for name, column in zip(Quality._fields, QUALITY_COLUMNS, strict=True):
+            if name in fields.found.bands:
+                last[prefix + column] = _cells(fields.found.bands[name])
     return columns | last
 
 

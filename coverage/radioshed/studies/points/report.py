@@ -86,7 +86,7 @@ def _error_sections(samples: list[Samples], errors: dict[str, Any], unit: Unit) 
 def _map(found: Comparison, samples: list[Samples]) -> Map:
     main, places = found.fields[0], found.points
     job, stations, is_known = main.job, main.stations, ~np.isnan(main.found.field_dbuvm)
-    threshold = job.rules.threshold_dbuvm(stations[0].frequency_mhz) if job.rules else None
+    threshold = job.services.threshold_dbuvm(stations[0].carrier) if job.services else None
     layers = [
         Points(
             "Predicted field",

@@ -1,0 +1,1 @@
+"""Fields at a border and behind it, against their limits. See `docs/borders.md`."""

@@ -1,0 +1,1 @@
+"""Does every station keep the limits at the border? See `docs/borders.md`."""
