@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from radioshed.cli.examination import NewStation, OutFolder, describe_work, print_rows
+from radioshed.cli.fcc_spacing import print_spacing
 from radioshed.cli.options import (
     AsJson,
     Overrides,
@@ -50,6 +51,9 @@ def channels(
     if as_json:
         say_warnings(summary["warnings"])
         print_json(summary)
+        return
+    if summary.get("method") == "fcc":
+        print_spacing(summary, out, verbose)
         return
     rows = summary["candidates"]
     counts = Counter(row["verdict"] for row in rows)

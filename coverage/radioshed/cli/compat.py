@@ -1,4 +1,5 @@
 from radioshed.cli.examination import NewStation, OutFolder, describe_work, print_rows
+from radioshed.cli.fcc_spacing import print_spacing
 from radioshed.cli.options import (
     AsJson,
     Overrides,
@@ -33,6 +34,9 @@ def compat(
     if as_json:
         say_warnings(summary["warnings"])
         print_json(summary)
+        return
+    if summary.get("method") == "fcc":
+        print_spacing(summary, out, verbose)
         return
     own = summary["new_as_victim"] | {"name": f"{summary['new']} (as victim)"}
     stations = [*summary["victims"], own]

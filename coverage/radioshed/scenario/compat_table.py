@@ -24,6 +24,7 @@ class CompatTable(Table):
     accepted_lost_km2: Number | None = Field(None, ge=0)
     accepted_lost_people: Number | None = Field(None, ge=0)
     erp_headroom_db: Number | None = Field(None, ge=0, le=60)
+    contour_protected: tuple[str, ...] | None = None
     test_points: FileName | None = None
     test_points_crs: CrsName | None = None
     border: FileName | None = None

@@ -69,6 +69,8 @@ class Transmitter(Table):
     role: Literal["wanted", "interferer"] = "wanted"
     switched_off: bool | None = Field(None, strict=True)
     in_place_of: str | None = Field(None, min_length=1)  # the name of a register's station
+    station_class: str | None = Field(None, max_length=100)  # of FM in the USA
+    country: str | None = Field(None, max_length=100)
     system: FileName | None = None  # a built-in name or a TOML file; None means `service.system`
     bandwidth_mhz: Positive | None = None  # of an LTE or NR carrier
 

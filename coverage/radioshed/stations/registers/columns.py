@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from radioshed.data.tables import toml_table
 from radioshed.errors import InputError, suggestion
 from radioshed.io.tables.numbers import Numbers, read_numbers
-from radioshed.io.tables.table import TextTable, is_blank
+from radioshed.io.tables.table import TextTable, is_blank, squashed
 from radioshed.stations.registers import quantities
 from radioshed.stations.registers.presets import Preset
 from radioshed.stations.registers.quantities import KINDS, UNITS
@@ -105,6 +106,8 @@ class ColumnReader:
     def _fits(self, quantity: str, column: int) -> bool:
         """A column headed Antenna often holds type names, and one headed System anything."""
         cells = (row[column] for row in self.table.rows)
+        if pattern := toml_table("register_columns")[quantity].get("some_cell"):
+            return any(re.fullmatch(pattern, squashed(cell)) for cell in set(cells))
         if quantity == "system":
             texts = {*cells, *self.layout.codes.get("system", {}).values()}
             return any(system_named(text) or is_other_system(text) for text in texts)

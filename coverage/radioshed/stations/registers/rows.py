@@ -126,7 +126,7 @@ class RowReader:
         for quantity in ("role", "antenna_sense"):
             if word := self._word(quantity, at):
                 keys[quantity] = word
-        for quantity in ("sfn", "antenna_format", "pattern_name"):
+        for quantity in ("sfn", "antenna_format", "pattern_name", "station_class", "country"):
             if (text := self.get(quantity, at)) is not None:
                 keys[quantity] = str(text)
         return keys

@@ -19,6 +19,7 @@ from radioshed.studies.compat.areas import AZIMUTHS_DEG, Tally
 from radioshed.studies.compat.basis import describe_basis
 from radioshed.studies.compat.candidates import TunableField, candidates_mhz, probes_mhz
 from radioshed.studies.compat.examination import Examination, Judged, new_transmitter, reported
+from radioshed.studies.compat.fcc_results import fcc_channels, follows_the_fcc
 from radioshed.studies.compat.records import Candidate
 from radioshed.studies.compat.trial import new_fields_at
 from radioshed.studies.compat.victims import Victim
@@ -71,6 +72,8 @@ def channels(
         assert job.services is not None
         rules = job.services.rules(station.carrier)
         labels = candidates_mhz(rules, station.frequency_mhz, candidates, raster, job.notes)
+        if follows_the_fcc(job):
+            return fcc_channels(job, station, labels)
         found = Examination(job, station, list(labels), is_detailed=False)
         return files.CHANNELS.publish(found, _rank(found, labels) | describe_basis(found))
 

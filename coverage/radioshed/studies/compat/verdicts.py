@@ -18,6 +18,7 @@ from radioshed.studies.compat import erp_limits, files
 from radioshed.studies.compat.areas import AZIMUTHS_DEG
 from radioshed.studies.compat.basis import describe_basis
 from radioshed.studies.compat.examination import Examination, Judged, new_transmitter, reported
+from radioshed.studies.compat.fcc_results import fcc_compat, follows_the_fcc
 from radioshed.studies.compat.point_file import written_reference_dbuvm
 from radioshed.studies.compat.records import StationVerdict, TestPoint
 
@@ -65,6 +66,8 @@ def compat(
         files.COMPAT.check_room(workspace)
         job = Job(scenario, workspace)
         station = new_transmitter(job, new)
+        if follows_the_fcc(job):
+            return fcc_compat(job, station)
         found = Examination(job, station, [station.frequency_mhz], is_detailed=True)
         return files.COMPAT.publish(found, _findings(found) | describe_basis(found))
 
