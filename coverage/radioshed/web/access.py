@@ -67,7 +67,9 @@ class Access:
             self.check_indirect(name)
 
     def _real(self, name: str) -> Path:
-        typed = os.path.expanduser(name.replace("\0", ""))  # noqa: PTH111 (never raises)
+        if "\0" in name:
+            raise InputError(f"{name!r:.80} holds a control character. Type it again.")
+        typed = os.path.expanduser(name)  # noqa: PTH111 (never raises)
         return Path(os.path.realpath(self.folder / typed))
 
 
