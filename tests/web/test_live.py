@@ -29,6 +29,7 @@ def assert_as_run(live, job):
 @pytest.mark.parametrize("service", [{}, {"system": "dvb-t2", "threshold_dbuvm": None}])
 def test_each_edit_gives_what_run_gives(service):
     sites = [station("A", -3, 0, erp_w=20), station("B", 3, 1), station("C", 0, -4, erp_w=5)]
+    sites.append(station("Off the terrain", 22, 0, erp_w=200, radius_km=25))
     maps, tables = LiveMaps(), {"service": service, "area": {"radius_km": 3, "resolution_m": 50}}
     edits = [
         (0, {}),

@@ -302,3 +302,11 @@ def test_a_faulty_scenario_opens_and_is_mended_key_by_key(serve, scenario_file):
     assert "not valid TOML" in client.fault("step", to="reload")
     with pytest.raises(radioshed.InputError, match="not valid TOML"):
         serve()
+
+
+def test_the_border_is_judged_as_by_its_command(serve):
+    path = CHECKOUT / "configs" / "new_fm_station.toml"
+    client = serve(path)
+    client.ask("border")
+    study = client.wait(lambda state: state.get("study"))["study"]
+    assert study["answers"][0]["verdict"] == radioshed.border(path)["verdict"] and study["file"]

@@ -91,7 +91,8 @@ class StoredMap:
                 unwanted[each] = pixels.sectors(
                     footprint, *known, job.scenario.compute.sector_samples
                 )
-        unwanted = {each: self.keeper.regrouped(own) for each, own in unwanted.items()}
+        # Not the rivals': a tile reads all their pixels, and so must get no more than were asked.
+        unwanted |= {each: self.keeper.regrouped(unwanted[each]) for each in plan.unwanted}
         owned = [(each.station.origin, sector) for each, own in unwanted.items() for sector in own]
         reports = self.keeper.store(job, "Interference", owned, keep_going)
         return replace(self, reports={**self.reports, **reports}, unwanted=unwanted)

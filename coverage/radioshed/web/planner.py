@@ -137,6 +137,12 @@ class Planner:
                 )
             self._start("study", f"{title} {station}", work)
 
+    def border(self) -> None:
+        with self._lock:
+            self._start(
+                "study", "The network at the border", partial(proposals.border, self.scenario)
+            )
+
     def download(self, kind: Literal["folder", "kmz", "report"]) -> Json:
         with self._lock:
             shown = self.mapper.shown

@@ -6,6 +6,7 @@ from typing import Any
 import radioshed
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.transmitter import ERP_KW_FROM
+from radioshed.studies.border.wording import verdict_count
 from radioshed.studies.compat import wording
 from radioshed.studies.coverage.presentation import REPORT
 from radioshed.web.tasks import Bench
@@ -49,6 +50,13 @@ def channels(
     ]
     passed = f"{sum(row['verdict'] == 'pass' for row in ranked)} of {len(ranked)}"
     return _outcome(found, [_answer("Candidates that pass", passed)], proposals)
+
+
+def border(scenario: Scenario, bench: Bench) -> Json:
+    found = radioshed.border(scenario, bench.out, **_options(bench))
+    return _outcome(
+        found, [_answer("At the border", "", verdict_count(found), found["verdict"])], []
+    )
 
 
 def _options(bench: Bench) -> Json:

@@ -11,9 +11,12 @@ let layerBeforePin;
 
 function zonesTable({columns, rows, decimals}) {
   const shown = Object.keys(ZONE_COLUMNS).map(name => columns.indexOf(name)).filter(at => at >= 0);
-  const cell = (value, at) => value === null ? "–" : columns[at] === "Verdict" ? verdictOf(value) : typeof value === "number" ? number(value, decimals[at]) : value;
+  function cell(values, at) {
+    const value = values[at], most = columns[at + 1] === "At most, %" && values[at + 1] > value + 0.15 ? `–${number(values[at + 1], 1)}` : "";
+    return value === null ? "–" : columns[at] === "Verdict" ? verdictOf(value) : typeof value === "number" ? number(value, decimals[at]) + most : value;
+  }
   return [
-    element("table", {}, row("th", shown.map(at => ZONE_COLUMNS[columns[at]])), ...rows.slice(0, MOST_ZONES).map(each => row("td", shown.map(at => cell(each[at], at))))),
+    element("table", {}, row("th", shown.map(at => ZONE_COLUMNS[columns[at]])), ...rows.slice(0, MOST_ZONES).map(each => row("td", shown.map(at => cell(each, at))))),
     element("p", {className: "note"}, rows.length > MOST_ZONES ? `The first ${MOST_ZONES} of ${rows.length}. The report has more.` : ""),
   ];
 }

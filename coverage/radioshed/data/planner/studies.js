@@ -46,7 +46,7 @@ function showTask() {
   byId("task").hidden = !task;
   byId("task-words").textContent = stage ? `${task} · ${stageText(stage)}` : task;
   if (stage?.total > 1) byId("task-bar").value = stage.done / stage.total; else byId("task-bar").removeAttribute("value");
-  for (const each of document.querySelectorAll("[data-study], [data-download]")) each.disabled = !!task;
+  for (const each of document.querySelectorAll("[data-study], [data-task], [data-download]")) each.disabled = !!task;
 }
 
 function handOver() {
@@ -62,10 +62,11 @@ for (const each of document.querySelectorAll("[data-study]")) {
 for (const each of document.querySelectorAll("[data-download]")) {
   each.onclick = async () => { awaitedDownload = (await start("download", {kind: each.dataset.download}))?.number; handOver(); };
 }
+byId("border").onclick = () => start("border");
 byId("cancel").onclick = () => start("cancel");
 watch("stations tab selected", listStations);
 watch("forms", () => byId("raster").length || byId("raster").append(new Option("(the system's)", ""), ...state.forms.rasters.map(each => new Option(each))));
-watch("study", showOutcome);
+watch("study", () => { showOutcome(); byId("outcome").firstChild?.scrollIntoView({block: "start", behavior: "smooth"}); });
 watch("project", showAge);
 watch("task taskStage", showTask);
 watch("download", handOver);
