@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from radioshed.studies.delays.search import delays
     from radioshed.studies.diff.difference import diff
     from radioshed.studies.link.link import link
+    from radioshed.studies.optimize.optimize import optimize
     from radioshed.studies.points.calibrate import calibrate
     from radioshed.studies.points.points import points
     from radioshed.web.server import serve
@@ -47,6 +48,7 @@ __all__ = [
     "export",
     "init",
     "link",
+    "optimize",
     "path_loss",
     "points",
     "read_antenna",
@@ -73,6 +75,7 @@ _HOMES = {
     "export": "studies.coverage.export",
     "init": "scenario.example",
     "link": "studies.link.link",
+    "optimize": "studies.optimize.optimize",
     "path_loss": "models.single_path",
     "points": "studies.points.points",
     "read_antenna": "stations.antennas.antenna",

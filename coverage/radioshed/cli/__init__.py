@@ -18,7 +18,7 @@ from radioshed.version import __version__
 # Each is the function of that name in the module of that name.
 COMMANDS = {
     "Make a map": ("serve", "init", "check", "run", "export", "store"),
-    "Plan and compare": ("compat", "channels", "border", "delays", "diff"),
+    "Plan and compare": ("compat", "channels", "border", "optimize", "delays", "diff"),
     "Paths and measurements": ("link", "points", "calibrate", "loss", "calc"),
     "See how a file is read": ("stations", "antenna"),
 }

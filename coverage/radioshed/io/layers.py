@@ -49,3 +49,4 @@ RASTER_LAYERS = {
     ),
     "loss_causes": RasterLayer("Loss by cause from the strongest transmitter", "dB"),
 }
+SERVICE_CHANGE = _classes("Service: 0 unserved in both, 1 served in both, 2 lost, 3 gained")

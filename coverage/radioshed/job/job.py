@@ -85,8 +85,13 @@ class Job:
 
     @property
     def given(self) -> list[Transmitter]:
-        """As the scenario and its registers have them, in the order of their ids."""
-        return [*self.scenario.transmitters, *self.of_the_registers]
+        """Those on the air, as the scenario and its registers have them, in the order of ids."""
+        by_name = {
+            each.name: each
+            for each in (*self.of_the_registers, *self.scenario.transmitters)
+            if not each.switched_off
+        }
+        return [by_name[each.name] for each in self.transmitters]
 
     @property
     def sound_transmitters(self) -> list[MountedTransmitter]:

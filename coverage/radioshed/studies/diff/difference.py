@@ -15,7 +15,7 @@ from radioshed.io.finished_runs import FinishedRun
 from radioshed.io.folder import SUMMARY, summary_head
 from radioshed.io.geopackage import write_traced
 from radioshed.io.geotiff import TileFolder, write_geotiff
-from radioshed.io.layers import NO_SIGNAL_DB, RasterLayer
+from radioshed.io.layers import NO_SIGNAL_DB, SERVICE_CHANGE, RasterLayer
 from radioshed.io.mosaics import mosaic_of_tiles
 from radioshed.io.pixel_polygons import trace_class
 from radioshed.job.people.population import Population
@@ -33,12 +33,6 @@ from radioshed.version import __version__
 
 POLYGONS, REPORT = "change.gpkg", "report.html"
 _FIELD_CHANGE = RasterLayer("Field strength of B less that of A", "dB")
-_SERVICE_CHANGE = RasterLayer(
-    "Service: 0 unserved in both, 1 served in both, 2 lost, 3 gained",
-    "class",
-    "uint8",
-    NOT_COMPUTED,
-)
 # The codes in A and in B. The first four are numbered as in `service_change`.
 CHANGES = {
     "unserved_in_both": (NOT_SERVED, NOT_SERVED),
@@ -101,7 +95,7 @@ def diff(
     _warn_of_stations_left_out(a, b, notes)
     has_service = a.has_service and b.has_service
     layers = {"field_change": _FIELD_CHANGE} | (
-        {"service_change": _SERVICE_CHANGE} if has_service else {}
+        {"service_change": SERVICE_CHANGE} if has_service else {}
     )
     names = [*(f"{name}.tif" for name in layers), *[POLYGONS] * has_service, REPORT, SUMMARY]
     names += style_files(names)
@@ -115,7 +109,7 @@ def diff(
         for name, layer in layers.items():
             write_geotiff(folder.staging / f"{name}.tif", layer, grid, tiles, windows, tags)
         for name in _DRAWN if has_service else ():
-            codes = mosaic_of_tiles(tiles, "service_change", _SERVICE_CHANGE, grid, windows)
+            codes = mosaic_of_tiles(tiles, "service_change", SERVICE_CHANGE, grid, windows)
             traced = trace_class(codes, list(CHANGES).index(name), tiles.folder)
             polygons = ((shape, dict[str, Any]()) for shape in traced)
             write_traced(folder.staging / POLYGONS, grid, name, "Polygon", [], polygons)
