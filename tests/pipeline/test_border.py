@@ -4,12 +4,13 @@ import json
 
 import numpy as np
 import pytest
+import shapely
 from pytest import approx
 
 import radioshed
 from command_line import radioshed_cli
 from made_jobs import CHECKOUT, RIDGE, in_free_space, scenario, station
-from made_places import polygon_file
+from made_places import polygon_file, write_zones
 from made_terrain import made_raster
 from radioshed.data.tables import csv_columns
 from radioshed.errors import InputError
@@ -44,6 +45,26 @@ def test_each_sector_has_its_highest_power_on_each_line(border):
     for more_db, verdict in [(0, "pass"), (0.05, "fail")]:
         site["erp_w"] = 10 ** ((east["highest_erp_dbw"] + more_db) / 10)
         assert radioshed.border(in_free_space(site, **tables))["verdict"] == verdict
+
+
+def test_a_mast_that_the_outline_puts_just_abroad_is_examined_and_one_far_abroad_is_named(border):
+    ours = [station(f"Inland {km}", -km, erp_w=1e-3) for km in (10, 20, 30)]
+    settings = {"border": border, "border_trigger_dbuvm": 40}
+    job = in_free_space(*ours, station("Ridge", 5.3), station("Theirs", 9), compat=settings)
+    found = radioshed.border(job)
+    assert (found["verdict"], found["stations"][0]["name"]) == ("fail", "Ridge")
+    assert [w["station"] for w in found["warnings"] if w["code"] == "abroad"] == ["Theirs"]
+
+
+def test_across_the_sea_a_line_lies_behind_the_neighbours_coast(tmp_path):
+    """Two made islands in the Tyrrhenian Sea, whose coasts are 50 km apart at the mast."""
+    boxes = {"Home": (11.8, 39.6, 12.02, 40.0), "East": (12.6, 39.3, 13.0, 40.3)}
+    file = write_zones(tmp_path / "b.json", [(n, shapely.box(*b)) for n, b in boxes.items()])
+    lines = [{"inside_km": km, "trigger_dbuvm": 40} for km in (0, 6)]
+    new = station() | {"lat": 39.8, "lon": 12.0163}
+    job = in_free_space(new, compat={"border": file["path"], "border_lines": lines})
+    distances_km = [line["distance_km"] for line in radioshed.border(job)["lines"]]
+    assert distances_km == approx([50, 56], abs=0.2)
 
 
 def test_a_ridge_behind_the_border_counts_though_the_border_lies_in_shadow(tmp_path, border):
@@ -103,11 +124,13 @@ def test_the_command_writes_its_files(tmp_path):
     assert summary["date"] in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_bad_input_is_refused_with_its_cure(border):
+def test_bad_input_is_refused_with_its_cure(tmp_path, border):
+    far = polygon_file(tmp_path / "far.json", Far=(3000, 0, 3100, 100))
     twice = [{"trigger_dbuvm": 1}, {"trigger_dbuvm": 2}]
     for settings, words in [
         (None, "there is no border"),
         ({"border": border}, "has no limit"),
+        ({"border": far, "border_trigger_dbuvm": 1}, "no neighbour within reach"),
         ({"border": border, "border_lines": twice}, "two limits"),
         ({"border": border, "border_lines": [{"trigger_dbuvm": 1, "bandwidth_mhz": 5}]}, "unknown"),
     ]:

@@ -271,6 +271,25 @@ def test_no_zone_fails_only_because_a_radius_cut_a_station_off(tmp_path):
         job = in_free_space(*stations, service=SERVICE, zones=zones, report={"write": False})
         rows = radioshed.run(job, tmp_path / "out").summary["zones"]
         assert [row["verdict"] for row in rows] == verdicts
+        assert [row["served_area_at_most_percent"] for row in rows] == [100, 0]
+
+
+def test_a_zone_fails_if_the_terrain_shields_it_from_a_station_that_was_cut_off(tmp_path):
+    zones = write_zones(tmp_path / "z.json", [("East", around(0.03, -0.02, 0.08, 0.02))])
+
+    def row(radius_km):
+        job = scenario(
+            station("Cut", erp_w=20, radius_km=radius_km),
+            station("Weak", 5, 0, erp_w=1e-4, radius_km=4),
+            zones=zones | {"obligation_area_percent": 95},
+            service=SERVICE,
+        )
+        return radioshed.run(job).summary["zones"][0]
+
+    cut, whole = row(1), row(9)
+    assert cut["verdict"] == whole["verdict"] == "fail"
+    assert cut["served_area_percent"] < whole["served_area_percent"]
+    assert whole["served_area_percent"] < cut["served_area_at_most_percent"]
 
 
 def test_no_zone_fails_only_because_a_station_was_left_out(tmp_path):

@@ -6,7 +6,7 @@ from pytest import approx
 
 import radioshed
 from made_fields import assessed, rules, signal
-from made_jobs import codes, in_free_space, station
+from made_jobs import codes, in_free_space, offset, scenario, station
 from made_places import even_population
 from radioshed.errors import InputError
 from radioshed.planning.service import service_rules
@@ -47,6 +47,16 @@ def test_a_station_inside_a_service_is_judged_by_what_is_lost_around_it(tmp_path
         assert verdicts == ["fail", "pass"]
     highest_dbm = 40 + found["highest_erp"]["change_db"]
     assert [examined(highest_dbm + db)["verdict"] for db in (0, 0.5)] == ["pass", "fail"]
+
+
+def test_overload_does_not_end_where_its_table_does_but_with_the_tuners_band(tmp_path):
+    def verdict(tv_mhz, frequency_mhz, eirp_dbm):
+        lte = base_station(5, frequency_mhz=frequency_mhz, eirp_dbm=eirp_dbm)
+        job = in_free_space(TV | {"frequency_mhz": tv_mhz}, lte, service=T2, area=AREA)
+        return radioshed.compat(job, "LTE", store=tmp_path / "store")["verdict"]
+
+    asked = [(690, 763, 60), (474, 806, 60), (474, 806, -20), (690, 1850, 60)]
+    assert [verdict(*each) for each in asked] == ["fail", "incomplete", "pass", "pass"]
 
 
 def test_a_pair_without_a_ratio_is_open_where_the_co_channel_ratio_would_matter(tmp_path):
@@ -91,7 +101,7 @@ def test_the_co_channel_ratio_of_the_fcc_rises_near_the_threshold(over_db, rise_
     assert list(found.margin_db >= 0) == [True, False]
 
 
-def test_a_filter_that_drops_an_interferer_says_so(tmp_path):
+def with_a_register(folder, *transmitters, **choice):
     rows = [
         station("A", erp_w=1),
         station("Near", 9, erp_w=9),
@@ -99,16 +109,69 @@ def test_a_filter_that_drops_an_interferer_says_so(tmp_path):
     ]
     keys = "name", "lat", "lon", "height_m", "frequency_mhz", "erp_w"
     lines = [keys, *([row[key] for key in keys] for row in rows)]
-    (tmp_path / "r.csv").write_text("\n".join(",".join(map(str, line)) for line in lines))
+    (folder / "r.csv").write_text("\n".join(",".join(map(str, line)) for line in lines))
+    return radioshed.Scenario(
+        transmitters=transmitters,
+        stations={"path": folder / "r.csv", **choice},
+        propagation={"model": "free-space"},
+        service={"threshold_dbuvm": 56, "protection_ratio_db": 20},
+        area=AREA,
+    )
 
-    def result(key):
-        register = {"path": tmp_path / "r.csv", key: {"name": "A"}}
-        tables = {"service": {"threshold_dbuvm": 56, "protection_ratio_db": 20}, "area": AREA}
-        return radioshed.run(
-            radioshed.Scenario(stations=register, propagation={"model": "free-space"}, **tables)
-        )
 
-    dropped, kept = result("filter"), result("wanted")
+def test_a_filter_that_drops_an_interferer_says_so(tmp_path):
+    dropped, kept = (
+        radioshed.run(with_a_register(tmp_path, **{key: {"name": "A"}}))
+        for key in ("filter", "wanted")
+    )
     assert [w.station for w in dropped.warnings if w.code == "filtered_interferers"] == ["Near"]
     assert "filtered_interferers" not in codes(kept)
     assert kept.served_area_km2 < 0.5 * dropped.served_area_km2
+
+
+def test_a_distance_or_a_range_of_frequencies_that_drops_a_station_says_so(tmp_path):
+    job = with_a_register(tmp_path, within_km=2)
+    area = job.area.model_copy(update={"bounds": (-84.28, 36.57, -84.25, 36.6)})
+    found = radioshed.check(job.model_copy(update={"area": area}))
+    assert [w["station"] for w in found["warnings"] if "filtered" in w["code"]] == ["Near"]
+    job = with_a_register(
+        tmp_path, station("New", 30, frequency_mhz=700), frequency_range_mhz=(470, 694)
+    )
+    found = radioshed.compat(job, "New", store=tmp_path / "store")
+    assert [w["station"] for w in found["warnings"] if w["code"] == "unprotected"] == ["Other"]
+
+
+def test_a_row_that_is_not_mapped_is_still_a_victim_and_one_that_is_not_examined_is_named(tmp_path):
+    def examined(*more, **choice):
+        job = with_a_register(tmp_path, station("New", 30, frequency_mhz=700), *more, **choice)
+        found = radioshed.compat(job, "New", store=tmp_path / "store")
+        named = [w["station"] for w in found["warnings"] if w["code"] == "unprotected"]
+        return [(row["name"], row["verdict"]) for row in found["victims"]], named
+
+    assert examined(wanted={"name": "A"}) == examined() == ([("Other", "fail")], [])
+    noise = station("Noise", 40, frequency_mhz=700, role="interferer")
+    assert examined(noise, filter={"name": "A"}) == ([], ["Noise", "Other"])
+
+
+def test_a_mast_in_a_gap_of_a_service_stands_inside_it(tmp_path):
+    """An interferer leaves nothing served within 1 km of the new mast."""
+    tv, gap = station("TV", erp_w=4), station("Gap", 6, erp_w=0.03, role="interferer")
+    service = {"threshold_dbuvm": 56, "protection_ratio_db": 10}
+    area = {"radius_km": 25, "resolution_m": 200}
+    job = in_free_space(tv, gap, station("New", 6.1, erp_w=0.006), service=service, area=area)
+    (row,) = radioshed.compat(job, "New", store=tmp_path / "store")["victims"]
+    assert (row["verdict"], row["failed_points"]) == ("fail", 0)
+    assert row["nearby_lost_km2"] > 0.5
+
+
+def test_a_link_starts_at_a_station_of_the_service():
+    job = in_free_space(TV, base_station(5), service=T2, area=AREA)
+    path = radioshed.link(job, offset(4, 0))
+    assert (path["transmitter"]["name"], path["received_station"]) == ("TV", "TV")
+
+
+def test_under_the_fccs_rules_a_station_that_says_fm_takes_the_fccs_curves():
+    fm = station(frequency_mhz=100.1, erp_kw=6, system="FM", effective_height_m=100)
+    job = scenario(fm, terrain=None, service={"system": "fcc-fm", "threshold_dbuvm": None})
+    path = radioshed.link(job, offset(28.3, 0))
+    assert (path["model"], path["field_strength_dbuvm"]) == ("fcc", approx(60, abs=0.1))

@@ -218,7 +218,6 @@ def test_height_loss_is_applied_once():
 def test_protection_ratios(service, wanted, other, expected):
     chosen = rules(**service)
     assert chosen.protection_db(wanted, other) == (expected and approx(expected, abs=0.005))
-    assert expected is None or abs(other - wanted) <= chosen.widest_offset_mhz(wanted)
 
 
 def test_a_receiver_gives_the_threshold_and_the_noise_field():

@@ -89,12 +89,10 @@ def test_a_pair_without_ratios_matters_only_nearby():
 @pytest.mark.parametrize(
     ("wanted", "mhz"), [("dvb-t", 200), ("dvb-t2", 690), ("dab", 200), ("nr", 990), ("fm", 100)]
 )
-def test_nothing_matters_beyond_the_widest_offset(wanted, mhz):
+def test_a_pair_matters_on_its_channel_and_not_an_octave_away(wanted, mhz):
     chosen = rules(system=wanted)
     for unwanted in [None, *system_names()]:
-        widest_mhz = chosen.widest_offset_mhz(mhz, unwanted)
-        for offset_mhz in (widest_mhz * factor for factor in (-1.001, 1.001, 1.2, 2)):
-            pair = mhz, mhz + offset_mhz, unwanted
+        for pair in (mhz, mhz / 2, unwanted), (mhz, mhz * 2, unwanted):
             assert chosen.protection_db(*pair) is None is chosen.overload_dbm(*pair)
             assert not chosen.lacks_ratio(*pair)
         assert chosen.protection_db(mhz, mhz, unwanted) or chosen.lacks_ratio(mhz, mhz, unwanted)

@@ -1,5 +1,7 @@
 """The stations that a register's filter drops, though they could interfere."""
 
+import math
+
 from radioshed.engine.site.reach import level_excess_db
 from radioshed.engine.station import MountedTransmitter
 from radioshed.errors import InputError
@@ -8,21 +10,24 @@ from radioshed.job.job import Job
 from radioshed.job.siting import configure
 
 _DROPPED = (
-    "The register's filter drops stations that could interfere, so interference is understated. "
-    "To map some rows and let the others interfere, write wanted in place of filter. The "
-    "strongest come first."
+    "The register's filter, within_km or frequency_range_mhz drops stations that could interfere, "
+    "so interference is understated. Widen it. To map some rows and let the others interfere, "
+    "write wanted in place of filter. The strongest come first."
 )
 
 
-def warn_of_filtered_out(job: Job, protected: Protected) -> None:
-    """Each is taken to be of the service's system, and to radiate its full power every way."""
-    assert job.services is not None
-    dropped = [
-        MountedTransmitter(0, each.component(None), repr(each.name), None, -float("inf"), None)
+def dropped(job: Job) -> list[MountedTransmitter]:
+    """Each has the id 0, the service's system, and its full power every way."""
+    return [
+        MountedTransmitter(0, each.component(None), repr(each.name), None, -math.inf, None)
         for each in job.filtered_out
     ]
+
+
+def warn_of_filtered_out(job: Job, protected: Protected) -> None:
+    assert job.services is not None
     excess_db = {}
-    for each, seen in victims_near(job, dropped, discs_by_carrier(protected)).items():
+    for each, seen in victims_near(job, dropped(job), discs_by_carrier(protected)).items():
         try:
             (station,) = configure(job, [each])
         except InputError:  # a row that the user has left out need not be sound

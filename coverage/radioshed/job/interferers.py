@@ -233,8 +233,9 @@ def note_pair(job: Job, wanted: Carrier, station: Station) -> None:
     if coupling.is_bound:
         job.notes.warn(
             "no_ratio",
-            f"The tables have no ratio for {rules.title} against {other.title}, so a result stays "
-            "open where the co-channel ratio would change it. Give one in [[service.ratios]].",
+            f"The tables have no ratio for {rules.title} against {other.title} at this offset, so "
+            "a result stays open where the worst case would change it. Give one in "
+            "[[service.ratios]].",
             station.name,
         )
     if unchecked := rules.unchecked_ratios(

@@ -35,8 +35,13 @@ class Job:
         scenario: Scenario,
         workspace: Workspace | None = None,
         failed: Mapping[str, str] | None = None,
+        *,
+        protects_all_rows: bool = False,
     ) -> None:
-        """`failed` has the cause, by its origin, of each station that a run goes on without."""
+        """`failed` has the cause, by its origin, of each station that a run goes on without.
+
+        With `protects_all_rows`, a register's `wanted` makes no row a mere interferer.
+        """
         self.scenario, self.workspace = scenario, workspace or Workspace()
         self.scheduler, self.store = self.workspace.scheduler, self.workspace.store
         self.failed, self.notes = failed or {}, Notes()
@@ -47,7 +52,7 @@ class Job:
         self._hashes: dict[str, str] = {}
         self.add_inputs(*(self.rules.files if self.rules else ()))
         self._read_filtered_out: Callable[[], list[Transmitter]] = list
-        rows = self._read_register()
+        rows = self._read_register(protects_all_rows)
         self.of_the_registers = [transmitter for transmitter, _ in rows]
         self.transmitters = mount_transmitters(
             scenario, rows, self.has_interference, self.failed, self.notes
@@ -77,7 +82,7 @@ class Job:
 
     @cached_property
     def filtered_out(self) -> Sequence[Transmitter]:
-        """The stations that `wanted` in place of `filter` would add, as interferers.
+        """Those that a register's `filter` drops, and the nearest beyond its other limits.
 
         They are built when first asked for. Rows that cannot be read are left out.
         """
@@ -182,7 +187,7 @@ class Job:
         """In the order of the scenario."""
         return [self.transmitters[id - 1].name for id in sorted(set(ids))]
 
-    def _read_register(self) -> list[tuple[Transmitter, str]]:
+    def _read_register(self, as_victims: bool) -> list[tuple[Transmitter, str]]:
         if self.scenario.stations is None:
             return []
         from radioshed.job.inputs.register import read_register
@@ -190,7 +195,7 @@ class Job:
         to_outline_km = self.outline.distance_km if self.outline else None
         to_terrain_km = self.terrain.distance_km if self.scenario.terrain else None
         register = read_register(
-            self.scenario, to_outline_km or to_terrain_km, self.scheduler.progress
+            self.scenario, to_outline_km or to_terrain_km, self.scheduler.progress, as_victims
         )
         self.notes.assume(*register.assumptions)
         self.notes.add(*register.warnings)

@@ -18,6 +18,8 @@ from radioshed.planning.symbols import Timing
 from radioshed.planning.unchecked import Unchecked, in_words
 from radioshed.scenario.service_table import ServiceReceiverTable
 
+_SIGNAL_OF = {"fcc-fm": "fm"}  # a set of rules for that signal
+
 
 @dataclass(frozen=True)
 class Band:
@@ -47,6 +49,7 @@ class ServiceRules:
     title: str
     built_in_system: str | None  # the one that is named, or that a user's file is based on
     system: str | None  # the same, or else the name of a user's file: its name in pairs
+    given_system: str | None  # as the scenario has it, in lower case
     bands: tuple[Band, ...]
     widths: dict[str, tuple[Width, ...]]  # of the systems that the scenario describes
     receiver: ServiceReceiverTable | None
@@ -68,6 +71,11 @@ class ServiceRules:
     @property
     def has_interference(self) -> bool:
         return self.bands[0].protection is not None
+
+    def holds_for(self, system: str | None) -> bool:
+        """Whether a station that names this system, or none, follows these rules."""
+        own = self.system, self.given_system, _SIGNAL_OF.get(self.system or "")
+        return system is None or system.lower() in own
 
     def band(self, frequency_mhz: float) -> Band:
         for band in self.bands:
@@ -153,6 +161,27 @@ class ServiceRules:
             return None
         return power_dbm + self.band(wanted_mhz).tuner_to_field_db + 20.0 * math.log10(unwanted_mhz)
 
+    def nearest_tabulated_mhz(
+        self,
+        wanted_mhz: float,
+        unwanted_mhz: float,
+        unwanted_system: str | None = None,
+        unwanted_bandwidth_mhz: float | None = None,
+    ) -> float:
+        """The unwanted frequency, or else the end of an overload table that stops short of it.
+
+        A tuner is open to its band and those that adjoin it, also beyond the measured offsets.
+        """
+        band, offset_mhz = self.band(wanted_mhz), unwanted_mhz - wanted_mhz
+        pair = self._pair(wanted_mhz, unwanted_mhz, unwanted_system, unwanted_bandwidth_mhz)
+        if not (pair and pair.protection.overload and abs(offset_mhz) > pair.widest_offset_mhz):
+            return unwanted_mhz
+        tuned = (b for b in self.bands if b.low_mhz <= band.high_mhz and band.low_mhz <= b.high_mhz)
+        if not any(each.low_mhz <= unwanted_mhz <= each.high_mhz for each in tuned):
+            return unwanted_mhz
+        last_mhz = max(abs(mhz) for mhz, _ in pair.protection.overload) + pair.protection.shift_mhz
+        return wanted_mhz + math.copysign(last_mhz, offset_mhz)
+
     def lacks_ratio(
         self,
         wanted_mhz: float,
@@ -163,19 +192,6 @@ class ServiceRules:
         """The tables have no ratios for this pair, which is within `near_channels`."""
         pair = self._pair(wanted_mhz, unwanted_mhz, unwanted_system, unwanted_bandwidth_mhz)
         return pair is not None and abs(unwanted_mhz - wanted_mhz) < pair.unknown_within_mhz
-
-    def widest_offset_mhz(
-        self,
-        wanted_mhz: float,
-        unwanted_system: str | None = None,
-        unwanted_bandwidth_mhz: float | None = None,
-    ) -> float:
-        """No station of that system matters further than this from the wanted frequency."""
-        in_each_band = (
-            self._pair(wanted_mhz, width.high_mhz, unwanted_system, unwanted_bandwidth_mhz)
-            for width in self._widths(unwanted_system)
-        )
-        return max((pair.widest_offset_mhz for pair in in_each_band if pair), default=0.0)
 
     def unchecked_among(
         self, frequencies_mhz: Iterable[float], has_interferers: bool, has_networks: bool

@@ -46,10 +46,7 @@ def service_rules(scenario: Scenario, system: str | None = None) -> ServiceRules
     `[service]` belong to `service.system`; any other has its own defaults.
     """
     rules = _described_rules(scenario)
-    if system is None:
-        return rules
-    own_names = {rules.system, str(scenario.service.system).lower()} if rules else set()
-    if system.lower() in own_names:
+    if system is None or (rules and rules.holds_for(system)):
         return rules
     service = ServiceTable(system=system, ratios=scenario.service.ratios)
     beside = scenario.model_copy(update={"service": service, "receiver": ReceiverTable()})
@@ -125,6 +122,7 @@ def _described_rules(scenario: Scenario, *more_rows: Row) -> ServiceRules | None
         title=system.title,
         built_in_system=name if name in system_names() else None,
         system=name,
+        given_system=service.system and service.system.lower(),
         widths={name or "": widths_of(numbers)},
         bands=tuple(bands),
         receiver=service.receiver,

@@ -19,7 +19,7 @@ class Coupling(NamedTuple):
     steady_db: float  # the protection ratios; minus infinity if it can only overload
     tropospheric_db: float
     overload_dbuvm: float  # infinite if it cannot
-    is_bound: bool  # the tables have no ratio: these are co-channel, and the true ones are less
+    is_bound: bool  # the tables have none for this offset, and the true ones are less severe
 
 
 @dataclass(frozen=True)
@@ -69,16 +69,20 @@ class Services:
             return None
         other = self.rules(unwanted)
         cell = (self.band(unwanted) if self.is_planned(unwanted) else other.bands[0]).mobile
-        pair = mhz, unwanted.frequency_mhz, other.system, cell.channel_mhz if cell else None
-        ratios_db, overload_dbuvm = rules.protection_db(*pair), None
-        if is_bound := ratios_db is None and rules.lacks_ratio(*pair):
-            ratios_db = rules.protection_db(mhz, mhz)
+        kind = other.system, cell.channel_mhz if cell else None
+        # Near a mast of its own family the wanted field is as strong, and an attenuator helps.
+        can_overload = not are_one_family(rules.system, other.system)
+        read_at_mhz = unwanted.frequency_mhz
+        if can_overload:
+            read_at_mhz = rules.nearest_tabulated_mhz(mhz, read_at_mhz, *kind)
+        pair, is_bound = (mhz, read_at_mhz, *kind), read_at_mhz != unwanted.frequency_mhz
+        ratios_db = rules.protection_db(*pair)
+        if ratios_db is None and rules.lacks_ratio(*pair):
+            ratios_db, is_bound = rules.protection_db(mhz, mhz), True
         if ratios_db and band.mobile and cell:
             load_db = 10.0 * math.log10(band.mobile.load)
             ratios_db = ratios_db[0] + load_db, ratios_db[1] + load_db
-        # Near a mast of its own family the wanted field is as strong, and an attenuator helps.
-        if not are_one_family(rules.system, other.system):
-            overload_dbuvm = rules.overload_dbuvm(*pair)
+        overload_dbuvm = rules.overload_dbuvm(*pair) if can_overload else None
         if overload_dbuvm is None:
             return Coupling(*ratios_db, math.inf, is_bound) if ratios_db else None
         overload_dbuvm -= band.locations.deviate * band.locations.sigma_db

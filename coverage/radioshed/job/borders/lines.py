@@ -16,14 +16,20 @@ from radioshed.geo.geodesy import Site, lonlat_of
 from radioshed.geo.grid import middle_of
 from radioshed.geo.receivers import Points
 from radioshed.job.job import Job
-from radioshed.notes import Notes, some_names
+from radioshed.notes import Notes
 from radioshed.scenario.compat_table import BorderLineTable
-from radioshed.terrain.vector_files import read_features
+from radioshed.terrain.vector_files import file_parts, read_features
+from radioshed.terrain.water import SEA, SEA_SHORE, classes_at
 
 _ABROAD = "Abroad"
 _NAME_FIELDS = ("country", "name_0", "admin", "cntr_name", "name")
 _STEP_M = 100.0
 _TOLERANCE_M = 20.0  # of the outline from which a line inside a country is measured
+_OUTLINE_ERROR_M = 2000.0  # a generalised outline can put a mast this far on the wrong side
+_NOT_EXAMINED = (
+    "Not examined at the border, because the border file has it abroad. If it is yours, correct "
+    'its position or the outline; if not, give it role = "interferer".'
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +40,8 @@ class Line:
     limit: BorderLineTable | None  # None for the border with the system's own trigger
     centre: Site
     behind: shapely.Geometry  # in the plane around `centre`
+    whole: shapely.Geometry  # the neighbour, and the home country, likewise
+    home: shapely.Geometry
 
     @property
     def inside_km(self) -> float:
@@ -74,7 +82,7 @@ def read_lines(job: Job, sites: Sequence[Site]) -> list[Line]:
     masts_m = centre.to_plane(lon, lat)
     reach_m = FARTHEST_M + float(np.hypot(*masts_m).max())
     shapes = _shapes_around(centre, reach_m, path, settings.border_name_field, job.notes)
-    job.add_inputs(path)
+    job.add_inputs(*file_parts(path))
     held = Counter({n: int(shapely.intersects_xy(s, *masts_m).sum()) for n, s in shapes.items()})
     own = [name for name, count in held.items() if count == max(held.values()) > len(sites) / 2]
     abroad = {name: shape for name, shape in shapes.items() if name not in own}
@@ -93,13 +101,15 @@ def read_lines(job: Job, sites: Sequence[Site]) -> list[Line]:
         limits.append(None)
     lines = []
     for limit in limits:
-        near = (
-            limit and limit.inside_km and home.simplify(_TOLERANCE_M).buffer(1e3 * limit.inside_km)
-        )
-        for name, shape in abroad.items():
-            if not (behind := shape.difference(near) if near else shape).is_empty:
+        inside_m = 1e3 * limit.inside_km if limit else 0.0
+        near = inside_m and home.simplify(_TOLERANCE_M).buffer(inside_m)
+        for name, whole in abroad.items():
+            behind = whole.difference(near) if near else whole
+            if near and whole is shapes.get(name):  # across the sea, it counts from the coast
+                behind = behind.difference(_coast_of(whole, centre).buffer(inside_m))
+            if not behind.is_empty:
                 shapely.prepare(behind)
-                lines.append(Line(name, limit, centre, behind))
+                lines.append(Line(name, limit, centre, behind, whole, home))
     if not lines:
         message = f"The border file has no neighbour within {FARTHEST_M / 1000:g} km."
         job.notes.warn("no_border", message)
@@ -109,12 +119,26 @@ def read_lines(job: Job, sites: Sequence[Site]) -> list[Line]:
 def at_home(
     job: Job, lines: Sequence[Line], stations: Sequence[MountedTransmitter]
 ) -> list[MountedTransmitter]:
-    """Those that do not stand in a neighbour."""
+    """Those that do not stand in a neighbour, or so near home that the outline may be at fault."""
+    if not lines:
+        return list(stations)
     lon, lat = lonlat_of(each.site for each in stations)
-    is_abroad = np.any([line.holds(lon, lat) for line in lines] or [lon != lon], axis=0)
+    masts, home = shapely.points(*lines[0].centre.to_plane(lon, lat)), lines[0].home
+    is_abroad = np.any([shapely.intersects(line.whole, masts) for line in lines], axis=0)
+    is_abroad &= ~shapely.dwithin(home, masts, _OUTLINE_ERROR_M)
     if names := [each.name for each, is_so in zip(stations, is_abroad, strict=True) if is_so]:
-        job.notes.assume(f"Not held to the border, since they stand abroad: {some_names(names)}.")
+        job.notes.warn("abroad", _NOT_EXAMINED, *names)
     return [each for each, is_so in zip(stations, is_abroad, strict=True) if not is_so]
+
+
+def _coast_of(shape: shapely.Geometry, centre: Site) -> shapely.Geometry:
+    """The parts of an outline that the world's map has by the sea."""
+    edges = []
+    for ring in shapely.get_rings(shapely.get_parts(shape.simplify(_STEP_M))):
+        corners = shapely.get_coordinates(shapely.segmentize(ring, _OUTLINE_ERROR_M))
+        is_coast = np.isin(classes_at(*centre.from_plane(*corners.T)), (SEA_SHORE, SEA))
+        edges += list(np.stack([corners[:-1], corners[1:]], axis=1)[is_coast[:-1] & is_coast[1:]])
+    return shapely.line_merge(shapely.MultiLineString(edges))
 
 
 def _shapes_around(

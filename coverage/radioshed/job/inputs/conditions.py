@@ -56,7 +56,7 @@ class Conditions:
     def model_of(self, transmitter: Transmitter, origin: str, height_m: float | None) -> Model:
         """With no height yet, all else is checked on one that the model accepts."""
         scenario = self._scenario
-        rules = self._rules if self._is_of_the_service(transmitter) else None
+        rules = self._rules if self._rules and self._rules.holds_for(transmitter.system) else None
         of_system = rules and rules.model
         by_default = of_system or default_model(transmitter.frequency_mhz)
         kind = model_class(scenario.propagation.model or by_default)
@@ -226,10 +226,6 @@ class Conditions:
         is_read = "effective_height_m" in type(model).model_fields
         if transmitter.effective_height_m is not None and not is_read:
             yield f"effective_height_m has no effect on {model.name}; p1546 and fcc read it."
-
-    def _is_of_the_service(self, transmitter: Transmitter) -> bool:
-        own = None, self._scenario.service.system, self._rules and self._rules.system
-        return transmitter.system in own
 
     def _of_the_site(self, transmitter: Transmitter) -> dict[str, Any]:
         settings: dict[str, Any] = {}

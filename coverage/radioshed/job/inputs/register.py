@@ -19,13 +19,18 @@ def read_register(
     scenario: Scenario,
     distance_to_area_km: DistanceKm | None,
     progress: Progress = lambda *_: None,
+    as_victims: bool = False,
 ) -> Account:
     """The stations of all the scenario's registers together, filtered.
 
     `distance_to_area_km` is called only for `within_km`. A name that several registers have gets
     its file's name added.
     """
-    accounts = [_read(scenario, at, distance_to_area_km, progress) for at in scenario.registers]
+    system = scenario.service.system
+    needs = Needs(system is not None and not is_own_file(system), antenna=True, victims=as_victims)
+    accounts = [
+        _read(scenario, at, distance_to_area_km, progress, needs) for at in scenario.registers
+    ]
     if len(accounts) == 1:
         return accounts[0]
     readers = [each.read_filtered_out for each in accounts]
@@ -44,7 +49,11 @@ def read_register(
 
 
 def _read(
-    scenario: Scenario, place: Place, distance_to_area_km: DistanceKm | None, progress: Progress
+    scenario: Scenario,
+    place: Place,
+    distance_to_area_km: DistanceKm | None,
+    progress: Progress,
+    needs: Needs,
 ) -> Account:
     table = scenario.registers[place]
     within_km = table.within_km
@@ -60,14 +69,8 @@ def _read(
         assert distance_to_area_km is not None and within_km is not None
         return distance_to_area_km(lon, lat) <= within_km
 
-    path, system = Path(scenario.resolve(table.path)), scenario.service.system
-    register = read_account(
-        path,
-        table,
-        None if within_km is None else is_near,
-        progress,
-        Needs(system=system is not None and not is_own_file(system), antenna=True),
-    )
+    path = Path(scenario.resolve(table.path))
+    register = read_account(path, table, None if within_km is None else is_near, progress, needs)
     readings = "; ".join(f"{header!r} as {how}" for header, how in register.columns.items())
     register.assumptions.append(
         f"{path}: columns read: {readings}. Not used: {register.describe_unused() or 'none'}."

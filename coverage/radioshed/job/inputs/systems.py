@@ -17,7 +17,6 @@ _OF_THE_FAMILY = (
     *("threshold_dbuvm", "reception", "location_percent", "location_sigma_db", "ratios"),
     *("interferer_time_percent", "load_percent", "rsrp_dbm", "throughput_mbit_per_s"),
 )
-_SIGNAL_OF = {"fcc-fm": "fm"}  # a set of rules for that signal
 
 
 def with_systems(
@@ -48,10 +47,7 @@ def _rules_of(
     scenario: Scenario, main: ServiceRules, system: str | None, bandwidth_mhz: float | None
 ) -> tuple[tuple[str, float], ServiceRules]:
     """The system and bandwidth as a `Carrier` has them, and their rules."""
-    rules = main
-    own = main.system, str(scenario.service.system).lower(), _SIGNAL_OF.get(main.system or "")
-    if system and system.lower() not in own:
-        rules = service_rules(scenario, system) or main
+    rules = main if main.holds_for(system) else service_rules(scenario, system) or main
     service, widths_mhz = scenario.service, {b.mobile.channel_mhz for b in rules.bands if b.mobile}
     has_own_width = bool(widths_mhz and bandwidth_mhz) and widths_mhz != {bandwidth_mhz}
     is_sibling = rules is not main and are_one_family(main.system, rules.system)

@@ -33,7 +33,7 @@ class Account:
     skipped: list[SkippedRow] = field(
         default_factory=list
     )  # invalid rows, not those removed by filters
-    # Builds the stations that only `filter` dropped, as interferers, without the invalid ones.
+    # Builds the stations that were filtered out and may matter, as interferers, if valid.
     read_filtered_out: Callable[[], list[Transmitter]] = list
 
     def station_tables(self) -> list[dict[str, Any]]:

@@ -30,6 +30,7 @@ class Needs(NamedTuple):
 
     system: bool = False
     antenna: bool = False  # a height above 0 m, and a pattern where there is an azimuth
+    victims: bool = False  # a row that `wanted` does not map keeps its own role, to be protected
 
 
 NOTHING_NEEDED = Needs()
@@ -94,8 +95,6 @@ class Builder:
         keys = reader.keys(entry.row, entry.frequency_mhz)
         if system := reader.system(entry.row, self.needs.system):
             keys["system"] = system
-        if entry.role:
-            keys["role"] = entry.role
         if not is_in_sfn:
             keys.pop("sfn", None)
         is_on_ground = keys.get("height_m") == 0 and entry.frequency_mhz >= LOWEST_VHF_MHZ
@@ -105,12 +104,14 @@ class Builder:
                 "Fill it in, or set defaults = { height_m = 30 }."
             )
         if keys.keys().isdisjoint(ANTENNAS):
-            self._check_is_omnidirectional(entry.row, keys)
+            self._check_is_omnidirectional(entry.row, keys, entry.role or keys.get("role"))
+        if entry.role == "wanted" or (entry.role and not self.needs.victims):
+            keys["role"] = entry.role
         return Transmitter(
             name=entry.name, lat=entry.lat, lon=entry.lon, frequency_mhz=entry.frequency_mhz, **keys
         )
 
-    def _check_is_omnidirectional(self, row: int, keys: dict[str, Any]) -> None:
+    def _check_is_omnidirectional(self, row: int, keys: dict[str, Any], role: str | None) -> None:
         """Full power all around overstates a directional station's service.
 
         It is accepted for an interferer, where it is the worst case, and under a publisher's
@@ -123,7 +124,7 @@ class Builder:
         columns, found = list(kinds), set(kinds.values())
         # An omnidirectional antenna may have a reference number too, but then no aim.
         must_refuse = self.needs.antenna if found == {"aim"} else bool(found - {"reference"})
-        if must_refuse and keys.get("role") != "interferer" and not self.parts.layout.recognize:
+        if must_refuse and role != "interferer" and not self.parts.layout.recognize:
             labels = ", ".join(f'"{self.table.label(column)}"' for column in columns)
             first = repr(self.table.label(columns[0]))
             raise ValueError(

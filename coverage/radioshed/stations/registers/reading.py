@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from radioshed.arrays import Booleans, Floats
 from radioshed.caches import file_hash
 from radioshed.errors import Caution, InputError, explain_faults
+from radioshed.geo.geodesy import geocentric_m
 from radioshed.io.tables.table import TextTable
 from radioshed.stations.registers.account import Account
 from radioshed.stations.registers.building import NOTHING_NEEDED, Builder, Needs, Progress
@@ -24,6 +25,7 @@ from radioshed.stations.registers.settings import RegisterSettings
 IsNear = Callable[[Floats, Floats], Booleans]  # of longitudes and latitudes
 MOST_STATIONS = 200_000
 _STEPS = 3
+_MOST_OUTSIDERS, _OUTSIDERS_RATIO = 200, 2.0  # and by what factor their frequency may differ
 
 
 def checked_settings(path: Path, settings: Mapping[str, Any]) -> RegisterSettings:
@@ -61,15 +63,17 @@ def read_account(
     )
     entries = parts.entries()
     meets = _meeting_any(settings.filter, table, entries, account)
-    is_allowed = _allowed(entries, table, settings, account)
-    chosen = _near(list(compress(entries, meets & is_allowed)), is_near)
+    exists = ~_is_excluded(entries, table, settings, account)
+    is_within = _is_within(entries, exists, settings, is_near)
+    chosen = list(compress(entries, meets & is_within))
     progress("Opening the register", _STEPS, _STEPS)
     _check_count(len(chosen), path)
     _state_choice(len(chosen), len(entries), table, account)
-    if dropped := list(compress(entries, ~meets & is_allowed)):
-        account.read_filtered_out = lambda: Builder(parts, needs).readable(_near(dropped, is_near))
+    dropped = list(compress(entries, ~meets & is_within))
+    if dropped := dropped + _nearest(list(compress(entries, exists & ~is_within)), chosen):
+        account.read_filtered_out = lambda: Builder(parts, needs).readable(dropped)
     if settings.wanted and chosen:
-        _give_roles(chosen, settings, table, account)
+        _give_roles(chosen, settings, table, account, needs)
     rows = Builder(parts, needs).add(chosen, settings.skip_bad_rows, account, progress)
     _state_notes(parts, rows, account)
     transmitters = [station.transmitter for station in account.stations]
@@ -100,32 +104,51 @@ def _meeting_any(
     return meets
 
 
-def _allowed(
+def _is_excluded(
     entries: list[Entry], table: TextTable, settings: RegisterSettings, account: Account
 ) -> Booleans:
-    """A row whose frequency cannot be read is kept, so that its fault is reported."""
-    is_kept = np.ones(len(entries), bool)
+    found = np.zeros(len(entries), bool)
     for header, condition in settings.exclude.items():
-        is_excluded, warnings = meeting({header: condition}, table, entries)
-        is_kept &= ~is_excluded
+        meets, warnings = meeting({header: condition}, table, entries)
+        found |= meets
         account.warnings += warnings
+    return found
+
+
+def _is_within(
+    entries: list[Entry], among: Booleans, settings: RegisterSettings, is_near: IsNear | None
+) -> Booleans:
+    """The frequencies and the distance. A row that lacks either is kept, to report its fault."""
+    is_kept = among.copy()
     if settings.frequency_range_mhz:
-        mhz = np.array([entry.frequency_mhz for entry in entries])
-        is_kept &= ~(
-            (mhz < settings.frequency_range_mhz[0]) | (mhz > settings.frequency_range_mhz[1])
+        mhz, (low, high) = (
+            np.array([e.frequency_mhz for e in entries]),
+            settings.frequency_range_mhz,
         )
+        is_kept &= ~((mhz < low) | (mhz > high))
+    if is_near and entries:
+        lon, lat, _ = _columns(entries)
+        if (is_asked := is_kept & np.isfinite(lon)).any():
+            is_kept[is_asked] = is_near(lon[is_asked], lat[is_asked])
     return is_kept
 
 
-def _near(entries: list[Entry], is_near: IsNear | None) -> list[Entry]:
-    """A row whose position cannot be read is kept, so that its fault is reported."""
-    if not (is_near and entries):
-        return entries
-    lon, lat = np.array([(entry.lon, entry.lat) for entry in entries]).T
-    is_kept = np.ones(len(entries), bool)
-    if (is_asked := np.isfinite(lon)).any():
-        is_kept[is_asked] = is_near(lon[is_asked], lat[is_asked])
-    return list(compress(entries, is_kept))
+def _nearest(outsiders: list[Entry], chosen: list[Entry]) -> list[Entry]:
+    """Those most likely to matter to the chosen: to read all would take too long."""
+    if not (outsiders and chosen):
+        return []
+    own, (lon, lat, mhz) = _columns(chosen), _columns(outsiders)
+    if not (own := own[:, np.isfinite(own).all(axis=0)]).size:
+        return []
+    is_close = (mhz > own[2].min() / _OUTSIDERS_RATIO) & (mhz < own[2].max() * _OUTSIDERS_RATIO)
+    at = np.flatnonzero(is_close & np.isfinite(lon))
+    middle_m = geocentric_m(own[0], own[1]).mean(axis=0)
+    distance_m = np.linalg.norm(geocentric_m(lon[at], lat[at]) - middle_m, axis=1)
+    return [outsiders[i] for i in np.sort(at[np.argsort(distance_m)[:_MOST_OUTSIDERS]])]
+
+
+def _columns(entries: list[Entry]) -> Floats:
+    return np.array([(entry.lon, entry.lat, entry.frequency_mhz) for entry in entries]).T
 
 
 def _state_choice(kept: int, total: int, table: TextTable, account: Account) -> None:
@@ -139,7 +162,11 @@ def _state_choice(kept: int, total: int, table: TextTable, account: Account) -> 
 
 
 def _give_roles(
-    entries: list[Entry], settings: RegisterSettings, table: TextTable, account: Account
+    entries: list[Entry],
+    settings: RegisterSettings,
+    table: TextTable,
+    account: Account,
+    needs: Needs,
 ) -> None:
     is_wanted = _meeting_any(settings.wanted, table, entries, account)
     if not is_wanted.any():
@@ -150,7 +177,7 @@ def _give_roles(
         entry.role = "wanted" if wanted else "interferer"
     account.assumptions.append(
         f"{table.name}: {is_wanted.sum():,} of {len(entries):,} stations are wanted, and the "
-        "others only interfere."
+        f"others {'are protected too' if needs.victims else 'only interfere'}."
     )
 
 

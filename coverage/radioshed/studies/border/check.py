@@ -87,6 +87,11 @@ def border(
 def _prepared(job: Job) -> tuple[BorderWatch, list[Station]]:
     wanted = [each for each in job.transmitters if each.is_wanted]
     lines = read_lines(job, [each.site for each in wanted]) if wanted else []
+    if wanted and not lines:
+        raise InputError(
+            f"{job.scenario.origin('compat', 'border')}: it has no neighbour within reach of the "
+            "stations. Check its CRS, and that longitudes come first."
+        )
     if not (own := wanted and at_home(job, lines, wanted)):
         raise InputError(
             f"{job.scenario.origin()}: no wanted station stands in the home country. Check their "

@@ -70,8 +70,6 @@ def _note(found: Examination) -> None:
             "relief allows. A verdict stands only if it holds for all of that. The levels shown "
             "leave such interferers out; the highest ERP is that of the worst case."
         )
-    if any(not each.is_wanted for each in job.transmitters if each.id != around.new.id):
-        notes.assume('A station with role = "interferer" is protected only at given test points.')
     if any(victim.station.transmitter.sfn for victim in around.victims):
         notes.assume(
             "A member of an SFN is judged on the part of the network's service in which it is "
@@ -87,6 +85,6 @@ def _rule_of_losses(found: Examination) -> str:
     if not amounts:
         return ""
     return (
-        f" A victim that serves within {INSIDE_WITHIN_M / 1000:g} km of the new mast may lose at "
-        f"most {' and '.join(amounts)} to a greater rise."
+        f" A victim that serves around the new mast, or within {INSIDE_WITHIN_M / 1000:g} km of "
+        f"it, may lose at most {' and '.join(amounts)} to a greater rise."
     )

@@ -7,6 +7,8 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.engine.station import Station
+from radioshed.geo.geodesy import Site, lonlat_of
+from radioshed.geo.polar import Polar
 from radioshed.io.codes import NOT_COMPUTED, SERVED
 from radioshed.planning.service_edge import radial_steps_m, service_edge
 from radioshed.studies.compat.areas import AZIMUTHS_DEG
@@ -26,6 +28,15 @@ class StationPoints(NamedTuple):
     radials: Integers | None = None  # of each point on its edge
     doubtful_steps: Booleans | None = None  # [radial, step]: where else that edge may lie
     is_sure: Booleans | None = None  # for each point: its radial has an edge on the map in any case
+    edge_m: Floats | None = None  # on each of `AZIMUTHS_DEG`
+
+    def surrounds(self, site: Site) -> bool:
+        """Whether a place lies within the edge, served or not."""
+        if self.edge_m is None:
+            return False
+        azimuth_deg, distance_m = Polar.of(self.station.site, *lonlat_of([site]))
+        edge_m = np.interp(azimuth_deg, AZIMUTHS_DEG, self.edge_m, period=360.0)
+        return bool(distance_m[0] <= edge_m[0])
 
 
 def lay_points(around: Neighbourhood, station: Station, codes: Integers | None) -> StationPoints:
@@ -66,4 +77,5 @@ def lay_points(around: Neighbourhood, station: Station, codes: Integers | None) 
         np.flatnonzero(has_edge),
         is_between & (codes[0] == SERVED),
         ((inner.distance_m > 0.0) & ~at_the_end)[has_edge],
+        edge.distance_m,
     )

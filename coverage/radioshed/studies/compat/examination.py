@@ -100,6 +100,7 @@ class Examination:
             for each in laid[: len(self.victims)]
             if each.unmapped_from_m is not None
         )
+        self._surrounding = {each.station.id for each in laid if each.surrounds(new.site)}
         self._ceiling = Ceiling(around, unmapped)
         self._examined: dict[float, list[Victim]] = {mhz: [] for mhz in frequencies_mhz}
         for victim in self.victims:
@@ -162,7 +163,7 @@ class Examination:
         if self.is_detailed:
             findings.append(self._doubtful_places(station, outcome, room, steps_room_db))
         outcomes: list[Outcome] = [outcome]
-        if tally.is_around_the_new:
+        if tally.is_around_the_new or station.id in self._surrounding:
             accepted = self.acceptance.accepted_loss(station.carrier)
             finding, lost = judge_loss(Exposed(*tally.exposed), accepted)
             km2, people = self.amounts(lost)

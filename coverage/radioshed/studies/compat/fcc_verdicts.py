@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from radioshed.engine.station import MountedTransmitter
 from radioshed.errors import InputError
+from radioshed.job.filtered import dropped
 from radioshed.job.job import Job
 from radioshed.planning import fcc_spacing
 from radioshed.planning.fcc_spacing import (
@@ -77,14 +78,10 @@ class FccExamination:
         assert job.rules is not None
         self.job, self._rules, self.new = job, job.rules, Facilities(job, new, new.site)
         self._check_new()
-        dropped = [
-            MountedTransmitter(0, each.component(None), repr(each.name), None, 0.0, None)
-            for each in job.filtered_out
-        ]
         (band,) = self._rules.bands
         self._others = [
             (Facilities(job, each, new.site), distance_km)
-            for each in (*job.transmitters, *dropped)
+            for each in (*job.transmitters, *dropped(job))
             if each is not new and band.low_mhz <= each.frequency_mhz <= band.high_mhz
             if (distance_km := fcc_spacing.distance_km(new.site, each.site)) <= _FARTHEST_KM
         ]

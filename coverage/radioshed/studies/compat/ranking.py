@@ -67,7 +67,7 @@ def channels(
         "channels", scenario, client, workers, progress, cancel, store=store, out=out
     ) as workspace:
         files.CHANNELS.check_room(workspace)
-        job = Job(scenario, workspace)
+        job = Job(scenario, workspace, protects_all_rows=True)
         station = new_transmitter(job, new)
         assert job.services is not None
         rules = job.services.rules(station.carrier)

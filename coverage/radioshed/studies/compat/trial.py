@@ -144,7 +144,7 @@ class Trial:
         return field.only(~np.isnan(steady))
 
     def _wanted(self, job: Job, stations: Sequence[Station]) -> list[tuple[Signal, Field]]:
-        """Only in a network does the usable field depend on it; elsewhere 0 stands in for it."""
+        """Where it lacks terrain, the threshold stands in for it. That will do but in a network."""
         asked = [
             (s, job.conditions.prediction(s.model, s.antenna) if s.is_on_terrain else None, at)
             for s in stations
@@ -163,7 +163,9 @@ class Trial:
                     )
                 else:
                     self.unknown_members.add(station.id)
-            field = field._replace(wanted_dbuvm=np.nan_to_num(level_dbuvm, neginf=0.0))
+            threshold_dbuvm = self._services.threshold_dbuvm(station.carrier)
+            level_dbuvm = np.nan_to_num(level_dbuvm, nan=threshold_dbuvm, neginf=0.0)
+            field = field._replace(wanted_dbuvm=level_dbuvm)
             found.append((Signal(station.radiation, losses, station.radius_m), field))
         return found
 

@@ -64,7 +64,7 @@ def compat(
         "compat", scenario, client, workers, progress, cancel, store=store, out=out
     ) as workspace:
         files.COMPAT.check_room(workspace)
-        job = Job(scenario, workspace)
+        job = Job(scenario, workspace, protects_all_rows=True)
         station = new_transmitter(job, new)
         if follows_the_fcc(job):
             return fcc_compat(job, station)

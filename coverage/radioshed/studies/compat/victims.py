@@ -1,14 +1,16 @@
 """The existing stations that a new one can affect."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from radioshed.engine.site.reach import FARTHEST_M, service_bound_m
-from radioshed.engine.station import Station
+from radioshed.engine.site.reach import FARTHEST_M, level_excess_db, service_bound_m
+from radioshed.engine.station import MountedTransmitter, Station
+from radioshed.geo.geodesy import lonlat_of
 from radioshed.geo.polar import Polar
+from radioshed.job.filtered import dropped
 from radioshed.job.interferers import Listener, farthest_reach_m, note_pair, reaches_m
 from radioshed.job.job import Job
 from radioshed.job.siting import asked_radius_m, place
@@ -16,6 +18,14 @@ from radioshed.planning.carriers import Carrier
 from radioshed.studies.compat.point_file import GivenPoints
 
 Reaches = dict[Carrier, dict[float, float]]  # in metres, by wanted carrier and new frequency
+_ONLY_INTERFERERS = (
+    'Within reach, but not examined, because role = "interferer". To protect such a station, '
+    "remove its role or give its test points."
+)
+_FILTERED_OUT = (
+    "Within reach, but not examined, because the register's filter, within_km or "
+    "frequency_range_mhz drops it. To protect such a station, widen that."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +62,9 @@ def find_victims(
     The other sectors of the new station's mast share its carrier by design, and are no victims.
     """
     new = next(iter(tunings.values()))
-    others = [
-        station
-        for station in job.transmitters
-        if station.id != new.id
-        and station.carrier in wide_reaches
-        and (station.is_wanted or station.name in given)
-    ]
+    others = [s for s in job.transmitters if s.id != new.id and s.carrier in wide_reaches]
+    _warn_of_unprotected(job, tunings, [s for s in others if not _is_protected(s, given)])
+    others = [station for station in others if _is_protected(station, given)]
     lon, lat = np.array([[s.site.lon for s in others], [s.site.lat for s in others]])
     distances_m = Polar.of(new.site, lon, lat).distance_m.tolist() if others else []
     near = {
@@ -86,6 +92,34 @@ def find_victims(
         for mhz in reached:
             note_pair(job, station.carrier, tunings[mhz])
     return victims
+
+
+def _is_protected(station: MountedTransmitter, given: Container[str]) -> bool:
+    return station.is_wanted or station.name in given
+
+
+def _warn_of_unprotected(
+    job: Job, tunings: Mapping[float, Station], interferers: Sequence[MountedTransmitter]
+) -> None:
+    """Of those at whose mast the new station's field counts, over level land; the worst first."""
+    assert job.services is not None
+    site = next(iter(tunings.values())).site
+    for stations, message in (interferers, _ONLY_INTERFERERS), (dropped(job), _FILTERED_OUT):
+        stations = [each for each in stations if job.services.is_planned(each.carrier)]
+        distances_m = Polar.of(site, *lonlat_of(s.site for s in stations)).distance_m.tolist()
+        excess_db = {
+            station.name: max(
+                (
+                    level_excess_db(new, job.services, station.carrier, distance_m)
+                    for new in tunings.values()
+                    if job.services.coupling(station.carrier, new.carrier)
+                ),
+                default=-np.inf,
+            )
+            for station, distance_m in zip(stations, distances_m, strict=True)
+        }
+        if names := [name for name, db in excess_db.items() if db >= 0.0]:
+            job.notes.warn("unprotected", message, *sorted(names, key=lambda n: -excess_db[n]))
 
 
 def _is_sector_of(job: Job, station: Station, new: Station) -> bool:

@@ -65,7 +65,7 @@ def basis_lines(summary: Summary) -> dict[str, str]:
 def verdict_count(summary: Summary) -> str:
     victims, border = summary["victims"], summary["border"]
     counts = [sum(row["verdict"] == word for row in victims) for word in ("fail", "incomplete")]
-    text = "no existing station is within its reach"
+    text = "no protected station is within its reach"
     if victims:
         text = f"existing stations within reach: {len(victims)}; " + (
             "failed: {}; incomplete: {}".format(*counts)

@@ -6,13 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
 
-from radioshed.engine.site.reach import service_bound_m
-from radioshed.engine.station import Station
 from radioshed.errors import InputError
-from radioshed.geo.overlaps import polygons_of
 from radioshed.io.folder import GEOPACKAGE
 from radioshed.io.polygon_layers import write_polygons
 from radioshed.io.tables.writing import write_csv
@@ -29,8 +25,9 @@ from radioshed.job.people.tallies import (
 from radioshed.job.people.zone_files import Zone, read_zones
 from radioshed.notes import some_names
 from radioshed.planning.obligations import Outcome, Split, judge_share, worst_of
+from radioshed.studies.coverage.beyond_radius import BeyondTheRadius, disc_of
 from radioshed.studies.coverage.plan import Plan
-from radioshed.terrain.vector_files import file_parts, in_the_world
+from radioshed.terrain.vector_files import file_parts
 
 ZONES_TABLE = "zones.csv"
 _LEAST_KNOWN_SHARE = 0.5  # of a zone; below it, the population files may be another country's
@@ -77,17 +74,11 @@ class Census:
         tallies = tally_polygons(shapes, service, outline, population, scheduler)
         self._warn_of_gaps(tallies)
         rows = summary["zones"] = list(map(self._row, self.zones, tallies))
+        if cut_off := set(found["truncated_by_radius"]):
+            tallies = self._with_service_beyond(tallies, cut_off, service)
         if self._people_percent or self._area_percent:
-            verdicts = list(map(self._verdict, tallies))
-            failed = [at for at, verdict in enumerate(verdicts) if verdict == "fail"]
-            if failed and (cut_off := found["truncated_by_radius"]):
-                beyond = self._beyond_the_radius(set(cut_off))
-                parts = [shapely.multipolygons(polygons_of(shapes[at] & beyond)) for at in failed]
-                open_parts = tally_polygons(parts, service, outline, population, scheduler)
-                for at, part in zip(failed, open_parts, strict=True):
-                    verdicts[at] = self._verdict(_in_doubt(tallies[at], part))
             unsafe = self._unsafe_verdicts(found)
-            for row, verdict in zip(rows, verdicts, strict=True):
+            for row, verdict in zip(rows, map(self._verdict, tallies), strict=True):
                 row["verdict"] = "incomplete" if verdict in unsafe else verdict
             summary["obligation"] = self._obligation([row["verdict"] for row in rows])
         for row, tally in zip(rows, tallies, strict=True) if job.rules else ():
@@ -133,15 +124,26 @@ class Census:
         terrain = self._plan.scenario.terrain
         if terrain is None or terrain.missing != "skip":
             return None
-        return shapely.union_all([_disc(each, each.radius_m) for each in self._plan.mapped])
+        return shapely.union_all([disc_of(each, each.radius_m) for each in self._plan.mapped])
 
-    def _beyond_the_radius(self, names: set[str]) -> shapely.Geometry:
-        """Where these stations were not computed, but may serve."""
-        stations, rules = [s for s in self._plan.mapped if s.name in names], self._plan.job.services
-        assert rules is not None
-        return shapely.union_all(
-            [_disc(s, service_bound_m(s, rules)) - _disc(s, s.radius_m) for s in stations]
-        )
+    def _with_service_beyond(
+        self, tallies: list[Tally], names: set[str], service: ServiceMap
+    ) -> list[Tally]:
+        """What these stations may serve beyond their radius counts as not computed.
+
+        Paths are traced there only where that leaves a verdict open.
+        """
+        job = self._plan.job
+        beyond = BeyondTheRadius(job, [each for each in self._plan.mapped if each.name in names])
+        counted = service, outline_of(job), self.population, job.workspace.near_the_tiles
+        parts = beyond.whatever_the_terrain(self.zone_shapes)
+        found = list(map(_in_doubt, tallies, tally_polygons(parts, *counted)))
+        verdicts = zip(map(self._verdict, tallies), map(self._verdict, found), strict=True)
+        if changed := [at for at, (before, after) in enumerate(verdicts) if before != after]:
+            parts = beyond.on_this_terrain([parts[at] for at in changed])
+            for at, part in zip(changed, tally_polygons(parts, *counted), strict=True):
+                found[at] = _in_doubt(tallies[at], part)
+        return found
 
     def _row(self, zone: Zone, tally: Tally) -> dict[str, Any]:
         area, people, has_service = tally.area_km2, tally.people, bool(self._plan.job.rules)
@@ -202,11 +204,6 @@ class Census:
                 f"The population files have no data for most of {some_names(unknown)}. "
                 "If people live there, add a file that has them.",
             )
-
-
-def _disc(station: Station, radius_m: float) -> shapely.Geometry:
-    rim = np.column_stack(station.site.rim(radius_m))
-    return in_the_world(shapely.make_valid(shapely.Polygon(rim)))
 
 
 def _in_doubt(whole: Tally, part: Tally) -> Tally:

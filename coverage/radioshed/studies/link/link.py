@@ -146,7 +146,7 @@ class _Predicted(NamedTuple):
 def _predict(job: Job, point: Site, name: str | None, is_alone: bool, notes: Notes) -> _Predicted:
     """The path from the named station, else from the strongest. `is_alone`: no other is wanted."""
     receiver = Points(np.array([point.lon]), np.array([point.lat]))
-    wanted = [each for each in job.transmitters if each.is_wanted] or job.transmitters
+    wanted = [each for each in job.transmitters if job.is_mapped(each)] or job.transmitters
     if name is not None or len(wanted) == 1:
         start = wanted[0] if name is None else job.transmitter(name)
         _check_path(job, start, point, receiver)
