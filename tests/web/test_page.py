@@ -154,7 +154,10 @@ def test_a_planning_session(page, scenario_file):
 
     page.get_by_role("tab", name="Studies").click()
     user.presses("Run compatibility")
-    page.get_by_role("link", name="Open the report").wait_for()
+    with page.expect_popup() as report:
+        page.get_by_role("link", name="Open the report").click()
+    report.value.locator("#map.ready").wait_for()
+    report.value.close()
     user.presses("Project")
     with page.expect_download() as download:
         user.presses("Report")

@@ -310,3 +310,24 @@ def test_the_border_is_judged_as_by_its_command(serve):
     client.ask("border")
     study = client.wait(lambda state: state.get("study"))["study"]
     assert study["answers"][0]["verdict"] == radioshed.border(path)["verdict"] and study["file"]
+
+
+def test_an_accepted_plan_serves_what_optimize_promised(serve, scenario_file):
+    client = serve()
+    sector = {"type": "sector", "horizontal_beamwidth_deg": 65}
+    keys = {"antenna": sector, "azimuth_deg": [0, 20]}
+    edits = [change(key, station="Spur", value=value) for key, value in keys.items()]
+    edits += [change("area", "bounds", value=[-84.30, 36.54, -84.20, 36.61])]
+    client.ask("edit", edits=[*edits, change("area", "resolution_m", value=200)])
+    before = assert_as_run(client, scenario_file).served_area_km2
+    question = {"goal": "area", "new_sites": 1, "vary": ["azimuth"], "like": "Ridge"}
+    client.ask("optimize", question=question)
+    study = client.wait(lambda state: state.get("study"))["study"]
+    client.ask("edit", edits=study["proposals"][0]["edits"])
+    after = assert_as_run(client, scenario_file)
+    assert after.served_area_km2 > before
+    assert study["answers"][-1]["value"].endswith(f" to {after.served_area_km2:.1f} km²")
+    tables = tomllib.loads(client.text)
+    _, spur, new = tables["transmitters"]
+    assert spur["azimuth_deg"] != [0, 20] and new["erp_w"] == 1 and "optimize" not in tables
+    assert "already" in client.fault("edit", edits=study["proposals"][0]["edits"])

@@ -63,13 +63,15 @@ class Append(BaseModel):
 Edit = Annotated[Set | Move | Add | Delete | Append, Field(discriminator="op")]
 
 
-def entry_of(row: Transmitter, folder: Path) -> dict[str, Any]:
-    """A register's station as an entry of `[[transmitters]]`."""
-    entry = row.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    for key, value in entry.items():
-        if key.startswith("antenna") and isinstance(value, str) and Path(value).is_absolute():
-            entry[key] = Path(os.path.relpath(value, folder)).as_posix()
-    return entry
+def with_relative_paths(entry: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """An entry of `[[transmitters]]` that stays valid when the project's folder is moved."""
+    return dict(entry) | {
+        key: Path(os.path.relpath(value, folder)).as_posix()
+        for key, value in entry.items()
+        if key.startswith(("antenna", "system"))
+        and isinstance(value, str)
+        and Path(value).is_absolute()
+    }
 
 
 class Editor:
@@ -94,7 +96,15 @@ class Editor:
             return found[0]
         if name not in self._register:
             raise InputError(f"There is no station {name!r} any more.")
-        return entry_of(self._register[name], self._project.access.folder)
+        row = self._register[name].model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        return with_relative_paths(row, self._project.access.folder)
+
+    def radio_like(self, name: str | None) -> dict[str, Any]:
+        """The keys that a new station takes from this one, or else from the last."""
+        last = self._entries[-1].get("name") if self._entries else next(iter(self._register), None)
+        model = self.values_of(like) if (like := name or last) else _FIRST_STATION
+        radio = model | self._for_another_site(model)
+        return {k: each for k, each in radio.items() if each is not None and k not in _NOT_COPIED}
 
     def _set(self, edit: Set) -> None:
         value = edit.meant
@@ -113,11 +123,7 @@ class Editor:
             self._document.set(("transmitters", at, key), value)
 
     def _add(self, edit: Add) -> None:
-        last = self._entries[-1].get("name") if self._entries else next(iter(self._register), None)
-        like = edit.like or last
-        model = self.values_of(like) if like else _FIRST_STATION
-        radio = model | self._for_another_site(model)
-        radio = {k: each for k, each in radio.items() if each is not None and k not in _NOT_COPIED}
+        radio = self.radio_like(edit.like)
         stem, taken = f"{edit.like} copy" if edit.like else "Station", self._names()
         numbered = (f"{stem} {n}" for n in itertools.count(2 if edit.like else 1))
         names = itertools.chain([stem] * bool(edit.like), numbered)
@@ -130,10 +136,12 @@ class Editor:
         del self._entries[at]
 
     def _append(self, edit: Append) -> None:
-        self._project.access.check_edit((edit.table,), edit.values)
         if edit.table == "transmitters":
+            if edit.values.get("name") in self._names():
+                raise InputError(f"There is a station {edit.values['name']!r} already.")
             self._new_entry(edit.values)
         else:
+            self._project.access.check_edit((edit.table,), edit.values)
             self._document.append(edit.table, edit.values)
 
     def _for_another_site(self, entry: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from pydantic import Field
 from radioshed.errors import InputError
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies import sites
-from radioshed.web import downloads, folder, proposals
+from radioshed.web import downloads, folder, plans, proposals
 from radioshed.web.access import Access
 from radioshed.web.board import Board
 from radioshed.web.document import Document
@@ -142,6 +142,17 @@ class Planner:
             self._start(
                 "study", "The network at the border", partial(proposals.border, self.scenario)
             )
+
+    def optimize(self, question: plans.Question) -> None:
+        """By the scenario's `[optimize]` if it has one."""
+        with self._lock:
+            project, scenario = self.project, self.scenario
+            if scenario.optimize is None:
+                radio = Editor(project, self.mapper.register).radio_like(question.like)
+                project.access.check_entry(radio)
+                scenario = project.scenario_with({"optimize": question.table(radio)})
+            work = partial(plans.optimize, scenario, project.draft.entries, project.path.parent)
+            self._start("study", "A plan", work)
 
     def download(self, kind: Literal["folder", "kmz", "report"]) -> Json:
         with self._lock:

@@ -6,7 +6,7 @@ import re
 import shutil
 import zlib
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -77,6 +77,11 @@ class Project:
             self._show(draft) if is_continued else self._advance(draft)
             self._gesture = gesture
         self._document = document
+
+    def scenario_with(self, overrides: Mapping[str, Any]) -> Scenario:
+        """For a study; the text stays as it is."""
+        tables, source = parse_scenario(self.draft.text, self.path, overrides)
+        return GuardedScenario.of(tables, source, self.access)
 
     def undo(self) -> None:
         self._step(self._done, self._undone)

@@ -25,7 +25,9 @@ from radioshed.web.views import Views
 Endpoint = Callable[[Request], Awaitable[Response]]
 
 _LONGEST_WAIT_S = 3.0  # each wait ends with a look at the file on disk
-_ACTIONS = "edit snap step recompute save open pin station register study border download cancel"
+_ACTIONS = (
+    "edit snap step recompute save open pin station register study border optimize download cancel"
+)
 _VIEWS = "forms extent picture relief values centre path"
 _JSON = "application/json"
 

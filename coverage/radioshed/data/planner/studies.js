@@ -4,6 +4,7 @@ import {byId, element} from "./report/legend.js";
 import {answerOf, attempt, button, items, toast, verdictOf, warningText} from "./parts.js";
 import {stageText} from "./results.js";
 import {ask, state, watch} from "./server.js";
+import {stationNamed} from "./stations.js";
 
 let awaitedDownload = null;
 
@@ -18,6 +19,21 @@ function listStations() {
     select.replaceChildren(...names.map(name => new Option(name, name)));
   }
   if (names.includes(chosen)) select.value = chosen;
+}
+
+function showQuestion() {
+  const {optimize, population, zones} = state.project.tables, goal = byId("goal");
+  const isPossible = {obligation: !!(zones?.obligation_population_percent || zones?.obligation_area_percent), population: !!population, area: true};
+  for (const option of goal.options) option.disabled = !isPossible[option.value];
+  if (!isPossible[goal.value]) goal.value = Object.keys(isPossible).find(each => isPossible[each]);
+  byId("question").hidden = !!optimize;
+  byId("plan-words").textContent = optimize ? "As set in Settings, under Optimize." : "Where should more stations like it stand?";
+}
+
+function question() {
+  const vary = [...byId("vary").querySelectorAll(":checked")].map(box => box.value);
+  const name = byId("studied").value, like = [name, name.replace(/ sector \d+$/, "")].find(stationNamed);
+  return {goal: byId("goal").value, new_sites: Math.max(Math.round(byId("new-sites").value), 0), vary, like};
 }
 
 function proposalOf({label, detail = "", verdict, edits}) {
@@ -63,10 +79,11 @@ for (const each of document.querySelectorAll("[data-download]")) {
   each.onclick = async () => { awaitedDownload = (await start("download", {kind: each.dataset.download}))?.number; handOver(); };
 }
 byId("border").onclick = () => start("border");
+byId("optimize").onclick = () => start("optimize", {question: question()});
 byId("cancel").onclick = () => start("cancel");
 watch("stations tab selected", listStations);
 watch("forms", () => byId("raster").length || byId("raster").append(new Option("(the system's)", ""), ...state.forms.rasters.map(each => new Option(each))));
 watch("study", () => { showOutcome(); byId("outcome").firstChild?.scrollIntoView({block: "start", behavior: "smooth"}); });
-watch("project", showAge);
+watch("project", () => { showQuestion(); showAge(); });
 watch("task taskStage", showTask);
 watch("download", handOver);
