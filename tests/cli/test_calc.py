@@ -188,8 +188,8 @@ def test_the_manuals_examples_run():
 
 def test_the_page_of_methods_names_every_function_and_only_real_commands():
     text = (DOCS / "textbooks.md").read_text(encoding="utf-8")
-    rows = [line.split("|")[1:-1] for line in text.splitlines()]
-    named = {name for row in rows if len(row) == 4 for name in re.findall("`(.*?)`", row[2])}
+    rows = [line.split("|")[1:-1] for line in text.partition("## Free space")[2].splitlines()]
+    named = {name for row in rows if row for name in re.findall("`(.*?)`", row[1])}
     assert named == set(physics.__all__)
     commands = set(re.findall("`calc (.*?)`", text))
     assert commands and commands <= {*SHORT_NAMES, *map(dashed, physics.__all__)}

@@ -1,4 +1,9 @@
-"""Diffraction by a sphere: the smooth earth that fits the path, or its main obstacle."""
+"""Diffraction by a sphere: the smooth earth that fits the path, or its main obstacle.
+
+Fock's series has up to 256 terms. Well inside the horizon it converges badly, and two rays with the
+surface wave take over. There the loss is within 0.8 dB of the series over land, but a few decibels
+off for an antenna kilometres high at millimetre waves. The lobes of an open path are left out.
+"""
 
 import math
 from typing import NamedTuple
