@@ -6,6 +6,10 @@ Our own code stays only where the library makes a job over 15 % longer, or break
 memory. Each figure is the least CPU time of several turns. "In process" is a second call
 of `radioshed.run`, so it leaves out imports; "command" is a whole process with compiled kernels.
 `large_mosaic.py --pyogrio` measures the memory of a large map.
+
+That is why GDAL writes neither the GeoPackage nor GeoJSON. On two shared cores, pyogrio made the
+warm command 3.43 s in place of 2.95 s, and took 1,241 MB for 20,000 x 20,000 pixels. GDAL's
+RFC 7946 mode made it 4.22 s in place of 3.15 s.
 """
 
 import argparse

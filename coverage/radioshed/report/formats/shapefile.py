@@ -28,6 +28,8 @@ _SHORT_NAMES = {
     "served_area_percent": "served_pct",
     "population_served": "pop_served",
     "population_served_percent": "pop_pct",
+    "served_area_at_most_percent": "served_max",
+    "population_served_at_most_percent": "pop_max",
     "population_not_computed": "pop_nodata",
     "not_computed_area_km2": "nodata_km2",
 }
