@@ -141,7 +141,7 @@ def test_cleaning_by_age_and_by_size_takes_the_least_recently_used(tmp_path):
 
 
 def test_cleaning_leaves_what_is_not_ours(tmp_path):
-    assert "is no store" in radioshed_cli("store", tmp_path, "--max-gb", 0, status=2).err
+    assert "is not a store" in radioshed_cli("store", tmp_path, "--max-gb", 0, status=2).err
     filled(tmp_path, [1])
     names = [
         "notes.zip",

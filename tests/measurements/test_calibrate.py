@@ -137,7 +137,7 @@ def test_a_use_unlike_the_fit_is_warned_of(fitted, tmp_path, mast, tables, colum
         ('"p1812"', '"itm"', "corrects itm, but the model is p1812"),
         ("format_version = 1", "format_version = 2", "format_version"),
         ("offset_db =", "ofset_db =", "Did you mean 'offset_db'"),
-        ("[correction]", "[correction", "is no calibration"),
+        ("[correction]", "[correction", "is not a calibration"),
     ],
 )
 def test_an_unfit_file_is_refused(fitted, tmp_path, old, new, cause):
@@ -167,7 +167,7 @@ def test_too_few_groups_and_another_file_are_refused(tmp_path):
     ],
 )
 def test_a_margin_is_not_fitted_away(tmp_path, tables):
-    with pytest.raises(radioshed.InputError, match="would take the margin"):
+    with pytest.raises(radioshed.InputError, match="would treat the margin"):
         calibrate(on_terrain(**tables), drive_test(tmp_path, 9), tmp_path / "fit.toml")
 
 

@@ -133,9 +133,9 @@ def test_set_adds_and_replaces_conditions(content, saved):
     [
         ("2,390,4,15,4\n", "", "line 13: 6 points are announced, but 5"),
         ("280.5", "280,5", "line 15: it has over 5 values"),
-        ("280.5", "high", "line 15: height_m = 'high' is no number"),
+        ("280.5", "high", "line 15: height_m = 'high' is not a number"),
         ("280.5", "", "line 15: height_m is blank"),
-        ("280.5", '"1,280"', "line 15: height_m = '1,280' is no number"),
+        ("280.5", '"1,280"', "line 15: height_m = '1,280' is not a number"),
         ("\n3,250", "\n1.5,250", "profile: distance_km must start at 0 and rise"),
         ("[km]", "[m]", "line 11: column 1 is headed"),
         ("RX:,T", "RX:,", "no end is named"),

@@ -145,7 +145,7 @@ def test_each_doubt_is_told_once_by_the_settings_or_by_the_path():
     [
         (HILLS, {"climate": "dessert"}, "Did you mean 'desert'"),
         (HILLS, {"climate": 8}, "from 1 to 7"),
-        (HILLS, {"mdvar": 4}, "no mode of variability"),
+        (HILLS, {"mdvar": 4}, "not a mode of variability"),
         (HILLS, {"time_percent": 100}, "itm covers 0.0001 to 99.9999"),
         (HILLS, {"delta_n": 45}, "unknown key 'delta_n'"),
         (Profile([0, 1, 2, 3, 5], np.zeros(5)), {}, "uneven steps"),

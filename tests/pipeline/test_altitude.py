@@ -201,7 +201,7 @@ def test_an_interferer_reaches_as_far_as_the_aircraft_sees(tmp_path):
         (900, {"propagation": {"model": "p1546"}}, "p1546 is for a receiver near the ground"),
         (900, {"propagation": {"model": "hata"}}, "hata is for a receiver near the ground"),
         (900, {"receiver": {"building": "traditional"}}, "building is for a receiver on the"),
-        (900, {"service": {"system": "dvb-t2", "threshold_dbuvm": None}}, "holds 10 m above"),
+        (900, {"service": {"system": "dvb-t2", "threshold_dbuvm": None}}, "is for 10 m above"),
         (900, {"terrain": None, "propagation": {"model": "free-space"}}, "height is unknown"),
         (3600, {}, "p1812 covers up to 3000 m.*physical"),
         (35_000, {}, "height_amsl_m"),

@@ -210,17 +210,17 @@ def test_the_work_follows_the_neighbourhood(store):
         (
             station("A", -11, erp_w=9000, height_m=900),
             {"terrain": {"missing": "skip"}},
-            "terrain's end",
+            "beyond the terrain",
         ),
         (
             station("A", -12, erp_w=9000, radius_km=0.5),
             {"service": RATIO | {"protection_ratio_db": -9}},
-            "passes its radius",
+            "beyond its radius",
         ),
         (
             station("A", -19),
             {"service": RATIO | {"protection_ratio_db": 60}},
-            "does not stand on the terrain",
+            "no terrain at its mast",
         ),
     ],
 )

@@ -204,7 +204,7 @@ def test_channels_agrees_with_compat(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ({"station_class": "C4"}, {}, "no class of FM station"),
+        ({"station_class": "C4"}, {}, "not a class of FM station"),
         ({"country": "Cuba"}, {}, "US, CA and MX"),
         ({}, {"station_class": "LP100"}, "only a full-service station"),
         ({}, {"lat": 18.2, "lon": -66.5}, "Puerto Rico"),

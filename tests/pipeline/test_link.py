@@ -196,8 +196,8 @@ def test_a_point_south_and_west_may_be_spelt_in_several_ways(to, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["--to", "there"], "is no point"),
-        (["--to", "95,3"], "is no point"),
+        (["--to", "there"], "is not a position"),
+        (["--to", "95,3"], "is not a position"),
         (["--to", "-84.19,36.65"], "latitude first"),
         (["--from", "Ridge"], "no transmitter 'Ridge'"),
         (["--model", "p1812,p1564"], "Did you mean 'p1546'"),

@@ -339,7 +339,7 @@ def test_a_faulty_file_is_refused(tmp_path, text, message):
     [
         ({"system": "dvbt"}, {}, "Did you mean 'dvb-t'"),
         ({"system": "absent.toml"}, {}, "there is no file"),
-        ({"system": "fm"}, {"receiver": {"height_m": 1.5}}, "holds at 10 m"),
+        ({"system": "fm"}, {"receiver": {"height_m": 1.5}}, "valid only at 10 m"),
         ({"system": "fm"}, {"propagation": {"location_percent": 95}}, "count twice"),
         ({"system": "fm", "fft": "8K"}, {}, "fft has no effect"),
         ({"system": "fm", "sfn_summation": "k-lnm"}, {}, "no effect"),

@@ -69,9 +69,9 @@ def test_the_unit_of_a_vertical_crs(tmp_path):
 @pytest.mark.parametrize("unit", ["ft (NAVD 88)", "degrees"])
 def test_an_unknown_unit_is_not_taken_for_metres(tmp_path, unit):
     path = made_raster(tmp_path / "dem.tif", level(30), band={"units": unit})
-    with pytest.raises(InputError, match=r"no known unit of height.*terrain\.height_unit"):
+    with pytest.raises(InputError, match=r"not a known unit of height.*terrain\.height_unit"):
         check(terrain=path)
-    with pytest.raises(InputError, match="no known unit of height"):
+    with pytest.raises(InputError, match="not a known unit of height"):
         check(model="free-space", land_cover={"path": path, "scheme": "heights"})
 
 

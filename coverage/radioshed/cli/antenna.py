@@ -31,7 +31,7 @@ def antenna(
     ] = None,
     format: Annotated[
         str | None,
-        typer.Option(help="msi, pafx, radio-mobile, splat, nsma, atoll or csv. Default: found."),
+        typer.Option(help="msi, pafx, radio-mobile, splat, nsma, atoll or csv. Default: detected."),
     ] = None,
     pattern_name: Annotated[
         str | None, typer.Option(help="Selects a pattern or an antenna in a file of several.")

@@ -38,7 +38,7 @@ def border(
     rows, count = summary["stations"], wording.verdict_count(summary)
     if not verbose and len(rows) > _MOST_SHOWN:
         rows, count = rows[:_MOST_SHOWN], f"{count}; the worst {_MOST_SHOWN} follow"
-    print_table({"Verdict": f"{summary['verdict']}: {count}"})
+    print_table({"Verdict": f"{summary['verdict']} ({count})"})
     print()
     print_rows(wording.STATION_COLUMNS, rows)
     answer = {"Missing tiles": wording.deciding_tiles(summary), "Methods": summary["methods"]}

@@ -11,7 +11,7 @@ def calc(
     as_json: AsJson = False,
     wants_help: Annotated[bool, typer.Option("--help")] = False,
 ) -> None:
-    """Work out one formula: Fresnel zone, horizon, rain, noise, MUF and many more."""
+    """Evaluate one formula: Fresnel zone, horizon, rain, noise, MUF and many more."""
     from radioshed import physics
     from radioshed.cli.formulas.calling import compute, conversion, read_arguments
     from radioshed.cli.formulas.formula import Formula, dashed

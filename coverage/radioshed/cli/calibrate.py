@@ -27,14 +27,20 @@ def calibrate(
     scenario: ScenarioFile,
     table: TableFile,
     out: Annotated[
-        Path, typer.Option(metavar="FILE.toml", help="Written only if it reduces the error.")
+        Path,
+        typer.Option(
+            metavar="FILE.toml",
+            help="The calibration file. It is written only if it reduces the error.",
+        ),
     ],
     group: Annotated[
         str | None, typer.Option(metavar="HEADER", help="Cross-validate by this column's groups.")
     ] = None,
     block_km: Annotated[
         float | None,
-        typer.Option(metavar="KM", help="Or by squares this wide. Default: 5 or more across."),
+        typer.Option(
+            metavar="KM", help="Or test on squares this wide. Default: at least 5 across the data."
+        ),
     ] = None,
     workers: Workers = None,
     where: Where = None,
@@ -60,7 +66,7 @@ def calibrate(
     answer: dict[str, str | list[str]] = {
         "Verdict": f"Written to {out}. Name it as [propagation] calibration."
         if summary["is_accepted"]
-        else f"Declined, and no file was written. {summary['objection']}",
+        else f"The correction was rejected, and no file was written. {summary['objection']}",
         "Model": summary["model"],
         "Added loss": summary["formula"],
         "Judged on": left_out["method"],

@@ -40,7 +40,7 @@ def compat(
         return
     own = summary["new_as_victim"] | {"name": f"{summary['new']} (as victim)"}
     stations = [*summary["victims"], own]
-    verdict = f"{summary['verdict']}: {wording.verdict_count(summary)}"
+    verdict = f"{summary['verdict']} ({wording.verdict_count(summary)})"
     print_table({"Verdict": verdict, "Highest ERP": ", ".join(wording.highest_erp(summary))})
     print()
     print_rows(wording.STATION_COLUMNS, [row for row in stations if row["test_points"]])

@@ -11,13 +11,11 @@ from radioshed.cli.wording import files_row
 from radioshed.report.columns import Column, filled
 
 NewStation = Annotated[
-    str, typer.Option(metavar="NAME", help="The new station: one of the scenario's.")
+    str, typer.Option(metavar="NAME", help="The new station's name in the scenario.")
 ]
 OutFolder = Annotated[
     Path | None,
-    typer.Option(
-        metavar="DIR", help="For layers, tables and a report; else losses go to the cache."
-    ),
+    typer.Option(metavar="DIR", help="The folder for layers, tables and a report."),
 ]
 
 

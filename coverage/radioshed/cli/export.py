@@ -20,7 +20,8 @@ def export(
         bool | None, typer.Option(help="Add filled bands between the contour levels.")
     ] = None,
     simplify_m: Annotated[
-        float | None, typer.Option(metavar="M", help="Smooth away details of about this size.")
+        float | None,
+        typer.Option(metavar="M", help="Remove details of about this size from outlines."),
     ] = None,
     smallest_patch_km2: Annotated[
         float | None, typer.Option(metavar="KM2", help="Drop smaller patches, fill smaller gaps.")

@@ -11,7 +11,7 @@ def init(
     folder: Annotated[Path, typer.Argument(help="Where to write; it is created if necessary.")],
     as_json: AsJson = False,
 ) -> None:
-    """Write a commented scenario that runs as it stands, with its sample terrain."""
+    """Write an example scenario, with comments and sample terrain."""
     from radioshed.scenario.example import init as write_example
 
     scenario = write_example(folder)

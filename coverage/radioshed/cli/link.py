@@ -44,7 +44,7 @@ def link(
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
-    """Show one path: each loss by cause, the clearance, the field strength and the margin."""
+    """Show one path: each cause of loss, the clearance, the field strength and the margin."""
     described = load_scenario(scenario, overrides)
     result = call("link", described, to, station=station, models=model or (), plot=plot)
     if as_json:
@@ -83,7 +83,7 @@ def _describe_path(link: Link) -> Rows:
         rows["Rays"] = [ray.format_map(each) for each in link["rays"]] or "none arrives"
     if not (worst := link["clearance"]):
         return rows
-    rows["Horizons"] = "none: the bare ground leaves a line of sight"
+    rows["Horizons"] = "none: there is a line of sight over bare ground"
     if link["horizons"]:
         rows["Horizons"] = (
             "bare ground {tx_distance_km:.2f} km from the transmitter at {tx_elevation_deg:+.2f}°; "

@@ -23,7 +23,7 @@ def loss(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Compute the loss of each path in a file, and print one JSON line a path, in order."""
+    """Compute the loss of each path in a file, and print one line of JSON for each."""
     from radioshed.jit.compiled import announce_compiling
     from radioshed.models.cases.files import solve_file
     from radioshed.scenario.source import parse_override

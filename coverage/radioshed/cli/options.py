@@ -28,18 +28,20 @@ Overrides = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Verbose = Annotated[
-    bool, typer.Option("--verbose", help="Also print the assumptions, and how the work went.")
+    bool, typer.Option("--verbose", help="Also print the assumptions and details of the run.")
 ]
 Workers = Annotated[
     int | None,
-    typer.Option(metavar="N", min=1, help="Local threads or processes. Default: one a core."),
+    typer.Option(
+        metavar="N", min=1, help="The number of local threads or processes. Default: one per core."
+    ),
 ]
 Where = Annotated[
     str | None,
     typer.Option(
         "--scheduler",
         metavar="ADDRESS",
-        help="A running Dask scheduler, by its address or its file; or threads, or processes.",
+        help="threads, processes, or the address or file of a running Dask scheduler.",
     ),
 ]
 StoreFolder = Annotated[
@@ -47,7 +49,7 @@ StoreFolder = Annotated[
     typer.Option(
         "--store",
         metavar="PATH",
-        help="Where finished work is kept: a store, or a result folder with one. A run's default: "
+        help="Where path losses are kept for reuse: a store or a result folder. Default for run: "
         "DIR/.store.",
     ),
 ]

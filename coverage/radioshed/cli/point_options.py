@@ -10,13 +10,17 @@ import typer
 from radioshed.errors import InputError
 
 TableFile = Annotated[Path, typer.Argument(help="A table, a GPX file or a layer of points.")]
-Crs = Annotated[str | None, typer.Option(help="Of eastings and northings, such as EPSG:27700.")]
+Crs = Annotated[
+    str | None, typer.Option(help="The CRS of eastings and northings, such as EPSG:27700.")
+]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp1250; default: guessed.")]
 Sheet = Annotated[str | None, typer.Option(help="A sheet or layer, by name or number from 1.")]
-Decimal = Annotated[str | None, typer.Option(help="The decimal mark, where it is in doubt.")]
-Separator = Annotated[str | None, typer.Option(help="Such as ';', tab or space; default: found.")]
+Decimal = Annotated[str | None, typer.Option(help="The decimal mark, if it is ambiguous.")]
+Separator = Annotated[
+    str | None, typer.Option(help="Such as ';', tab or space. Default: detected.")
+]
 Header = Annotated[
-    bool | None, typer.Option(help="Whether a row names the columns; default: found.")
+    bool | None, typer.Option(help="Whether a row names the columns. Default: detected.")
 ]
 
 

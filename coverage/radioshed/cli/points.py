@@ -27,10 +27,13 @@ def points(
     scenario: ScenarioFile,
     table: TableFile,
     out: Annotated[
-        Path, typer.Option(metavar="FILE.csv", help="The table with the field; FILE.html too.")
+        Path,
+        typer.Option(
+            metavar="FILE.csv", help="The CSV file to write. A report is written beside it."
+        ),
     ],
     model: Annotated[
-        str, typer.Option(metavar="A,B,C", help="Models side by side. Default: the scenario's.")
+        str, typer.Option(metavar="A,B,C", help="Models to compare. Default: the scenario's.")
     ] = "",
     workers: Workers = None,
     where: Where = None,

@@ -11,7 +11,10 @@ def serve(
         Path | None, typer.Argument(help="The scenario to edit; by default the sample.")
     ] = None,
     port: Annotated[
-        int, typer.Option(metavar="N", min=0, max=65535, help="On 127.0.0.1; 0 takes a free one.")
+        int,
+        typer.Option(
+            metavar="N", min=0, max=65535, help="The port on 127.0.0.1; 0 chooses a free one."
+        ),
     ] = 0,
     browser: Annotated[bool, typer.Option(help="Open the address in a browser.")] = True,
     terrain: Annotated[

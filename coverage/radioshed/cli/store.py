@@ -15,11 +15,13 @@ def store(
     ] = None,
     max_gb: Annotated[
         float | None,
-        typer.Option(metavar="GB", min=0, help="Remove the least recently used, down to this."),
+        typer.Option(
+            metavar="GB", min=0, help="Remove the least recently used entries, down to this size."
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show the size of a store of finished work, or clean it. Safe beside a running job."""
+    """Show the size of a store of path losses, or clean it. This is safe while a job runs."""
     from radioshed.execution.store_keeping import tend_store
 
     found = tend_store(path, older_than_days, max_gb)

@@ -63,8 +63,8 @@ def describe_work(summary: Mapping[str, Any]) -> Rows:
         rows["Failed"] = [station["cause"] for station in failed[:_MOST_FAILURES_SHOWN]]
     if errors := summary.get("precision_check"):
         rows["Precision"] = (
-            "against own profiles of {pixels:,} pixels: median {median_db:.2f} dB, "
-            "99 % within {p99_db:.2f} dB, mean {mean_db:+z.2f} dB"
+            "against exact profiles at {pixels:,} pixels: median {median_db:.2f} dB, 99 % within "
+            "{p99_db:.2f} dB, mean {mean_db:+z.2f} dB"
         ).format_map(errors)
     return rows
 

@@ -17,7 +17,7 @@ from radioshed.execution.store import DiskStore, MemoryStore
 from radioshed.execution.store_keeping import reserve
 
 OwnedSectors = Sequence[tuple[str, Sector]]  # each after the origin of its station
-_GO_ON = "Add --keep-going to go on without it."
+_GO_ON = "Add --keep-going to continue without it."
 
 
 class _Failure(NamedTuple):

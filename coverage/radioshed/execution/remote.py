@@ -29,14 +29,14 @@ _POLL_S, _HEAD_COUNT_S = 0.05, 2.0
 _SAME_EVERYWHERE = "Use one installation for the client, the scheduler and every worker."
 _ANY_SIZE_OF_GRAPH = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
 _settings_lock = threading.Lock()  # Dask's settings belong to the whole process
-RESUMABLE = "Finished work is kept: the same command goes on from there."
+RESUMABLE = "Finished work is kept: the same command continues from there."
 
 
 class TaskKillsWorkers(RunFailure):
     def __init__(self, key: Any) -> None:
         super().__init__(
-            f"Every worker that took the task {key[0]} died, perhaps for want of memory. "
-            f"Give the workers more, or lower compute.tile_px. {RESUMABLE}"
+            f"Every worker that took the task {key[0]} died, perhaps because memory ran out. Give "
+            f"the workers more, or lower compute.tile_px. {RESUMABLE}"
         )
         self.key = key
 
@@ -89,7 +89,7 @@ def check_here(expected: str, needs: Needs, role: str = "A worker") -> None:
             tempfile.TemporaryFile(dir=folder).close()
         except OSError as error:
             raise InputError(
-                f"{who} cannot write in {folder} ({error.strerror}). Check its user's rights."
+                f"{who} cannot write in {folder} ({error.strerror}). Check its user's permissions."
             ) from None
 
 

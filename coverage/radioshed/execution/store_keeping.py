@@ -72,7 +72,7 @@ def tend_store(
     """
     folder = store_in(folder)
     if not (folder / RUNS).is_dir():
-        raise InputError(f"{folder}: is no store. Name a result folder, or what --store named.")
+        raise InputError(f"{folder}: is not a store. Name a result folder, or what --store named.")
     try:
         entries = sorted(_entries(folder))
         with _keeping(folder):
@@ -80,7 +80,8 @@ def tend_store(
             gone, spared = _clean(entries, _needed_by(runs), older_than_days, max_gb)
     except OSError as error:
         raise InputError(
-            f"{error.filename or folder}: cannot be changed ({error.strerror}). Check its rights."
+            f"{error.filename or folder}: cannot be changed ({error.strerror}). Check its "
+            "permissions."
         ) from None
     kept = [entry for entry in entries if entry not in gone]
     return {

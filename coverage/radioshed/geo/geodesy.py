@@ -29,7 +29,7 @@ def check_crs(name: str, origin: str) -> str:
             return name
     except pyproj.exceptions.CRSError:
         pass
-    raise InputError(f'{origin}: {name!r:.80} is no known map CRS. Give one like "EPSG:32633".')
+    raise InputError(f'{origin}: {name!r:.80} is not a known map CRS. Give one like "EPSG:32633".')
 
 
 @functools.lru_cache(maxsize=256)

@@ -11,11 +11,11 @@ _FALLBACK = (
     "of p1546 over land."
 )
 _BOUNDED = (
-    "Where a path lacks terrain, an interferer's field lies between none and that over the lowest "
-    "ground that the world's relief allows. Levels are those of the worst case, and a verdict "
-    "stands only if it holds in both."
+    "Where a path lacks terrain, an interferer's field is zero in the best case, and that over "
+    "the lowest possible ground in the worst case. Levels are those of the worst case. A verdict "
+    "is given only if both cases agree."
 )
-_TRUNCATED = "The service goes on beyond the radius, so the served area is a lower bound."
+_TRUNCATED = "The service continues beyond the radius, so the served area is a lower bound."
 
 
 def note_gaps(job: Job, parts: Iterable[Gaps], interferers: Iterable[Interferer] = ()) -> Gaps:

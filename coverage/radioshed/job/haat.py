@@ -59,13 +59,13 @@ def with_haat(job: Job, station: Station, is_lenient: bool) -> Station:
             raise InputError(
                 f"{station.origin}: its HAAT needs terrain from 3 to 16 km, which {count} of 360 "
                 f"radials lack, the first at {AZIMUTHS_DEG[radials.lack_terrain][0]:g}°. Add "
-                'terrain, give effective_height_m, or set terrain.missing = "sea" if it is, or '
-                '"skip" to average the terrain that there is.'
+                'terrain, give effective_height_m, or set terrain.missing = "sea" if it is sea, '
+                'or "skip" to average the available terrain.'
             )
         job.notes.warn(
             "no_haat",
-            "Terrain is missing between 3 and 16 km, so the HAAT of those radials is that of the "
-            "terrain that there is. Add terrain, or give effective_height_m.",
+            "Terrain is missing between 3 and 16 km, so the HAAT of those radials is from the "
+            "available terrain only. Add terrain, or give effective_height_m.",
             station.name,
         )
     has_any = is_known.any(axis=1)

@@ -234,14 +234,18 @@ def note_pair(job: Job, wanted: Carrier, station: Station) -> None:
         job.notes.warn(
             "no_ratio",
             f"The tables have no ratio for {rules.title} against {other.title} at this offset, so "
-            "a result stays open where the worst case would change it. Give one in "
+            "a result is undecided where the worst case would change it. Give one in "
             "[[service.ratios]].",
             station.name,
         )
     if unchecked := rules.unchecked_ratios(
         wanted.frequency_mhz, station.frequency_mhz, other.system
     ):
-        job.notes.warn("unchecked_numbers", f"Not checked: {'; '.join(unchecked)}.")
+        job.notes.warn(
+            "unchecked_numbers",
+            f"These ratios were not checked against a source: {'; '.join(unchecked)}. Check them, "
+            "or give your own in [[service.ratios]].",
+        )
 
 
 def _seen_from(station: MountedTransmitter, discs: np.ndarray) -> Victims:

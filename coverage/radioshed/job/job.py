@@ -150,15 +150,15 @@ class Job:
                 "location_margin",
                 f"Interference is judged with a spread of {locations.sigma_db:g} dB over "
                 "locations, but the model may have given the wanted field another. Set "
-                "propagation.location_sigma_db to the one that holds.",
+                "propagation.location_sigma_db to the right value.",
             )
         in_use_mhz = [each.frequency_mhz for each in self.transmitters]
         has_networks = any(each.transmitter.sfn for each in self.transmitters)
         if unchecked := rules.unchecked_among(in_use_mhz, has_interferers, has_networks):
             self.notes.warn(
                 "unchecked_numbers",
-                "The service rests on planning numbers that were not checked against their "
-                f"sources: {'; '.join(unchecked)}. Check them, or give your own.",
+                "The service uses planning numbers that were not checked against their sources: "
+                f"{'; '.join(unchecked)}. Check them, or give your own.",
             )
 
     def _describe_systems(self) -> None:

@@ -55,8 +55,9 @@ def _site_the_wanted(job: Job) -> tuple[list[Station], _Outlines]:
     wanted = [each for each in job.sound_transmitters if job.is_mapped(each)]
     if job.rules and not wanted and any(each.is_wanted for each in job.sound_transmitters):
         raise InputError(
-            f"{job.scenario.origin('service', 'system')}: no wanted station is of {job.rules.title}"
-            ", which is the system to map. Set service.system to that of the stations."
+            f"{job.scenario.origin('service', 'system')}: no wanted station is of "
+            f"{job.rules.title}, which is the system to map. Set service.system to the stations' "
+            "system."
         )
     if job.failed and not wanted:
         raise InputError(f"{some_lines(job.failed.values())}\nNo station is left to map.")
@@ -110,7 +111,7 @@ def _within_reach(
         (reaching if meets else far).append(station)
     if far:
         names = some_names(sorted(station.name for station in far))
-        job.notes.assume(f"Not mapped, their radius ending short of the area: {names}.")
+        job.notes.assume(f"Not mapped, because their radius does not reach the area: {names}.")
     _require_some(job, reaching, "is wanted and reaches the area")
     return reaching, outlines
 

@@ -216,8 +216,8 @@ def _probe(job: Job, stations: Sequence[Station]) -> list[float]:
             "cannot be found. Give a number for area.radius_km."
         )
     job.notes.assume(
-        "The radius was chosen to pass the end of the service, found on 720 radials that "
-        "went twice as far, or to the end of the terrain."
+        "The radius was chosen to include the whole service. Its end was found on 720 radials "
+        "that went twice as far, or to the end of the terrain."
     )
     limits_m = [min(station.longest_path_m, _GREATEST_AUTO_RADIUS_M) for station in stations]
     radii_m, served_m = [FIRST_PROBE_M] * len(stations), [0.0] * len(stations)

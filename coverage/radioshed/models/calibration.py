@@ -19,7 +19,7 @@ _LEAST_DIFFRACTED_MHZ = 30.0
 
 def _check_order(span: tuple[float, float]) -> tuple[float, float]:
     if not 0.0 <= span[0] <= span[1]:
-        raise ValueError(f"{list(span)} is no range. Give the least value, then the greatest.")
+        raise ValueError(f"{list(span)} is not a range. Give the least value, then the greatest.")
     return span
 
 

@@ -72,7 +72,8 @@ class Calibration(Table):
             raise
         except ValueError as error:
             raise InputError(
-                f"{path}: is no calibration ({error}). Name a file by `radioshed calibrate`."
+                f"{path}: is not a calibration ({error}). Name a file that `radioshed calibrate` "
+                "wrote."
             ) from None
 
     def as_toml(self) -> str:

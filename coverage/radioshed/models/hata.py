@@ -62,7 +62,8 @@ class Hata(Model):
         lines = [
             *super().assumptions(),
             "hata sees no hills, and takes the mast's height above ground as its effective height.",
-            "hata is continued below 1 km, where its measurements end, but never beats free space.",
+            "hata is continued below 1 km, where its measurements end, but its loss is never "
+            "less than that of free space.",
         ]
         if self.frequency_mhz > _COST_231_ABOVE_MHZ:
             lines.append(

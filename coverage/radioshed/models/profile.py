@@ -58,8 +58,8 @@ class Profile:
         heights = _column("height_m", height_m, size)
         if heights.min() < -500.0 or heights.max() > 9000.0:
             raise InputError(
-                f"height_m runs from {heights.min():g} to {heights.max():g}, which no land does. "
-                "Give metres above sea level, with voids filled and the sea at 0."
+                f"height_m runs from {heights.min():g} to {heights.max():g}, which is impossible "
+                "for land. Give metres above sea level, with voids filled and the sea at 0."
             )
         clutter = np.zeros(size) if clutter_m is None else _column("clutter_m", clutter_m, size)
         if clutter.min() < 0.0:
@@ -90,7 +90,7 @@ class Profile:
             If the length is out of range.
         """
         if not 0.0 < distance_km <= 20_000.0:
-            raise InputError(f"distance_km = {distance_km!s:.60}, but it must lie from 0 to 20000.")
+            raise InputError(f"distance_km = {distance_km!s:.60}, but it must be from 0 to 20000.")
         size = max(round(distance_km * 10.0) + 1, _FEWEST_POINTS)
         return cls(np.linspace(0.0, distance_km, size), np.zeros(size))
 

@@ -74,7 +74,7 @@ class Acceptance:
         if keys := dict.fromkeys(key for key, entry in self.used if not entry.checked):
             notes.warn(
                 "unchecked_numbers",
-                "The verdicts rest on numbers that were not checked against their sources: "
+                "The verdicts use numbers that were not checked against their sources: "
                 f"{', '.join(f'compat.{key}' for key in keys)}. Check them, or give your own.",
             )
         return [{"key": key, **entry._asdict()} for key, entry in self.used]

@@ -189,9 +189,10 @@ def _height_m(numbers: Numbers, may_convert: bool) -> float | None:
     if scenario.receiver.height_m not in allowed:
         raise InputError(
             f"{scenario.origin('receiver', 'height_m')}: height_m = "
-            f"{scenario.receiver.height_m:g}, but this system's threshold holds at "
+            f"{scenario.receiver.height_m:g}, but this system's threshold is valid only at "
             f"{' or '.join(f'{height_m:g} m' for height_m in sorted(allowed))}. Remove "
-            "receiver.height_m, choose another service.reception, or give service.threshold_dbuvm."
+            "receiver.height_m, choose another service.reception, or give "
+            "service.threshold_dbuvm."
         )
     return scenario.receiver.height_m
 

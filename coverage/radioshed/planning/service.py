@@ -175,7 +175,7 @@ def _locations(numbers: Numbers, has_interference: bool) -> Locations:
     if of_model != 50.0 and (service.system or service.location_percent is not None):
         raise InputError(
             f"{scenario.origin('propagation', 'location_percent')}: location_percent = "
-            f"{of_model:g}, but the threshold holds the location margin, which would count "
+            f"{of_model:g}, but the threshold includes the location margin, which would count "
             "twice. Remove it, and set service.location_percent instead."
         )
     for key in ("building_percent", "clutter_percent"):
@@ -183,14 +183,15 @@ def _locations(numbers: Numbers, has_interference: bool) -> Locations:
         if percent != 50 and (service.system or service.location_percent is not None):
             raise InputError(
                 f"{scenario.origin('receiver', key)}: {key} = {percent!r}, but the field must be "
-                "the median: the threshold holds the location margin, which would count twice. "
-                "Remove it, and set service.location_percent instead."
+                "the median: the threshold includes the location margin, which would count "
+                "twice. Remove it, and set service.location_percent instead."
             )
     if has_interference and scenario.propagation.time_percent < 50.0:
         raise InputError(
             f"{scenario.origin('propagation', 'time_percent')}: time_percent = "
-            f"{scenario.propagation.time_percent:g} would count a wanted field that is rarely "
-            "there as service. Remove it; service.interferer_time_percent is the interferers'."
+            f"{scenario.propagation.time_percent:g} would count a wanted field as service "
+            "although it is rarely reached. Remove it; for interferers, set "
+            "service.interferer_time_percent."
         )
     spread = (scenario.propagation.model_extra or {}).get("location_sigma_db")
     if spread is not None and not (type(spread) in (int, float) and 0 <= spread <= 30):
@@ -223,7 +224,7 @@ def _check_conditions(numbers: Numbers) -> None:
     if is_indoors and (scenario.receiver.model_extra or {}).get("building"):
         raise InputError(
             f"{scenario.origin('receiver', 'building')}: the threshold for indoor reception "
-            "holds the building's loss, which would count twice. Remove receiver.building, or "
+            "includes the building's loss, which would count twice. Remove receiver.building, or "
             'set service.reception = "portable-outdoor".'
         )
     propagation = scenario.propagation
@@ -291,7 +292,7 @@ def _assumptions(system: System, numbers: list[Numbers], band: Band) -> tuple[st
     if not band.protection.steady and not band.protection.channel_mhz:
         stated.append("Only stations on the wanted frequency itself interfere.")
     if not band.antenna.front_to_back_db:
-        stated.append("The receiving antenna hears all directions alike.")
+        stated.append("The receiving antenna has no directional discrimination.")
     if band.timing is None and band.protection.synchronised_db is None:
         stated.append("Without service.guard_interval_us, an SFN's members add at any delay.")
     return (*stated, *system.notes)

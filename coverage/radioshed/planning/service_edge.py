@@ -9,8 +9,8 @@ from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED
 
 EDGE_RULE = (
-    "A service's edge is the distance on each radial that best parts served from unserved "
-    "ground: it makes the unserved length inside it plus the served length beyond it least."
+    "A service's edge is the distance on each radial that best separates served from unserved "
+    "pixels: it minimises the unserved length inside it plus the served length beyond it."
 )
 _LEAST_SHARE_BEYOND = 0.05  # of the distance; a shorter unserved stretch may be a mere gap
 

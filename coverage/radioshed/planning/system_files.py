@@ -231,7 +231,7 @@ def _faults(own: System, whole: System) -> Iterable[tuple[Place, str]]:
                 )
     for key, words in own.choices.items():
         if key not in CHOICES:
-            yield ("choices", key), f"{key!r} is no key of [service]. {suggestion(key, CHOICES)}"
+            yield ("choices", key), f"{key!r} is not a key of [service]. {suggestion(key, CHOICES)}"
         elif key.endswith(("summation", "synchronization")):
             yield ("choices", key), f"the choices of {key} are fixed. Remove {list(words)}."
         elif key == "bandwidth_mhz" and not all(re.fullmatch(r"\d+(\.\d+)?", w) for w in words):

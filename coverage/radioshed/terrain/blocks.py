@@ -216,8 +216,8 @@ def _in_metres(file: RasterFile, values: Floats) -> Floats:
         values *= np.float32(file.metres_per_value)
     if (highest_m := np.fmax.reduce(values, axis=None)) > _HIGHEST_LAND_M:
         raise InputError(
-            f"{file.path}: has a height of {highest_m:.0f} m, which no land has. If the heights "
-            'are in feet, set terrain.height_unit = "ft"; if it marks no data, '
+            f"{file.path}: has a height of {highest_m:.0f} m, which is impossible for land. If "
+            'the heights are in feet, set terrain.height_unit = "ft"; if it marks no data, '
             "declare that in the file."
         )
     return values

@@ -113,7 +113,7 @@ def _fetch(url: str, path: Path) -> None:
 def _names_in(path: Path) -> frozenset[str]:
     names = path.read_text(encoding="ascii", errors="replace").split()
     if not names or not all(map(_LISTED.match, (names[0], names[-1]))):
-        raise InputError(f"{path}: is no list of tiles. Delete it, and it is fetched again.")
+        raise InputError(f"{path}: is not a list of tiles. Delete it, and it is fetched again.")
     return frozenset(_LISTED.findall(" ".join(names)))
 
 

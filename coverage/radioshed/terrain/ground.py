@@ -197,7 +197,7 @@ class Ground:
             )
         return InputError(
             f"{fault}. Add terrain for it to terrain.path, give a smaller radius_km, or set "
-            'terrain.missing to "sea" (if it is) or "skip".'
+            'terrain.missing to "sea" (if it is sea) or "skip".'
         )
 
     def _sample(self, places: Places, with_cover: bool) -> GroundSamples:

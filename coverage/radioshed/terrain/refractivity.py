@@ -64,8 +64,8 @@ def _find(folder: Path, name: str) -> Path:
         if path.name.upper() == name and path.is_file():
             return path
     raise InputError(
-        f"{folder}: is no folder that holds {name}. Unpack the ITU's zip file of Recommendation "
-        "P.1812 or P.452, and name the folder with DN50.TXT and N050.TXT."
+        f"{folder}: is not a folder that holds {name}. Unpack the ITU's zip file of "
+        "Recommendation P.1812 or P.452, and name the folder with DN50.TXT and N050.TXT."
     )
 
 

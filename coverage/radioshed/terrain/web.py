@@ -72,7 +72,7 @@ def _save(
             try:
                 check(Path(file.name))
             except InputError:
-                raise _DamagedBody("what came is damaged, or something else") from None
+                raise _DamagedBody("the download is damaged, or is another file") from None
     except requests.RequestException as error:
         raise _DamagedBody(error) from None
     except OSError as error:

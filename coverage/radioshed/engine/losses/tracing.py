@@ -149,7 +149,7 @@ class Tracer:
             is_broken = is_broken & ~is_in_the_ground(paths)  # whatever lies on the way
         # An infinite loss is an answer: no ray arrives.
         if (np.isnan(bands[prediction.bands[0]]) & ~is_broken).any():
-            raise ArithmeticError(f"{prediction.model.name} gave no loss for a sound path")
+            raise ArithmeticError(f"{prediction.model.name} gave no loss for a valid path")
         if self.around.is_bounded:
             bands[IS_BOUND] = is_broken.astype(np.float32)
         elif is_broken.any():

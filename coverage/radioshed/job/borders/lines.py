@@ -27,7 +27,7 @@ _STEP_M = 100.0
 _TOLERANCE_M = 20.0  # of the outline from which a line inside a country is measured
 _OUTLINE_ERROR_M = 2000.0  # a generalised outline can put a mast this far on the wrong side
 _NOT_EXAMINED = (
-    "Not examined at the border, because the border file has it abroad. If it is yours, correct "
+    "Not examined at the border, because the border file puts it abroad. If it is yours, correct "
     'its position or the outline; if not, give it role = "interferer".'
 )
 

@@ -10,11 +10,11 @@ def rx_altitude_m(scenario: Scenario, threshold_height_m: float | None) -> float
         return None
     if threshold_height_m:
         fault = (
-            f"this system's threshold holds {threshold_height_m:g} m above the ground. Give "
+            f"this system's threshold is for {threshold_height_m:g} m above the ground. Give "
             "service.threshold_dbuvm"
         )
     elif scenario.propagation.calibration:
-        fault = "a calibration holds for receivers on the ground. Remove it"
+        fault = "a calibration is valid only for receivers on the ground. Remove it"
     elif not (scenario.terrain and scenario.terrain.path):
         fault = "the ground's height is unknown. Add a [terrain] table with path"
     else:

@@ -56,7 +56,7 @@ class Files:
             self._hashes[file.path] = file.digest
             if file.is_unversioned:
                 self._notes.assume(
-                    f"Nothing tells whether {file.path} has changed, so no stored work is reused."
+                    f"It is not known whether {file.path} has changed, so no stored work is reused."
                 )
         if self.catalogue.hidden:
             hidden, first = next(iter(self.catalogue.hidden.items()))
@@ -100,8 +100,8 @@ class CoverInputs:
             ranks = tuple(tuple(replace(file, unit=None) for file in rank) for rank in ranks)
         elif odd := [file for rank in ranks for file in rank if file.unknown_unit]:
             raise InputError(
-                f"{odd[0].path}: its values are in {odd[0].unknown_unit!r:.40}, which is no known "
-                'unit of height. Set the band\'s unit to "m" or "ft", if they are heights.'
+                f"{odd[0].path}: its values are in {odd[0].unknown_unit!r:.40}, which is not a "
+                'known unit of height. Set the band\'s unit to "m" or "ft", if they are heights.'
             )
         elif any(file.unit is None for rank in ranks for file in rank):
             self._notes.assume("Clutter heights that name no unit are in metres.")
@@ -171,7 +171,8 @@ class CoverInputs:
         if scheme in (*schemes(), HEIGHTS) and (others := said - {scheme, None}):
             self._notes.warn(
                 "land_cover_scheme",
-                f'land_cover.scheme is "{scheme}", but the files speak of {min(map(str, others))}.',
+                f'land_cover.scheme is "{scheme}", but the files\' names or titles say '
+                f"{min(map(str, others))}.",
             )
         return scheme
 

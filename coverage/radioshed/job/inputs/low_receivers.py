@@ -38,8 +38,8 @@ class LowReceivers(NamedTuple):
             return (
                 None if is_mapped else "The receiver stands on bare ground, with nothing near it."
             )
-        share = ", with a fading share of its loss" * (rx_height_m > WHOLE_UP_TO_M)
+        share = ", with only a part of its loss" * (rx_height_m > WHOLE_UP_TO_M)
         return (
             f"On land, clutter at least {screen.height_m:g} m high is assumed "
-            f"{default('nearest_clutter_m'):g} m before the receiver{share}."
+            f"{default('nearest_clutter_m'):g} m in front of the receiver{share}."
         )

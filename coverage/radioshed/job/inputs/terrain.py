@@ -143,8 +143,8 @@ class TerrainInputs:
             raise InputError(
                 f"lat = {site.lat:g}, lon = {site.lon:g} lies off the terrain, which covers "
                 f"{catalogue.describe_extent()}. Check the position (south and west are "
-                f"negative), or add tile {tile_name(site.lat, site.lon)} to terrain.path, "
-                'or go on without it: terrain.missing = "skip".'
+                f"negative), or add tile {tile_name(site.lat, site.lon)} to terrain.path, or "
+                'continue without it: terrain.missing = "skip".'
             )
 
     def describe(
@@ -290,8 +290,8 @@ class TerrainInputs:
         cure = 'Set terrain.height_unit to "m", "ft" or "us-ft".'
         if file.unknown_unit:
             raise InputError(
-                f"{file.path}: its values are in {file.unknown_unit!r:.40}, which is no known unit "
-                f"of height. Check that they are heights. {cure}"
+                f"{file.path}: its values are in {file.unknown_unit!r:.40}, which is not a known "
+                f"unit of height. Check that they are heights. {cure}"
             )
         if crs_of(file.crs).is_projected and metres_per_unit(file.crs) != 1.0:
             raise InputError(

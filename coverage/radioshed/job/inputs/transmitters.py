@@ -60,8 +60,8 @@ def mount_transmitters(
         notes.assume(f"Of mixed polarisation, the {part_mapped} part is mapped.")
         if has_interference:
             notes.assume(
-                "Of mixed polarisation, the part that is heard more strongly interferes, "
-                "with its own ERP and pattern and the path loss of the mapped part."
+                "Of mixed polarisation, the part that is received more strongly interferes, with "
+                "its own ERP and pattern and the path loss of the mapped part."
             )
     return mounted
 

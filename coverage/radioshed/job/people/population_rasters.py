@@ -88,7 +88,7 @@ def open_population_rasters(
     for path in paths:
         name = Path(path).name
         if name.lower().endswith((".csv", ".tsv", ".xlsx", ".ods", ".shp", "json")):
-            raise InputError(f'{path}: is no raster. For addresses, set kind = "points".')
+            raise InputError(f'{path}: is not a raster. For addresses, set kind = "points".')
         raster = open_raster(path, table.crs, "population.crs").with_digest()
         # A file that is cut short, or has an undeclared nodata value, shows it at its end.
         height, width = raster.shape
@@ -157,8 +157,8 @@ def _people_per_cell(raster: RasterFile, is_density: bool, block: Window) -> Flo
     values = raster.read(block).astype(float)
     if (impossible := values[np.isfinite(values) & (values > _MOST_IN_A_CELL)]).size:
         raise InputError(
-            f"{raster.path}: holds {impossible[0]:.10g}, which is no number of people. "
-            "If it marks missing data, declare it as the file's nodata value."
+            f"{raster.path}: holds {impossible[0]:.10g}, which is not a number of people. If it "
+            "marks missing data, declare it as the file's nodata value."
         )
     if is_density:
         values *= _cell_areas_km2(raster, block)

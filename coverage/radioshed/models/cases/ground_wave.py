@@ -30,7 +30,7 @@ def ground_wave_case(inputs: Case, _: Case) -> Results:
     erp_kw = solve_checked(_power, power)["erp_kw"]
     if segments := {key: settings.pop(key) for key in _SEGMENT_KEYS if key in settings}:
         if missing := [key for key in _SEGMENT_KEYS if key not in segments]:
-            raise InputError(f"{missing[0]} is missing. Give one value a segment.")
+            raise InputError(f"{missing[0]} is missing. Give one value for each segment.")
         results = _mixed_path(settings, erp_kw, **solve_checked(_segments, segments))
     else:
         results = profile_case(GroundWave.name, settings | {"erp_kw": erp_kw})
@@ -54,7 +54,9 @@ def _segments(
     ],
 ) -> Results:
     if not len(segment_km) == len(segment_permittivity) == len(segment_conductivity_s_per_m):
-        raise InputError(f"{', '.join(_SEGMENT_KEYS)} differ in length. Give one value a segment.")
+        raise InputError(
+            f"{', '.join(_SEGMENT_KEYS)} differ in length. Give one value for each segment."
+        )
     if sum(segment_km) > FARTHEST_KM:
         raise InputError(
             f"segment_km adds up to {sum(segment_km):g}, but ground-wave covers up to "

@@ -172,7 +172,9 @@ def _solve(
 
 def _length_and_sea(segment_km: list[float], segment_type: list[Any]) -> tuple[float, float]:
     if len(segment_km) != len(segment_type):
-        raise InputError("segment_km and segment_type differ in length. Give a type a segment.")
+        raise InputError(
+            "segment_km and segment_type differ in length. Give one type for each segment."
+        )
     length_km, (least_km, greatest_km) = math.fsum(segment_km), P1546.distance_range_km
     if not least_km <= length_km <= greatest_km:
         raise InputError(

@@ -174,7 +174,7 @@ class _Reader:
         if _NUMBER.fullmatch(text) and not {".", ","}.intersection(text) - {self.decimal_mark}:
             return float(text.replace(",", "."))
         example = f"1234{self.decimal_mark}5"
-        raise self._fault(line, f"{key} = {cell!r:.40} is no number. Write it like {example}.")
+        raise self._fault(line, f"{key} = {cell!r:.40} is not a number. Write it like {example}.")
 
     def _fault(self, line: int, words: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {words}")

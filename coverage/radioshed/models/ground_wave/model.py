@@ -100,7 +100,7 @@ class GroundWave(Model):
     def assumptions(self) -> list[str]:
         notes = [
             *super().assumptions(),
-            "The ground wave travels over a smooth earth: terrain only tells the sea from land.",
+            "The ground wave travels over a smooth earth: terrain only separates sea from land.",
         ]
         if self.conductivity_s_per_m and not self.permittivity:
             notes.append(
@@ -108,7 +108,7 @@ class GroundWave(Model):
             )
         if self.is_mast:
             notes.append(
-                "The mast is the radiator and stands on the ground, so its height earns no gain. "
+                "The mast is the radiator and stands on the ground, so its height gives no gain. "
                 "For a small antenna at that height, set raised_antenna = true."
             )
         return notes

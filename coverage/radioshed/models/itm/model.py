@@ -86,9 +86,9 @@ class Itm(Model):
     def _check_mode(cls, mdvar: int) -> int:
         if not (0 <= mdvar < 40 and mdvar % 10 <= BROADCAST):
             raise ValueError(
-                f"mdvar = {mdvar} is no mode of variability. Give 0 (single message), "
-                "1 (accidental), 2 (mobile) or 3 (broadcast); add 10 to leave out the "
-                "variability of locations, and 20 to leave out that of situations."
+                f"mdvar = {mdvar} is not a mode of variability. Give 0 (single message), 1 "
+                "(accidental), 2 (mobile) or 3 (broadcast); add 10 to leave out the variability "
+                "of locations, and 20 to leave out that of situations."
             )
         return mdvar
 

@@ -182,7 +182,7 @@ class SkyWave(GroundWave):
             super().cautions(tx_lat, distance_km) if self.frequency_mhz < TOP_OF_MF_MHZ else []
         )
         if distance_km > 7000.0:
-            message = "Beyond 7000 km, equal hops are a poor picture of the sky wave."
+            message = "Beyond 7000 km, equal hops are a poor model of the sky wave."
             cautions.append(Caution("model_range", message))
         return cautions
 

@@ -122,7 +122,9 @@ def _format_of(path: Path, _: object) -> Format:
         with path.open("rb") as file:
             start = file.read(_START_BYTES).replace(b"\0", b"").replace(b"\r", b"\n")  # UTF-16 too
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its rights.") from None
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Check its permissions."
+        ) from None
     found = [k for k in FORMATS if k.signature and re.search(k.signature, start, re.I | re.M)]
     found += [kind for kind in FORMATS if path.suffix.lower() in kind.suffixes]
     if re.search(_CSV_HEADING, start, re.I | re.M):

@@ -66,7 +66,7 @@ class Builder:
                     faults.setdefault(entry.row, cause)
         progress("Reading stations", len(entries), len(entries))
         if faults and not (skip_bad_rows and rows):
-            cure = f"\n{table.name}: to go on without these, set skip_bad_rows = true."
+            cure = f"\n{table.name}: to continue without these, set skip_bad_rows = true."
             raise InputError(table.explain(faults) + (cure if rows else ""))
         account.warnings += self._warnings(faults, silent)
         return rows

@@ -106,7 +106,9 @@ def _prepared(job: Job) -> tuple[BorderWatch, list[Station]]:
         for line in lines:
             watch.limit_dbuvm(line, station)  # it may be refused
     if off := [each.name for each in stations if not each.is_on_terrain]:
-        job.notes.warn("no_terrain", "There is no terrain at the mast: its field is a bound.", *off)
+        job.notes.warn(
+            "no_terrain", "There is no terrain at the mast, so its field is an upper bound.", *off
+        )
     return watch, stations
 
 

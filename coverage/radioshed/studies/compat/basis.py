@@ -66,9 +66,9 @@ def _note(found: Examination) -> None:
     note_gaps(job, [], around.plan.unwanted)
     if found.trial.has_bounds or any(each.gaps for each in found.trial.laid.values()):
         notes.assume(
-            "Where terrain is missing, a field lies between none and the greatest that the world's "
-            "relief allows. A verdict stands only if it holds for all of that. The levels shown "
-            "leave such interferers out; the highest ERP is that of the worst case."
+            "Where terrain is missing, a field is zero in the best case, and the greatest "
+            "possible in the worst case. A verdict is given only if all cases agree. The levels "
+            "shown leave such interferers out; the highest ERP is that of the worst case."
         )
     if any(victim.station.transmitter.sfn for victim in around.victims):
         notes.assume(
@@ -86,5 +86,6 @@ def _rule_of_losses(found: Examination) -> str:
         return ""
     return (
         f" A victim that serves around the new mast, or within {INSIDE_WITHIN_M / 1000:g} km of "
-        f"it, may lose at most {' and '.join(amounts)} to a greater rise."
+        f"it, may lose at most {' and '.join(amounts)} there; only places with a greater rise "
+        "count as lost."
     )

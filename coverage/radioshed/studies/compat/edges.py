@@ -44,7 +44,7 @@ def lay_points(around: Neighbourhood, station: Station, codes: Integers | None) 
     if given := around.given.get(station.name):
         return StationPoints(station, given)
     if codes is None:
-        gap = "It does not stand on the terrain: add terrain, or give its test points."
+        gap = "There is no terrain at its mast: add terrain, or give its test points."
         return StationPoints(station, _NO_POINTS, [gap], np.zeros(len(AZIMUTHS_DEG)))
     resolution_m = around.plan.grid.resolution_m
     middles_m, step_m = radial_steps_m(station.radius_m, resolution_m)
@@ -55,14 +55,19 @@ def lay_points(around: Neighbourhood, station: Station, codes: Integers | None) 
     ends_early = (known_m < rim_m) & (known_m < _SETTLED_RATIO * edge.distance_m)
     at_the_end = (edge.is_cut & ~at_rim) | ends_early
     if count := np.count_nonzero(at_rim):
-        gaps.append(f"Its service passes its radius on {count} of 36 radials: raise radius_km.")
+        gaps.append(
+            f"Its service extends beyond its radius on {count} of 36 radials: raise radius_km."
+        )
     if count := np.count_nonzero(at_the_end):
         gaps.append(
-            f"Its service may pass the terrain's end on {count} of 36 radials: add terrain."
+            f"Its service may extend beyond the terrain on {count} of 36 radials: add terrain."
         )
     from_m = np.where(at_rim | at_the_end, np.minimum(edge.distance_m, known_m), np.inf)
     if not has_edge.any():
-        gaps.append("It has no service edge in the baseline: check it, or give its test points.")
+        gaps.append(
+            "Even without the new station, it has no service edge: check it, or give its test "
+            "points."
+        )
         from_m[:] = 0.0
     azimuth_deg = AZIMUTHS_DEG[has_edge]
     lon, lat = station.site.along(azimuth_deg, edge.distance_m[has_edge] - step_m / 2.0)

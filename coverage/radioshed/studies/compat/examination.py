@@ -49,8 +49,8 @@ class Judged(NamedTuple):
 def new_transmitter(job: Job, name: str) -> MountedTransmitter:
     if not (job.services and job.has_interference):
         raise InputError(
-            f"{job.scenario.origin('service')}: nothing says what interference is. Give "
-            "service.system, or service.threshold_dbuvm and service.protection_ratio_db."
+            f"{job.scenario.origin('service')}: interference is not defined. Give service.system, "
+            "or service.threshold_dbuvm and service.protection_ratio_db."
         )
     new = job.transmitter(name)
     job.services.band(new.carrier)
@@ -229,7 +229,7 @@ class Examination:
         tiles = tiles + missing_tiles(self.job, station.site, lon, lat)
         names, remarks = [each.name for each in sources], list(row.remarks)
         if names:
-            remarks.append(f"Most of that doubt comes from {some_names(names)}.")
+            remarks.append(f"Most of that uncertainty comes from {some_names(names)}.")
         return row._replace(
             interferers_left_out=names, deciding_tiles=sorted(tiles), remarks=remarks
         )

@@ -62,8 +62,8 @@ class Facilities:
         known = dict.fromkeys([*fm_rules()["classes"], *(pair.split("-")[0] for pair in pairs)])
         if name not in known:
             raise InputError(
-                f"{self.station.origin}: station_class = {given!r:.40} is no class of FM station. "
-                f"Choose from: {', '.join([*known, *fm_rules()['secondary_classes']])}."
+                f"{self.station.origin}: station_class = {given!r:.40} is not a class of FM "
+                f"station. Choose from: {', '.join([*known, *fm_rules()['secondary_classes']])}."
             )
         return name
 

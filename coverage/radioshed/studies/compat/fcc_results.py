@@ -66,8 +66,9 @@ def fcc_channels(job: Job, new: MountedTransmitter, labels: Mapping[float, str])
         return row["stations_failed"], row["stations_incomplete"], is_elsewhere, -spare_km
 
     findings = {
-        "ranked_by": "By the stations that fail, then those left open. Then the station's own part "
-        "of the band, reserved or not, comes first, by the distance to spare.",
+        "ranked_by": "The order is by the number of stations that fail, then of those that are "
+        "incomplete. Next comes the station's own part of the band, reserved or not, by the "
+        "spare distance.",
         "candidates": [
             {"rank": rank, **row} for rank, row in enumerate(sorted(candidates, key=order), start=1)
         ],

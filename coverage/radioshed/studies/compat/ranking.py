@@ -94,10 +94,9 @@ def _rank(found: Examination, labels: Mapping[float, str]) -> Summary:
     _note(found)
     return {
         "new": found.around.new.name,
-        "ranked_by": "Those that pass come first, then those not shown to fail, the least in "
-        "doubt first; then those that trigger coordination, then those that fail a test point. "
-        "Otherwise by "
-        f"{'people' if found.has_people else 'area'} served less that lost by others.",
+        "ranked_by": "The order is: pass; incomplete, the nearest to a pass first; coordination "
+        "needed; fail at a test point. Within each group, it is by "
+        f"{'people' if found.has_people else 'area'} served minus that lost by others.",
         "candidates": [
             {"rank": n, **row._asdict()} for n, row in enumerate(sorted(rows, key=order), start=1)
         ],

@@ -63,7 +63,7 @@ def compat_report(
     if tiles := wording.deciding_tiles(summary):
         sections.insert(2, Section("Terrain that would decide", [tiles]))
     if border:
-        meaning = "Fail means that the trigger is passed, so coordination is needed."
+        meaning = "Fail means that the trigger level is exceeded, so coordination is needed."
         sections.append(Section("Border", [meaning, table_of(BORDER_COLUMNS, border)]))
     by_azimuth = table_of(wording.ERP_COLUMNS, summary["highest_erp_by_azimuth"])
     meaning = "Toward the horizon. Where nothing limits it, the search ended at the figure shown."
@@ -143,7 +143,7 @@ def _station_table(found: Examination) -> Table:
 
 def _basis(summary: Summary) -> Section:
     lines = [f"{heading}: {text}" for heading, text in wording.basis_lines(summary).items()]
-    return Section("What the verdicts rest on", [Bullets(lines)])
+    return Section("Basis of the verdicts", [Bullets(lines)])
 
 
 def _lost_layers(found: Examination, lost: Mapping[str, shapely.Geometry]) -> list[Outlines]:

@@ -64,17 +64,19 @@ def basis_lines(summary: Summary) -> dict[str, str]:
 
 def verdict_count(summary: Summary) -> str:
     victims, border = summary["victims"], summary["border"]
-    counts = [sum(row["verdict"] == word for row in victims) for word in ("fail", "incomplete")]
+    counts = Counter(row["verdict"] for row in victims)
     text = "no protected station is within its reach"
     if victims:
-        text = f"existing stations within reach: {len(victims)}; " + (
-            "failed: {}; incomplete: {}".format(*counts)
+        text = "stations within reach: " + ", ".join(
+            f"{counts[word]} {word}" for word in ("pass", "fail", "incomplete")
         )
     if unsure := sum(r["failed_points"] > 0 and r["verdict"] == "incomplete" for r in victims):
         text += f", of which {unsure} fail in some case"
-    if border:
-        text += f"; neighbours to coordinate with: {sum(r['verdict'] == 'fail' for r in border)}"
-    return text
+    if not border:
+        return text
+    triggered = sum(row["verdict"] == "fail" for row in border)
+    neighbours = f"neighbours to coordinate with: {triggered}"
+    return f"{neighbours}; {text}" if triggered else f"{text}; {neighbours}"
 
 
 def why_incomplete(candidate: Summary) -> str:
@@ -96,7 +98,7 @@ def highest_erp(summary: Summary) -> tuple[str, str]:
     cause = (
         f"limited by {limit['limited_by']!r}" if limit["limited_by"] else "the search ends there"
     )
-    doubt = "; from the test points that there are" * (limit["verdict"] == "incomplete")
+    doubt = "; from the available test points" * (limit["verdict"] == "incomplete")
     figure = f"{'' if limit['limited_by'] else 'at least '}{limit['highest_erp_dbw']:.2f} dBW"
     watts = Context(3, ROUND_FLOOR).create_decimal(10.0 ** (limit["highest_erp_dbw"] / 10.0))
     change = f"{watts.normalize():,f} W, {limit['change_db']:+.2f} dB with the same antenna"

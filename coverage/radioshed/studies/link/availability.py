@@ -125,8 +125,8 @@ def _outages(
     if climate.assumed:
         notes.warn(
             "climate_assumed",
-            f"The availability rests on an assumed climate: {', '.join(climate.assumed)}. "
-            "Give the site's values in [atmosphere], from the maps of ITU-R P.837 and P.530.",
+            f"The availability uses an assumed climate: {', '.join(climate.assumed)}. Give the "
+            "site's values in [atmosphere], from the maps of ITU-R P.837 and P.530.",
         )
     notes.assume("The availability counts rain and flat fading, without diversity or failures.")
     return {

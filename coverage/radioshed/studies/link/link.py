@@ -122,8 +122,8 @@ def _as_point(to: tuple[float, float] | str) -> Site:
             lat, lon = map(float, to)
     except (ValueError, TypeError):
         raise InputError(
-            f"{to!r:.80} is no point. Give the latitude and then the longitude in degrees, as in "
-            "49.4175,13.5508; south and west are negative."
+            f"{to!r:.80} is not a position. Give the latitude and then the longitude in degrees, "
+            "as in 49.4175,13.5508; south and west are negative."
         ) from None
     if not (abs(lat) <= 90.0 and abs(lon) <= 360.0):
         raise InputError(f"{to!r} is not on the earth. Give latitude, then longitude, in degrees.")
@@ -177,7 +177,7 @@ def _predict(job: Job, point: Site, name: str | None, is_alone: bool, notes: Not
     paths, _ = Tracer(station.surroundings).profiles(*polar)
     bands = {band: float(each[0]) for band, each in station.surroundings.prediction(paths).items()}
     if math.isnan(bands["basic_loss_db"]):
-        raise ArithmeticError(f"{station.model.name} gave no loss for a sound path")
+        raise ArithmeticError(f"{station.model.name} gave no loss for a valid path")
     if is_in_the_ground(paths)[0]:
         job.notes.warn("receiver_in_ground", "The ground there reaches the receiver's altitude.")
     levels = describe_levels(job, station, polar, bands, found)
@@ -216,7 +216,7 @@ def _check_path(job: Job, start: MountedTransmitter, point: Site, receiver: Poin
         fault = str(error).partition(". Add terrain")[0]  # the rest is a map's cure
         raise InputError(
             f"{path} lacks terrain: {fault}. {cure}, add terrain to terrain.path, or set "
-            'terrain.missing = "sea" if it is.'
+            'terrain.missing = "sea" if it is sea.'
         ) from None
 
 

@@ -115,7 +115,9 @@ def _calibrate(
     notes = Notes()
     _check_options(scenario, group, block_km)
     if scenario.propagation.calibration:
-        notes.assume("The scenario's own calibration is set aside: the bare model is fitted.")
+        notes.assume(
+            "The scenario's own calibration is not used: the fit is to the uncalibrated model."
+        )
     job = Job(with_propagation(scenario, calibration=None), workspace)
     places = read_points(table, options, notes)
     if places.measured is None:
@@ -173,7 +175,7 @@ def _calibrate(
 
 def _check_options(scenario: Scenario, group: str | None, block_km: float | None) -> None:
     if group and block_km is not None:
-        raise InputError("--group and --block-km each say what is left out together. Keep one.")
+        raise InputError("--group and --block-km each define the groups for the test. Keep one.")
     if block_km is not None and not 0.001 <= block_km <= 10_000:
         raise InputError(f"--block-km {block_km:g}: give 0.001 to 10,000 km.")
     if scenario.receiver.height_amsl_m:
@@ -184,7 +186,7 @@ def _check_options(scenario: Scenario, group: str | None, block_km: float | None
     for table, key, median in _MARGINS:
         if (dict(getattr(scenario, table) or ()).get(key) or median) != median:
             raise InputError(
-                f"{scenario.origin(table, key)}: a fit would take the margin of {key} for an "
+                f"{scenario.origin(table, key)}: a fit would treat the margin of {key} as an "
                 f"error, and remove it. Calibrate without it: --set {table}.{key}="
             )
 
@@ -201,7 +203,7 @@ def _samples(found: Comparison, options: Options) -> Samples:
     if is_near.any():
         found.notes.assume(
             f"{is_near.sum():,} measurements within {least_km:g} km, where the field is that of "
-            "free space and is not corrected, are left aside."
+            "free space and is not corrected, are not used."
         )
     if is_near.all():
         raise InputError(
@@ -260,7 +262,7 @@ def _warn(notes: Notes, samples: Samples, evidence: Evidence) -> None:
         notes.warn(
             "noise_floor",
             f"{100 * share:.0f} % of the samples are at the noise floor and were not fitted. The "
-            "weakest places are thus missing, and the correction promises too much there.",
+            "weakest places are thus missing, and the correction predicts too much signal there.",
         )
     if np.mean(evidence.terms.excess_db + evidence.error_db < -GREATEST_GAIN_DB) > _MUCH_NOISE:
         notes.warn(

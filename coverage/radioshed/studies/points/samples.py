@@ -18,7 +18,7 @@ from radioshed.studies.points.fields import PointFields
 from radioshed.studies.points.point_table import UNITS, Measured, Options, PointTable
 
 SIGN_OF_ERRORS = (
-    "An error is the predicted minus the measured level: positive where the model promises more "
+    "An error is the predicted minus the measured level: positive where the model predicts more "
     "signal, or less loss, than was measured."
 )
 _DISTANCE_EDGES_KM = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 20_000)
@@ -43,7 +43,7 @@ def check_treatment(points: PointTable, options: Options, notes: Notes) -> None:
             f"{options.average_m:g} m, for one station and one height."
         )
     if options.noise_floor is None:
-        notes.assume("No measurement is taken for noise: --noise-floor is not given.")
+        notes.assume("No measurement is treated as noise: --noise-floor is not given.")
     elif not unit.likely[0] <= options.noise_floor <= unit.likely[1]:
         raise InputError(
             f"--noise-floor {options.noise_floor:g}: give it in {unit.label} as the measurements "

@@ -26,7 +26,9 @@ def read(path: Path) -> list[Pattern]:
         key = key.upper()
         if key in _PLANES:
             if key in blocks:
-                raise InputError(f"{line.place}: a second {key} block. Keep one pattern a file.")
+                raise InputError(
+                    f"{line.place}: a second {key} block. Keep one pattern in each file."
+                )
             block = blocks[key] = [text.Line(line.place, value)]
         elif block is None or key[:1].isalpha():
             header.setdefault(key, value.strip())
