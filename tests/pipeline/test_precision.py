@@ -44,6 +44,17 @@ def test_the_default_map_keeps_its_bound(model, land_cover):
     assert model == "p1546" or not made_terrain.says(summary, "a whole profile")
 
 
+@pytest.mark.parametrize("land_cover", [None, COVER], ids=["bare", "cover"])
+@pytest.mark.parametrize("method", ["knife-edge", "deygout", "epstein-peterson", "rounded", "rays"])
+def test_the_other_physical_methods_keep_it_without_whole_profiles(method, land_cover):
+    chosen = {"reflection": True} if method == "rays" else {"diffraction": method}
+    error_db, _, summary = errors_db(
+        propagation={"model": "physical", **chosen}, area={"radius_km": 6}, land_cover=land_cover
+    )
+    assert 0 < np.nanpercentile(error_db, 99) <= (1 if land_cover else 0.25)
+    assert not made_terrain.says(summary, "a whole profile")
+
+
 def test_the_default_map_keeps_its_bound_in_the_alps():
     terrain = {"path": shared("data/terrain/single_tiles/N43E007.hgt.zip")}
     mast = station(frequency_mhz=1800, erp_w=1000) | {"lat": 43.88, "lon": 7.25}

@@ -15,7 +15,7 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats, Integers
 from radioshed.jit.compiled import formula, kernel
-from radioshed.models.paths import LANES, Paths, Rows, Samples, Search, Spots
+from radioshed.models.paths import LANES, ROUNDING_KM, Paths, Rows, Samples, Search, Spots
 
 
 class Cells(NamedTuple):
@@ -40,6 +40,7 @@ class FanGuide:
     cells: Cells
     search: Search
     read: Reader
+    trace_whole: Callable[[Integers], None]  # has these receivers done again on whole profiles
     _tails: dict[int, Rows] = field(default_factory=dict)  # by their length
 
     @property
@@ -109,17 +110,29 @@ class FanGuide:
         return Spots(rows, step_km, length_km, tx_m, rx_m)
 
     def profiles(
-        self, ends: Samples, fan_samples: Sequence[Integers], last: int | None = None
+        self,
+        ends: Samples,
+        fan_samples: Sequence[Integers],
+        last: int | None = None,
+        clutter_gap_km: float | None = None,
     ) -> Samples:
-        """The same points in their order, as short profiles of bare ground between `ends`."""
+        """The same points in their order, as short profiles between `ends`.
+
+        They are of bare ground or, given a gap, of the top of the clutter so far from each end.
+        """
         last = self.search.last if last is None else last
         number = self._named(self.cells, fan_samples, last, self.search.spread)
         _sort_columns(number)
         rows = self._rows(number, None), self._tail(last)
-        distance_km, height_m, first, stop = _between_the_ends(ends, self.cells.step_km, rows)
-        ground = distance_km, height_m, height_m[:0], ends.zone[:0]
-        antennas_m = ends.tx_height_m, ends.rx_height_m, ends.rx_altitude_m
-        return Samples(*ground, first, stop, 0, 0, *antennas_m)
+        return _short_profiles(ends, self.cells.step_km, rows, clutter_gap_km)
+
+    def stretch(
+        self, ends: Samples, which: Integers, number: Integers, clutter_gap_km: float
+    ) -> Samples:
+        """Such profiles for some receivers, of points whose numbers rise or repeat."""
+        rows = self._rows(number, which)
+        ends, none = ends._replace(last=ends.last[which]), Rows._make(each[:0] for each in rows)
+        return _short_profiles(ends, self.cells.step_km[which], (rows, none), clutter_gap_km)
 
     def _named(
         self, cells: Cells, fan_samples: Sequence[Integers], spared: int, spread: int
@@ -145,6 +158,24 @@ class FanGuide:
         """The number of paths on a radial, and the sample of the first."""
         samples = self.fan.samples
         return samples.per_radial - samples.first_receiver, samples.first_receiver
+
+
+def _short_profiles(
+    ends: Samples, step_km: Floats, parts: tuple[Rows, Rows], clutter_gap_km: float | None
+) -> Samples:
+    def topped(rows: Rows) -> Rows:
+        if clutter_gap_km is None or not len(rows.clutter_m):
+            return rows
+        at_km = rows.number * step_km
+        to_an_end_km = np.minimum(at_km, ends.distance_km[ends.last] - at_km)
+        is_there = to_an_end_km >= clutter_gap_km - ROUNDING_KM
+        return rows._replace(height_m=rows.height_m + is_there * rows.clutter_m)
+
+    parts = topped(parts[0]), topped(parts[1])
+    distance_km, height_m, first, last = _between_the_ends(ends, step_km, parts)
+    clutter_m = np.zeros(0 if clutter_gap_km is None else len(height_m))
+    antennas_m = ends.tx_height_m, ends.rx_height_m, ends.rx_altitude_m
+    return Samples(distance_km, height_m, clutter_m, ends.zone[:0], first, last, 0, 0, *antennas_m)
 
 
 @formula

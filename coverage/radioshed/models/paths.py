@@ -20,6 +20,7 @@ from radioshed.jit.elementary import asin, sin
 from radioshed.physics.refraction import EARTH_RADIUS_KM
 
 FIRST_RECEIVER = 4  # the first sample of a radial whose path has the five points it needs
+ROUNDING_KM = 1e-9  # keeps a point that lies exactly on a limit, such as the edge of a gap
 ON_THE_GROUND = -np.inf  # the altitude of a receiver that follows the ground
 
 
@@ -108,8 +109,19 @@ class Guide(Protocol):
     ) -> Spots: ...
 
     def profiles(
-        self, ends: Samples, fan_samples: Sequence[Integers], last: int | None = None
+        self,
+        ends: Samples,
+        fan_samples: Sequence[Integers],
+        last: int | None = None,
+        clutter_gap_km: float | None = None,
     ) -> Samples: ...
+
+    def stretch(
+        self, ends: Samples, which: Integers, number: Integers, clutter_gap_km: float
+    ) -> Samples: ...
+
+    @property
+    def trace_whole(self) -> Callable[[Integers], None]: ...
 
 
 @dataclass

@@ -55,7 +55,7 @@ class _WedgeWork:
         self._tracer, self._wedge, cells = tracer, wedge, wedge.cells
         fan, is_fan_broken = tracer.radials(wedge.lines, int(cells.near.min()), sampled)
         self._fan, self._search = fan, search
-        self.doubtful: list[Integers] = []  # receivers whose paths may or may not have terrain
+        self.doubtful: list[Integers] = []  # receivers that need their whole profile
         self._is_broken = np.zeros(len(cells.near), bool)
         if is_fan_broken.any():
             share = self._guide.blend(is_fan_broken.astype(float))
@@ -66,7 +66,10 @@ class _WedgeWork:
     @property
     def _guide(self) -> FanGuide:
         """Not kept, since it refers to this object, and a cycle would hold their arrays."""
-        return FanGuide(self._fan, self._wedge.cells, self._search, self._read)
+        return FanGuide(self._fan, self._wedge.cells, self._search, self._read, self._trace_whole)
+
+    def _trace_whole(self, which: Integers) -> None:
+        self.doubtful.append(self._wedge.cells.receiver[which[~self._is_broken[which]]])
 
     def interpolated(self) -> Bands:
         """In dB, between the fan's own losses; bands of codes take the nearest."""
@@ -105,8 +108,7 @@ class _WedgeWork:
         samples, is_missing = self._tracer.sample(OwnPoints(self._wedge, number, which))
         if is_missing is not None:
             lacking: Integers = np.flatnonzero(is_missing.reshape(number.shape).any(axis=0))
-            lacking = lacking if which is None else which[lacking]
-            self.doubtful.append(self._wedge.cells.receiver[lacking[~self._is_broken[lacking]]])
+            self._trace_whole(lacking if which is None else which[lacking])
         return samples
 
 

@@ -22,6 +22,7 @@ from radioshed.models.geometry.horizon_candidates import horizon_candidates
 from radioshed.models.geometry.hull import PLACE, push, tangent
 from radioshed.models.paths import (
     LANES,
+    ROUNDING_KM,
     Paths,
     Samples,
     Spots,
@@ -42,7 +43,6 @@ HORIZONS = np.dtype(
     ],
     align=True,
 )
-_ROUNDING_KM = 1e-9  # keeps the clutter of a point that lies exactly on the edge of the gap
 
 
 def horizons(paths: Paths, radius_km: float, clutter_gap_km: float | None = None) -> Records:
@@ -50,7 +50,7 @@ def horizons(paths: Paths, radius_km: float, clutter_gap_km: float | None = None
     if clutter_gap_km is None or not paths.has_clutter:
         clutter_share, gap_km = 0.0, 0.0
     else:
-        clutter_share, gap_km = 1.0, max(clutter_gap_km, paths.clutter_gap_km) - _ROUNDING_KM
+        clutter_share, gap_km = 1.0, max(clutter_gap_km, paths.clutter_gap_km) - ROUNDING_KM
     return _measured(paths, 500.0 / radius_km, clutter_share, gap_km)
 
 

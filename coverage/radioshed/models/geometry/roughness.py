@@ -10,12 +10,11 @@ from radioshed.models.geometry.fitted_line import ducting_heights_m, over_the_li
 from radioshed.models.geometry.horizon_candidates import horizon_candidates
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.hull import PLACE, is_below_chord
-from radioshed.models.paths import LANES, Paths, Samples, Spots
+from radioshed.models.paths import LANES, ROUNDING_KM, Paths, Samples, Spots
 
 _ROUGHNESS = np.dtype(
     [("height_m", "f8"), ("sample", "i4")], align=True
 )  # a sweep gives the sample
-_ROUNDING_KM = 1e-9
 
 
 def roughness_m(paths: Paths, radius_km: float) -> Floats:
@@ -57,7 +56,7 @@ def _surface(samples: Samples, over: Records, p: int) -> tuple[float, float]:
 @formula
 def _between_km(seen: Record, length_km: float) -> tuple[float, float]:
     """From one horizon to the other."""
-    return seen.tx_horizon_km - _ROUNDING_KM, length_km - seen.rx_horizon_km + _ROUNDING_KM
+    return seen.tx_horizon_km - ROUNDING_KM, length_km - seen.rx_horizon_km + ROUNDING_KM
 
 
 @formula

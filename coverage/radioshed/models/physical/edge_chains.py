@@ -13,11 +13,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Floats, Integers, Record, Records
+from radioshed.arrays import Booleans, Floats, Integers, Record, Records
 from radioshed.jit.compiled import formula, kernel
+from radioshed.models.geometry.horizon_candidates import horizon_candidates
 from radioshed.models.geometry.horizons import horizons
 from radioshed.models.geometry.hull import push, tangent
-from radioshed.models.paths import Paths, Samples, radial_count, receiver_offset, rx_height_over_m
+from radioshed.models.paths import (
+    ROUNDING_KM,
+    Paths,
+    Samples,
+    radial_count,
+    receiver_offset,
+    rx_height_over_m,
+)
 from radioshed.models.physical.lowered import lowered_m
 from radioshed.models.physical.taut_string import highest_vertex, vertex_nu_squared
 from radioshed.physics.edges import edge_loss_db
@@ -26,6 +34,7 @@ CHAINS = np.dtype([("loss_db", "f8"), ("main_nu", "f8"), ("main_sample", "i8")],
 _LEVELS = {"knife-edge": 1, "deygout": 2, "epstein-peterson": 6}
 _LEAST_NU, _FULL_NU = 0.02, 0.25
 _TABLE_STEPS = 512
+_MOST_NAMED = 9  # edges that a path of the fan passes on
 # The edges found so far, with both antennas, as a list that is linked in both directions.
 _NODES = np.dtype(
     [
@@ -56,14 +65,38 @@ def _arguments(radius_km: float, wavelength_m: float, name: str) -> tuple[_Metho
 def edge_chains(paths: Paths, radius_km: float, wavelength_m: float, name: str) -> Records:
     """Each path's loss, and its main edge, which on an open path is the least clear point."""
     arguments = _arguments(radius_km, wavelength_m, name)
-    chains = paths.measure(CHAINS, _of_profiles, _along_radials, *arguments)
+    chains = paths.measure(CHAINS, _of_profiles, _swept, *arguments, guided=_guided)
     is_open = chains["main_sample"] == 0
     if is_open.any():
         seen = horizons(paths, radius_km, 0.0)
         nu = seen["edge_nu"][is_open] / math.sqrt(wavelength_m)
         chains["main_nu"][is_open], chains["loss_db"][is_open] = nu, edge_loss_db(nu)
-        chains["main_sample"][is_open] = seen["tx_horizon_sample"][is_open]
+        chains["main_sample"][is_open] = (
+            np.rint(seen["tx_horizon_km"] / paths.guide.step_km)
+            if paths.guide
+            else seen["tx_horizon_sample"]
+        )[is_open]
     return chains
+
+
+def _guided(paths: Paths, method: _Method, table: Floats, found: Records) -> None:
+    """On the points around the horizons and the edges of the fan's paths."""
+    assert paths.guide is not None
+    guide, fan = paths.guide, paths.guide.fan
+    edges = np.ones((min(2**method.levels - 1, _MOST_NAMED), len(fan)), np.int32)
+    _along_radials(fan.samples, method, table, guide.is_asked, edges, np.empty(len(fan), CHAINS))
+    gap_km = paths.clutter_gap_km
+    known = (1.0, gap_km - ROUNDING_KM) if paths.has_clutter else (0.0, 0.0)
+    named = [*edges, *paths.derive(horizon_candidates, method.bulge, *known)]
+    short = guide.profiles(paths.samples, named, clutter_gap_km=gap_km)
+    _of_profiles(short, method, table, found)
+    main_km = short.distance_km[short.first + found["main_sample"]]
+    found["main_sample"] = np.rint(main_km / guide.step_km)
+
+
+def _swept(samples: Samples, method: _Method, table: Floats, found: Records) -> None:
+    is_asked, edges = np.ones(len(found), bool), np.empty((0, 0), np.int32)
+    _along_radials(samples, method, table, is_asked, edges, found)
 
 
 def chain_samples(paths: Paths, radius_km: float, wavelength_m: float, name: str) -> list[int]:
@@ -182,7 +215,15 @@ def _of_profiles(samples: Samples, method: _Method, table: Floats, found: Record
 
 
 @kernel
-def _along_radials(samples: Samples, method: _Method, table: Floats, found: Records) -> None:
+def _along_radials(
+    samples: Samples,
+    method: _Method,
+    table: Floats,
+    is_asked: Booleans,
+    edges: Integers,
+    found: Records,
+) -> None:
+    """Each row of `edges` gets the sample of one edge, the main one first."""
     size = samples.per_radial
     km, m, hull = np.zeros(size), np.zeros(size), np.zeros(size, np.int64)
     tops_m, nodes = np.zeros(size), np.empty(2**method.levels + 1, _NODES)
@@ -196,7 +237,7 @@ def _along_radials(samples: Samples, method: _Method, table: Floats, found: Reco
         for j in range(2, size):
             hull_size = push(hull, hull_size, tops_m, j - 1)
             km[hull_size - 1], m[hull_size - 1] = distance_km[j - 1], tops_m[j - 1]
-            if j < samples.first_receiver:
+            if j < samples.first_receiver or not is_asked[offset + j]:
                 continue
             result = found[offset + j]
             raised_m = rx_height_over_m(samples, height_m[j])
@@ -207,5 +248,7 @@ def _along_radials(samples: Samples, method: _Method, table: Floats, found: Reco
                 end = horizon + 1  # the receiver borrows the place after its horizon
                 hidden = km[end], m[end]
                 km[end], m[end] = distance_km[j], rx_m
-                _measure_string(km, m, hull, end, method, table, nodes, result)
+                count = _measure_string(km, m, hull, end, method, table, nodes, result)
+                for number in range(min(count - 2, len(edges))):
+                    edges[number, offset + j] = nodes[2 + number].sample
                 km[end], m[end] = hidden

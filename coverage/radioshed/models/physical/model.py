@@ -50,9 +50,7 @@ class Physical(PhysicalSettings):
 
     @property
     def map_method(self) -> MapMethod:
-        """The other methods, and the search for a reflection, need every point of a profile."""
-        is_guided = self.diffraction in ("delta-bullington", "fock") and not self.reflection
-        return "guided" if is_guided else "exact"
+        return "guided"
 
     def losses(self, paths: Paths) -> Bands:
         """The causes add up to the basic loss, so one that helps the wave is negative."""

@@ -43,6 +43,9 @@ def ground_reflection_db(paths: Paths, model: PhysicalSettings) -> tuple[Floats,
     radius_km, wavelength_m = model.earth_radius_km, model.wavelength_m
     nu = horizons(paths, radius_km, 0.0)["edge_nu"] / math.sqrt(wavelength_m)
     at = np.flatnonzero(CLEARANCE_PER_NU * nu > _HANDOVER[0])
+    if paths.guide:  # The phase needs every point. Beyond the horizon no path is open.
+        paths.guide.trace_whole(at)
+        return np.zeros(len(paths)), np.zeros(len(paths))
     samples = paths.samples._replace(first=paths.samples.first[at], last=paths.samples.last[at])
     mirrors = np.empty(len(at), _MIRRORS)
     _find_mirrors(samples, 500.0 / radius_km, wavelength_m, mirrors)

@@ -5,7 +5,9 @@ surface wave take over. There the loss is within 0.8 dB of the series over land,
 off for an antenna kilometres high at millimetre waves. The lobes of an open path are left out.
 """
 
+import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +25,12 @@ from radioshed.physics.fock import fock_q, fock_scales
 from radioshed.physics.ground import complex_permittivity
 from radioshed.physics.smooth_sphere import obstacle_diffraction_db, sphere_diffraction_db
 
-_OBSTACLES = np.dtype([(name, "f8") for name in ("tx_km", "rx_km", "height_m", "radius_km")])
+_SPHERE = "tx_km", "rx_km", "height_m", "radius_km"
+# With whether the obstacle's flanks go on as far as each end of the profile.
+_OBSTACLES = np.dtype(
+    [*[(name, "f8") for name in _SPHERE], ("reaches_tx", "?"), ("reaches_rx", "?")], align=True
+)
+_FIRST_HALF_STRETCH, _POINTS_AT_ONCE = 8, 50_000
 _FAR_BELOW_NU = -1.5  # no obstacle this far under the ray causes a loss
 
 
@@ -47,14 +54,38 @@ def rounded_loss_db(paths: Paths, model: PhysicalSettings) -> Floats:
     """Fock's loss on the sphere that fits the top of the main obstacle."""
     radius_km, wavelength_m = model.earth_radius_km, model.wavelength_m
     main = edge_chains(paths, radius_km, wavelength_m, "knife-edge")
-    at = np.flatnonzero(main["main_nu"] > _FAR_BELOW_NU)
-    samples = paths.samples._replace(first=paths.samples.first[at], last=paths.samples.last[at])
-    fitted = np.empty(len(at), _OBSTACLES)
-    _fit_obstacles(samples, main["main_sample"][at], 500.0 / radius_km, wavelength_m, fitted)
+    at: Integers = np.flatnonzero(main["main_nu"] > _FAR_BELOW_NU)
+    fit = functools.partial(_fit_obstacles, 500.0 / radius_km, wavelength_m)
+    if paths.guide:
+        at, fitted = _fitted_on_stretches(paths, at, main["main_sample"], fit)
+    else:
+        samples = paths.samples._replace(first=paths.samples.first[at], last=paths.samples.last[at])
+        fitted = fit(samples, main["main_sample"][at], np.empty(len(at), _OBSTACLES))
     loss_db = np.zeros(len(paths))
-    columns = (fitted[name] for name in fitted.dtype.names or ())
-    loss_db[at] = obstacle_diffraction_db(model.frequency_mhz, *columns)
+    loss_db[at] = obstacle_diffraction_db(model.frequency_mhz, *(fitted[name] for name in _SPHERE))
     return loss_db
+
+
+def _fitted_on_stretches(
+    paths: Paths, at: Integers, tops: Integers, fit: Callable[..., Records]
+) -> tuple[Integers, Records]:
+    """Reads ever more points around each top, until they hold both flanks."""
+    assert paths.guide is not None
+    guide, half, done, fits = paths.guide, _FIRST_HALF_STRETCH, [at[:0]], [np.empty(0, _OBSTACLES)]
+    while len(at):
+        left = []
+        for own in np.array_split(at, len(at) * half // _POINTS_AT_ONCE + 1):
+            top, steps = tops[own], guide.steps[own]
+            number = np.clip(top + np.arange(-half, half + 1)[:, None], 1, steps - 1, dtype="i4")
+            samples = guide.stretch(paths.samples, own, number, paths.clutter_gap_km)
+            fitted = fit(samples, top - number[0] + 1, np.empty(len(own), _OBSTACLES))
+            is_cut = fitted["reaches_tx"] & (number[0] > 1)
+            is_cut |= fitted["reaches_rx"] & (number[-1] < steps - 1)
+            left.append(own[is_cut])
+            done.append(own[~is_cut])
+            fits.append(fitted[~is_cut])
+        at, half = np.concatenate(left), 3 * half
+    return np.concatenate(done), np.concatenate(fits)
 
 
 class _Top(NamedTuple):
@@ -66,10 +97,27 @@ class _Top(NamedTuple):
 
 
 @formula
+def _in_zones(km: Floats, over_ray_m: Floats, i: int, last: int) -> float:
+    """In proportion to ν."""
+    return over_ray_m[i] / math.sqrt(km[i] * (km[last] - km[i]))
+
+
+@formula
+def _summit(km: Floats, over_ray_m: Floats, main: int, last: int) -> int:
+    """The nearest peak of ν. A guided search can end just beside it."""
+    for step in (-1, 1):
+        while 0 < main + step < last and (
+            _in_zones(km, over_ray_m, main + step, last) > _in_zones(km, over_ray_m, main, last)
+        ):
+            main += step
+    return main
+
+
+@formula
 def _top_near(km: Floats, over_ray_m: Floats, main: int, last: int, zone_m: float) -> _Top:
     """A round top lies between samples; a sharp one is the main sample itself."""
     length_km, main_km = km[last], km[main]
-    scale = over_ray_m[main] / math.sqrt(main_km * (length_km - main_km))
+    scale = _in_zones(km, over_ray_m, main, last)
     back_km, on_km = main_km - km[main - 1], km[main + 1] - main_km
     back_m = scale * math.sqrt(km[main - 1] * (length_km - km[main - 1])) - over_ray_m[main - 1]
     on_m = scale * math.sqrt(km[main + 1] * (length_km - km[main + 1])) - over_ray_m[main + 1]
@@ -83,11 +131,12 @@ def _top_near(km: Floats, over_ray_m: Floats, main: int, last: int, zone_m: floa
 @formula
 def _flank_moments(
     km: Floats, over_ray_m: Floats, start: int, end: int, top: _Top, zone_m: float
-) -> tuple[float, float]:
+) -> tuple[float, float, bool]:
     """The integrals of depth and of squared distance, from the top down to a depth of `zone_m`.
 
     Depth is counted from the tangent. The weight falls to 0 at that depth, so a bump that
     reaches it moves nothing suddenly. Simpson's rule is exact for these cubics.
+    Last comes whether the flank took in the profile's `end`.
     """
     step = 1 if end else -1
     depth_sum = square_sum = near_km = near_m = 0.0
@@ -107,28 +156,29 @@ def _flank_moments(
             near_weight * near_km**2 + both * (near_km + far_km) ** 2 / 2.0 + far_weight * far_km**2
         )
         if far_weight <= 0.0:
-            break
+            return depth_sum, square_sum, i == end
         near_km, near_m, near_weight = far_km, far_m, far_weight
-    return depth_sum, square_sum
+    return depth_sum, square_sum, True
 
 
 @kernel
 def _fit_obstacles(
-    samples: Samples, tops: Integers, bulge: float, wavelength_m: float, fitted: Records
-) -> None:
+    bulge: float, wavelength_m: float, samples: Samples, tops: Integers, fitted: Records
+) -> Records:
     """Fits a parabola down to the minimum zone's radius under the top, as Žilinskas does."""
     over_ray_m = np.empty(len(samples.height_m))
     for p in range(len(fitted)):
-        last, main = fill_over_ray(samples, p, bulge, over_ray_m), tops[p]
+        last = fill_over_ray(samples, p, bulge, over_ray_m)
         km = samples.distance_km[samples.first[p] :]
+        main = _summit(km, over_ray_m, tops[p], last)
         zone_m = math.sqrt(wavelength_m * 1000.0 * km[main] * (1.0 - km[main] / km[last]) / 3.0)
         top = _top_near(km, over_ray_m, main, last, zone_m)
         tx_km, rx_km, height_m = top.km, km[last] - top.km, top.m
         before = main - 1 if top.km < km[main] else main
-        depth_sum = square_sum = 0.0
-        for start, end in ((before, 0), (before + 1, last)):
-            depth, square = _flank_moments(km, over_ray_m, start, end, top, zone_m)
-            depth_sum, square_sum = depth_sum + depth, square_sum + square
+        near = _flank_moments(km, over_ray_m, before, 0, top, zone_m)
+        far = _flank_moments(km, over_ray_m, before + 1, last, top, zone_m)
+        depth_sum, square_sum = near[0] + far[0], near[1] + far[1]
+        fitted[p].reaches_tx, fitted[p].reaches_rx = near[2], far[2]
         # The sphere is no flatter than the earth, and passes under the foot of both masts.
         drop = height_m * km[last] / 2.0
         curving = max(
@@ -139,3 +189,4 @@ def _fit_obstacles(
         )
         fitted[p].tx_km, fitted[p].rx_km, fitted[p].height_m = tx_km, rx_km, height_m
         fitted[p].radius_km = 500.0 / curving
+    return fitted
