@@ -58,7 +58,7 @@ def _without_false_coverage() -> Iterator[None]:
 
 with _without_false_coverage():
     import numba
-    from llvmlite.binding import set_option
+    from llvmlite.binding import parse_assembly, parse_bitcode, set_option
     from numba import types
     from numba.core import event
     from numba.core.compiler_lock import global_compiler_lock
@@ -132,7 +132,13 @@ class _SharedCode:
 
         if result.library.has_dynamic_globals:  # addresses that hold in this process only
             return
-        content = serialize.dumps((signature, result._reduce()))
+        # To be called, a kernel needs only the name of its entry. Reading its bitcode, and
+        # importing the modules of numba that it inlined, would double the time to load it.
+        (name, kind, (machine_code, bitcode)), *rest, environments = result._reduce()
+        entry = parse_assembly(f'@"{result.fndesc.llvm_cpython_wrapper_name}" = global i8 0')
+        library = name, kind, (machine_code, entry.as_bitcode())
+        code = library, *rest, [each for each in environments if each.consts]
+        content = serialize.dumps((signature, code, bitcode))
         with suppress(OSError), atomic_file(self._path(signature)) as file:
             file.write(zlib.crc32(content).to_bytes(4) + content)
 
@@ -146,11 +152,13 @@ class _SharedCode:
             return None
         if len(saved) <= 4 or saved[:4] != zlib.crc32(saved[4:]).to_bytes(4):
             return None
-        saved_signature, code = pickle.loads(saved[4:])
+        saved_signature, code, bitcode = pickle.loads(saved[4:])
         if saved_signature != signature:
             return None
         rtsys.initialize(self._context)
-        return CompileResult._rebuild(self._context, *code)
+        result = CompileResult._rebuild(self._context, *code)
+        result.library._get_module_for_linking = functools.cache(lambda: parse_bitcode(bitcode))
+        return result
 
     def _path(self, signature: Any) -> Path:
         versions = __version__, numba.__version__, sys.implementation.cache_tag
@@ -250,7 +258,7 @@ def formula(function: Function) -> Function:
     def from_python(*arguments: Any, **keywords: Any) -> Any:
         return as_kernel()(*arguments, **keywords)
 
-    inlined = {"forceinline": True, "error_model": "numpy", "_nrt": False}
+    inlined = {"forceinline": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     overload(from_python, inlined, strict=False)(functools.wraps(function)(lambda *_: function))
     return cast(Function, from_python)
 

@@ -91,6 +91,7 @@ def sectors_of(footprint: Footprint, samples_per_sector: int, meeting: Window) -
     """Those of a wanted station that meet a window."""
     pixels, radius_m = math.pi * footprint.radius_px**2, footprint.surroundings.radius_m
     count = math.ceil(footprint.cost(pixels, 1.0, radius_m) / (4 * samples_per_sector))
+    count += count % 2 if count > 1 else 0  # two workers would wait for the last of three
     count = min(count, math.ceil(2.0 * math.pi * footprint.radius_px))
     sectors = (DiscSector(footprint, number, count) for number in range(count))
     return [sector for sector in sectors if not sector.window.overlap(meeting).is_empty]

@@ -1,5 +1,6 @@
 """A table of text cells that remembers where in its file each row stood."""
 
+import functools
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -42,6 +43,7 @@ def words(header: str) -> list[str]:
     )
 
 
+@functools.lru_cache(maxsize=4096)
 def squashed(header: str) -> str:
     """What is left of a header when case, accents, spaces and punctuation do not count."""
     return "".join(words(header))

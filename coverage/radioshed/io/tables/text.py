@@ -3,13 +3,12 @@
 import re
 import unicodedata
 
-import chardet
-
 from radioshed.errors import InputError
 
 # chardet can take Cyrillic among many numbers for Thai, and the µ of dBµV/m for ISO 8859-16.
 _NEVER_GUESSED = ("cp874", "tis-620", "iso8859-16", "utf-7")
 _NOT_TEXT = "not a text file. Save it as UTF-8 text, or a table as CSV or xlsx."
+_PLAIN_ASCII = re.compile(rb"[\t\n\r -~]*")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f]){0,20}")
 
 
@@ -19,6 +18,10 @@ def unaccented(text: str) -> str:
 
 def encoding_of(content: bytes, name: str) -> str:
     """The name of Python's codec for a file, or for its start. ASCII is given as UTF-8."""
+    if _PLAIN_ASCII.fullmatch(content):  # chardet takes 0.1 s to start
+        return "utf-8"
+    import chardet
+
     found = chardet.detect(
         content.removesuffix(b"\x1a"),  # DOS ends a file with it
         max_bytes=len(content) + 1,  # the first accent may be in the last row
