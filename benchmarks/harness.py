@@ -14,6 +14,7 @@ class Cost(NamedTuple):
     cpu_s: float
     peak_mb: float
     output: str
+    errors: str
 
 
 def cost_of(command: Sequence[object], folder: Path, settings: Mapping[str, str] = {}) -> Cost:
@@ -34,4 +35,4 @@ def cost_of(command: Sequence[object], folder: Path, settings: Mapping[str, str]
         if status:
             raise RuntimeError(f"{command[0]} failed: {errors.read()}")
         cpu_s = usage.ru_utime + usage.ru_stime
-        return Cost(wall_s, cpu_s, usage.ru_maxrss * 1024 / 1e6, output.read())
+        return Cost(wall_s, cpu_s, usage.ru_maxrss * 1024 / 1e6, output.read(), errors.read())

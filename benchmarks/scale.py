@@ -1,6 +1,6 @@
-"""How a run grows with stations, radius, map and workers, as a table for docs/clusters.md.
+"""The memory of very large jobs, and how well `check` foresees a run, for docs/clusters.md.
 
-    python benchmarks/scale.py TERRAIN [--only stations,workers] [--share 0.1] [--scratch DIR]
+    python benchmarks/scale.py TERRAIN [--only stations,wide] [--share 0.1] [--scratch DIR]
 
 TERRAIN is the nine SRTM tiles N48E012 to N50E014. Each figure comes from a process of its own,
 whose wall time, CPU time and peak memory the system reports; so this needs Linux, and a quiet
@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import scale_steps
 from harness import cost_of
 
-PARTS = ("stations", "national", "workers", "wide", "mosaic", "plan", "estimates", "projection")
+PARTS = ("stations", "national", "wide", "mosaic", "plan", "estimates", "projection")
 Row = tuple[str, str, str]  # what, the measure, and its goal
 CENTRE = {"lat": 49.5, "lon": 13.5}
 MEGAHERTZ = {"ground-wave": 1, "sky-wave": 10}
@@ -107,7 +107,6 @@ class Bench:
         many = self.run(scenario := self.network(count))
         self.against_check(f"{count:,} stations", scenario, many)
         yield f"{count:,} stations", str(many), "under 2 GB"
-        yield "Ratio of their times", _ratios(many, few), "at most 12"
         yield "Ratio of their peak memory", f"{many.peak_mb / few.peak_mb:.2f}", "at most 1.5"
         again = self.run(self.network(count, first_height_m=61), is_fresh=False)
         assert again.printed["stations_computed"] == 1
@@ -132,24 +131,6 @@ class Bench:
         shutil.rmtree(scenario.with_suffix(""))
         what = f"{count:,} stations on 20 channels, with interference, people and zones"
         yield what, str(ran), "under 2 GB"
-
-    def workers(self) -> Iterator[Row]:
-        scenario = self.network(round(200 * self.share))
-        for where in ("threads", "processes"):
-            runs = [  # in turns, and the best of each: a virtual machine's speed drifts
-                [self.run(scenario, "--scheduler", where, "--workers", n) for n in (1, 2)]
-                for _ in range(3)
-            ]
-            one, two = (min(each, key=lambda run: run.wall_s) for each in zip(*runs, strict=True))
-            seconds = [each.printed["timings"]["compute_and_write_s"] for each in (one, two)]
-            shown = (
-                f"{seconds[0] / seconds[1]:.2f} (the whole command: {one.wall_s / two.wall_s:.2f})"
-            )
-            yield (
-                f"Speed of two {where} over one, {round(200 * self.share)} stations",
-                shown,
-                "at least 1.7",
-            )
 
     def wide(self) -> Iterator[Row]:
         radius_km, path = round(300 * self.share**0.5), self.scratch / "hills.tif"

@@ -1,226 +1,217 @@
-"""Measure speed and precision against their targets, beside SPLAT! and pycraf. Linux only.
+"""Time all that users call, as one Markdown table. Linux only.
 
-    python benchmarks/speed.py [SHARED] [--only stations,command] [--pycraf ENV/bin/python]
+    python benchmarks/speed.py [NAME ...] [--seed N] [--shared FOLDER]
 
-SHARED holds `data/terrain/`; it defaults to $RADIOSHED_SHARED, else to ../shared. `splat` must be
-installed. pycraf takes minutes and gigabytes, so it runs only if asked. Prints a Markdown table.
+A NAME chooses the rows that start with it. Without one, all are timed but the long `case` rows.
+Each row has two times and their ratio. FOLDER holds `data/` and `cases/`; it defaults to
+$RADIOSHED_SHARED, else to ../shared. The `standard` rows need `splat`.
 """
 
 import argparse
 import compileall
 import functools
 import importlib.resources
-import json
+import itertools
+import math
 import os
 import platform
 import re
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import speed_jobs as jobs
+import speed_rows
 from harness import Cost, cost_of
+from speed_jobs import STANDARD_JOB, station_timer
 from speed_peers import Map, pycraf_map, splat_timer
 
-MODELS = ("p1812", "p452", "p1546", "hata", "physical", "itm")
-PARTS = ("stations", "growth", "variants", "command", "cold", "precision", "combining")
-_WHOLE_PYCRAF_MAP_DEG = 0.9
+_MOST_GROWTH = 12.0
+_LIBRARIES = "import dask.threaded, numba, pydantic.main, pyproj, rasterio, shapely, typer"
+_COARSE = "--set", "area.resolution_m=400"
+_KELSO = "kelso-fm/scenario.toml", "--new", "Kelso CR"
+_CASES = {  # the goal against the first release, and the command
+    "check tv200": (0.1, "check", "many-stations/tv200.toml"),
+    "check selkirk": (0.1, "check", "selkirk-tv/scenario.toml"),
+    "compat kelso": (0.2, "compat", *_KELSO),
+    "delays sfn100": (0.2, "delays", "many-stations/sfn100.toml", *_COARSE),
+    "channels fm200": (0.2, "channels", "many-stations/fm200.toml", "--new", "New", *_COARSE),
+    "channels kelso": (0.2, "channels", *_KELSO),
+    "run selkirk": (0.2, "run", "selkirk-tv/scenario.toml"),
+    "run tv200": (0.2, "run", "many-stations/tv200.toml"),
+}
 
 
-class Row(NamedTuple):
-    measure: str
-    figure: float
-    unit: str
+class Pair(NamedTuple):
+    """`measure` gives two times, and the goal is for the second over the first."""
+
+    name: str
+    what: str
+    measure: Callable[[], tuple[float, float]]
     most: float | None = None
-    least: float | None = None
 
-    def __str__(self) -> str:
-        target = verdict = ""
-        if self.most is not None:
-            target, verdict = f"≤ {self.most:g}", "yes" if self.figure <= self.most else "**no**"
-        if self.least is not None:
-            target, verdict = f"≥ {self.least:g}", "yes" if self.figure >= self.least else "**no**"
-        figure = f"{self.figure:.3g}" if self.figure < 100 else f"{self.figure:,.0f}"
-        return f"| {self.measure} | {f'{figure} {self.unit}'.strip()} | {target} | {verdict} |"
+    def is_named(self, words: list[str]) -> bool:
+        return self.name.startswith(tuple(words)) if words else not self.name.startswith("case")
+
+    def line(self) -> str:
+        first, second = self.measure()
+        ratio = f"{second / first:.3g}"
+        if self.most and second / first > self.most:
+            ratio = f"**{ratio}**"
+        goal = f"{self.most:.3g}" if self.most else ""
+        cells = self.name, self.what, f"{first:.3g}", f"{second:.3g}", ratio, goal
+        return f"| {' | '.join('' if cell == 'nan' else cell for cell in cells)} |"
 
 
 class Benchmark:
-    """Each part is a method that yields rows. What several parts need is measured once."""
-
     def __init__(self, asked: argparse.Namespace, folder: Path) -> None:
-        self._asked, self._folder = asked, folder
-        self._terrains = asked.shared.resolve() / "data" / "terrain"
-        self._bohemia, self._standard = self._terrains / "bohemia_3x3", folder / "standard.toml"
-        self._standard.write_text(jobs.STANDARD_JOB.format(terrain=self._bohemia))
+        self._asked, self._folder, self._data = asked, folder, asked.shared.resolve() / "data"
+        self._bohemia = self._data / "terrain" / "bohemia_3x3"
+        self._standard = folder / "standard.toml"
+        self._standard.write_text(STANDARD_JOB.format(terrain=self._bohemia))
 
-    def stations(self) -> Iterator[Row]:
-        splat, usual = self._maps["splat"], self._maps["p1812"]
-        yield Row("SPLAT!, ITM map: wall time", splat.wall_s, "s")
-        yield Row(f"SPLAT!: CPU for each of {splat.pixels:,} pixels", splat.us_per_pixel, "µs")
-        for model in MODELS:
-            found = self._maps[model]
-            yield Row(
-                f"`{model}`: CPU for each of {found.pixels:,} pixels", found.us_per_pixel, "µs"
+    def pairs(self) -> Iterator[Pair]:
+        """Those that fork come first, while this process has opened no terrain."""
+        for model, gain in (("p1812", 35), ("itm", 4)):
+            measure = partial(self._against_splat, model)
+            yield Pair(f"standard pixel {model}", "µs: SPLAT!, radioshed", measure, 1 / gain)
+        if self._asked.pycraf:
+            yield Pair(
+                "standard pixel p452", "µs: pycraf, radioshed", self._against_pycraf, 1 / 150
             )
-            if least := {"p1812": 35, "itm": 4}.get(model):
-                gain = splat.us_per_pixel / found.us_per_pixel
-                yield Row(f"`{model}`: speed against SPLAT!", gain, "×", least=least)
-            else:
-                yield Row(f"`{model}`: cost against `p1812`", found.cpu_s / usual.cpu_s, "×", 2)
-        if python := self._asked.pycraf:
-            side_deg = self._asked.pycraf_side_deg
-            peer = pycraf_map(python.absolute(), side_deg, self._bohemia, self._folder / "pycraf")
-            yield Row(f"pycraf: CPU for each of {peer.pixels:,} pixels", peer.us_per_pixel, "µs")
-            gain = peer.us_per_pixel / self._maps["p452"].us_per_pixel
-            least = 150 if side_deg == _WHOLE_PYCRAF_MAP_DEG else None
-            yield Row("`p452`: speed against pycraf", gain, "×", least=least)
-
-    def growth(self) -> Iterator[Row]:
-        for model in MODELS:
-            timers = (
-                self._timer({"propagation.model": model, "area.radius_km": km}) for km in (50, 100)
-            )
-            usual, wide = _best_of_turns(*timers)
-            yield Row(
-                f"`{model}`: cost at 100 km against 50 km", wide.cpu_s / usual.cpu_s, "×", 4.5
-            )
-
-    def variants(self) -> Iterator[Row]:
-        jobs.in_child(jobs.write_land_cover, cover := self._folder / "cover.tif")
-        covered = {"land_cover.path": str(cover), "land_cover.scheme": "worldcover"}
-        medium_wave = {
-            **self._moved("baltic_coast_2x3", 54.554, 13.63, radius_km=50),
-            "propagation.model": "ground-wave",
-            "transmitters.frequency_mhz": 1,
-            "transmitters.polarization": "vertical",
-        }
-        for name, changes, most in (
-            ("1 % of time with land cover", covered | {"propagation.time_percent": 1}, 2),
-            ("30 m and 100 km", {"area.radius_km": 100, "area.resolution_m": 30}, 1.3),
-            ("`ground-wave` on a coast", medium_wave, 2),
-        ):
-            usual, found = _best_of_turns(self._timer({}), self._timer(changes))
-            ratio = found.us_per_pixel / usual.us_per_pixel
-            yield Row(f"{name}: cost of a pixel against the standard job", ratio, "×", most)
-
-    def command(self) -> Iterator[Row]:
-        self._run(self._standard)
-        runs = [
-            [
-                self._run(self._standard, "--set", f"report.write={is_on}")
-                for is_on in ("false", "true")
-            ]
-            for _ in range(3)
-        ]
-        bare, whole = map(min, zip(*runs, strict=True))
-        for name, cost, most in (("without", bare, 0.2), ("with", whole, 0.333)):
-            yield Row(f"Warm command {name} the report: wall time", cost.wall_s, "s")
-            yield Row(
-                "The same against SPLAT!", cost.wall_s / self._maps["splat"].wall_s, "×", most
-            )
-        yield Row("What the report adds", 100.0 * (whole.wall_s / bare.wall_s - 1.0), "%", 25)
-        yield Row("Warm command: peak memory", whole.peak_mb, "MB", 1000)
-        yield Row("Warm command: kernels compiled", _timings(whole)["kernels_compiled"], "", 0)
-
-    def cold(self) -> Iterator[Row]:
-        cost = self._run(self._standard, RADIOSHED_CACHE=str(self._folder / "cache"))
-        yield Row("First run, compiling: wall time", cost.wall_s, "s")
-        yield Row("The same against SPLAT!", cost.wall_s / self._maps["splat"].wall_s, "×", 2)
-        yield Row("First run: CPU time against SPLAT!", cost.cpu_s / self._maps["splat"].cpu_s, "×")
-
-    def precision(self) -> Iterator[Row]:
-        low_mast = {"transmitters.height_m": 50, "terrain.missing": "skip"}
-        for place, changes in {
-            "standard job": {},
-            "N43E007": low_mast | self._moved("single_tiles/N43E007.hgt.zip", 43.8, 7.4, 22),
-            "Zion": low_mast | self._moved("other_formats/zion_srtm.tif", 37.32, -113.05, 16),
+        yield Pair("standard command", "wall: SPLAT!, radioshed", self._warm, 0.1)
+        yield Pair("standard first-run", "wall: SPLAT!, radioshed", self._cold, 1)
+        yield Pair("workers", "wall: one, two", self._workers, 1 / 1.8)
+        for name, words in {
+            "help": ["--help"],
+            "calc": ["calc", "knife-edge", 600, 5, 5, 10],
+            "init": ["init", "out"],
+            "store": ["store", "store"],
+            "check": ["check", self._standard],
         }.items():
-            found = jobs.in_child(jobs.errors_against_exact, self._standard, changes)
-            for precision, errors in found.items():
-                name = f"`{precision}` against `exact`, {place}"
-                yield Row(f"{name}: 99th percentile", errors.p99_db, "dB", 0.25)
-                yield Row(f"{name}: verdicts that differ", errors.verdicts_percent, "%", 0.05)
-                yield Row(f"{name}: cost", errors.time_share, "×", 0.5)
+            yield Pair(f"start {name}", "the libraries, the command", partial(self._start, words))
+        for row in speed_rows.ROWS:
+            yield Pair(row.name, row.small_input, partial(self._growth, row), _MOST_GROWTH)
+        for name, (most, *words) in _CASES.items():
+            yield Pair(f"case {name}", "--release, this", partial(self._case, *words), most)
 
-    def combining(self) -> Iterator[Row]:
-        scenario, store = self._folder / "network.toml", self._folder / "store"
-        scenario.write_text(jobs.network_job(4, self._bohemia))
-        self._run(scenario)
-        timings = _timings(self._run(scenario))
-        share = timings["tiles_cpu_s"] / timings["sectors_cpu_s"]
-        yield Row("16 co-channel stations: combining against computing the fields", share, "×", 1)
-        peaks_mb = []
-        for side in (6, 12):
-            scenario.write_text(jobs.network_job(side, None))
-            self._run(scenario, "--store", store)
-            peaks_mb.append(self._run(scenario, "--store", store, "--workers", 1).peak_mb)
-        yield Row("Combining 36 stored stations: peak memory", peaks_mb[0], "MB")
-        yield Row("The same for 144 stations, against 36", peaks_mb[1] / peaks_mb[0], "×", 1.2)
+    def _growth(self, row: speed_rows.Row) -> tuple[float, float]:
+        """An earlier call at another place has loaded the kernels."""
+        from radioshed.jit.compiled import announce_compiling
+
+        def cpu_s(seed: str, size: int) -> float:
+            work = row.prepare(speed_rows.Inputs(self._data, self._folder, seed, size))
+            started_s = time.process_time()
+            work()
+            return time.process_time() - started_s
+
+        cpu_s(f"{self._asked.seed} {row.name} before", 1)
+        for attempt in itertools.count():
+            with announce_compiling() as compiled:
+                small_s, large_s = (
+                    cpu_s(f"{self._asked.seed} {row.name} {attempt}", size) for size in (1, 10)
+                )
+            if not compiled:
+                break
+        return small_s, large_s
 
     @functools.cached_property
-    def _maps(self) -> dict[str, Map]:
-        """The standard job by SPLAT!, and by each model."""
-        timers = {"splat": splat_timer(self._bohemia, self._folder / "splat")}
-        timers |= {model: self._timer({"propagation.model": model}) for model in MODELS}
-        return dict(zip(timers, _best_of_turns(*timers.values()), strict=True))
+    def _splat(self) -> Callable[[], Map]:
+        return splat_timer(self._bohemia, self._folder / "splat")
 
-    def _timer(self, changes: jobs.Changes) -> Callable[[], Map]:
-        return jobs.station_timer(self._standard, changes)
+    @functools.cached_property
+    def _splat_map(self) -> Map:
+        return min(self._splat() for _ in range(2))
 
-    def _moved(self, terrain: str, lat: float, lon: float, radius_km: float) -> jobs.Changes:
-        site = {"transmitters.lat": lat, "transmitters.lon": lon, "area.radius_km": radius_km}
-        return site | {"terrain.path": str(self._terrains / terrain)}
+    def _pixel_us(self, model: str) -> float:
+        timer = station_timer(self._standard, {"propagation.model": model})
+        return min(timer() for _ in range(3)).us_per_pixel
 
-    def _run(self, scenario: Path, *options: object, **settings: str) -> Cost:
-        """The whole command, into an empty folder."""
-        shutil.rmtree(out := self._folder / "out", ignore_errors=True)
-        command = [sys.executable, "-m", "radioshed", "run", scenario, "--out", out, "--json"]
-        return cost_of([*command, *options], self._folder, settings)
+    def _against_splat(self, model: str) -> tuple[float, float]:
+        return self._splat_map.us_per_pixel, self._pixel_us(model)
 
+    def _against_pycraf(self) -> tuple[float, float]:
+        peer = pycraf_map(self._asked.pycraf.absolute(), self._bohemia, self._folder / "pycraf")
+        return peer.us_per_pixel, self._pixel_us("p452")
 
-def _best_of_turns(*timers: Callable[[], Map]) -> list[Map]:
-    """Both sides of a ratio are timed alike and in turns, since a machine's speed drifts."""
-    turns = [[timer() for timer in timers] for _ in range(3)]
-    return [min(times) for times in zip(*turns, strict=True)]
+    def _warm(self) -> tuple[float, float]:
+        runs = [self._command("run", self._standard, "--out", "out") for _ in range(4)]
+        return self._splat_map.wall_s, min(runs).wall_s
 
+    def _cold(self) -> tuple[float, float]:
+        cache = str(self._folder / "cache")
+        cost = self._command("run", self._standard, "--out", "out", RADIOSHED_CACHE=cache)
+        return self._splat_map.wall_s, cost.wall_s
 
-def _timings(cost: Cost) -> dict[str, Any]:
-    return json.loads(cost.output)["timings"]
+    def _workers(self) -> tuple[float, float]:
+        """The whole command on 60 stations of 30 km; in turns, since a machine's speed drifts."""
+        inputs = speed_rows.Inputs(self._data, self._folder, str(self._asked.seed), 1)
+        scenario = inputs.scenario({"area.radius_km": 30, "area.resolution_m": 100}, 60)
+        run = partial(self._command, "run", scenario, "--out", "out", "--workers")
+        one, two = zip(*[(run(1), run(2)) for _ in range(2)], strict=True)
+        return min(one).wall_s, min(two).wall_s
+
+    def _start(self, words: list) -> tuple[float, float]:
+        if "store" in words:
+            self._command("run", self._standard, "--out", "out", "--store", "store")
+        importing = [sys.executable, "-c", _LIBRARIES], self._folder
+        turns = [(cost_of(*importing).cpu_s, self._command(*words).cpu_s) for _ in range(3)]
+        return min(turn[0] for turn in turns), min(turn[1] for turn in turns)
+
+    def _case(self, command: str, scenario: str, *options: str) -> tuple[float, float]:
+        """On one thread and an empty store."""
+        words = [command, self._data.parent / "cases" / scenario, *options]
+        words += [] if command == "check" else ["--workers", 1, "--store", "out/store"]
+        words += ["--out", "out/map"] if command == "run" else []
+        release = self._asked.release
+        before_s = self._compiled(*words, PYTHONPATH=str(release)).cpu_s if release else math.nan
+        return before_s, self._compiled(*words).cpu_s
+
+    def _compiled(self, *words: object, **settings: str) -> Cost:
+        """The command, and once more if it had to compile."""
+        cost = self._command(*words, **settings)
+        return self._command(*words, **settings) if "Compiling" in cost.errors else cost
+
+    def _command(self, *words: object, **settings: str) -> Cost:
+        """A whole process, with an empty folder `out`."""
+        shutil.rmtree(self._folder / "out", ignore_errors=True)
+        return cost_of([sys.executable, "-m", "radioshed", *words], self._folder, settings)
 
 
 def _hardware() -> str:
     name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    memory_gb = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9
     return (
         f"{name[1] if name else platform.machine()}, {len(os.sched_getaffinity(0))} cores, "
-        f"{memory_gb:.0f} GB, Python {platform.python_version()}; "
-        f"load {os.getloadavg()[0]:.1f} at the start."
+        f"Python {platform.python_version()}; load {os.getloadavg()[0]:.1f} at the start."
     )
 
 
 def main() -> None:
     shared = os.environ.get("RADIOSHED_SHARED", Path(__file__).resolve().parents[2] / "shared")
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path, nargs="?", default=shared)
-    parser.add_argument("--only", default=",".join(PARTS), help="some of: %(default)s")
-    parser.add_argument("--pycraf", type=Path, help="a Python that has pycraf")
-    parser.add_argument("--pycraf-side-deg", type=float, default=_WHOLE_PYCRAF_MAP_DEG)
+    parser.add_argument("words", nargs="*", metavar="NAME")
+    parser.add_argument("--seed", type=int, default=1, help="of the made inputs")
+    parser.add_argument("--shared", type=Path, default=shared)
+    parser.add_argument("--release", type=Path, help="the `coverage` folder of another checkout")
+    parser.add_argument("--pycraf", type=Path, help="a Python that has pycraf; it takes minutes")
     asked = parser.parse_args()
-    if unknown := set(asked.only.split(",")) - set(PARTS):
-        parser.error(f"--only: there is no part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
     if not (asked.shared / "data" / "terrain").is_dir():
-        parser.error(f"{asked.shared} has no data/terrain. Name the shared folder.")
-    print(f"{_hardware()}\n\n| Measure | Figure | Target | Met |\n|---|---|---|---|", flush=True)
+        parser.error(f"{asked.shared} has no data/terrain. Name the folder with --shared.")
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it
     # As pip does on installing; a checkout may have been told to keep no byte code.
     compileall.compile_dir(str(importlib.resources.files("radioshed")), quiet=1)
     with tempfile.TemporaryDirectory() as folder:
-        benchmark = Benchmark(asked, Path(folder))
-        for part in asked.only.split(","):
-            for row in getattr(benchmark, part)():
-                print(row, flush=True)
+        pairs = Benchmark(asked, Path(folder)).pairs()
+        chosen = [each for each in pairs if each.is_named(asked.words)]
+        if not chosen:
+            parser.error("no row has such a name. docs/speed.md lists them.")
+        print(f"{_hardware()}\n\n| Row | Input | First | Second | Ratio | Goal |\n{'|---' * 6}|")
+        for pair in chosen:
+            print(pair.line(), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
-"""The jobs that speed.py times. radioshed is imported only in child processes."""
+"""The standard job, and its time for a pixel. radioshed is imported only in child processes."""
 
 import multiprocessing
 import os
 import pickle
-import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from speed_peers import Map
 
@@ -41,14 +40,6 @@ _ELSEWHERE = {
 }
 
 
-class Errors(NamedTuple):
-    """Of a precision against `exact`."""
-
-    p99_db: float
-    verdicts_percent: float
-    time_share: float
-
-
 def in_child(function: Callable[..., Value], *arguments: Any) -> Value:
     """Call a function in a copy of this process, so that nothing it reads stays in a cache."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -77,9 +68,7 @@ def _first_sight(scenario: Path, changes: Changes, sectors: bytes) -> Map:
 
 
 def _load_kernels(scenario: Path, changes: Changes) -> None:
-    cover = {"land_cover.path": str(_SAMPLES / "made_land_cover.tif")}
-    small = changes | _ELSEWHERE | (cover if cover.keys() <= changes.keys() else {})
-    _compute(_sectors(scenario, small))
+    _compute(_sectors(scenario, changes | _ELSEWHERE))
 
 
 def _sectors(scenario: Path, changes: Changes) -> list:
@@ -98,63 +87,3 @@ def _compute(sectors: list) -> Map:
     cpu_s, wall_s = time.process_time(), time.perf_counter()
     pixels = sum(len(compute_sector(sector)["basic_loss_db"]) for sector in sectors)
     return Map(time.process_time() - cpu_s, time.perf_counter() - wall_s, pixels)
-
-
-def errors_against_exact(scenario: Path, changes: Changes) -> dict[str, Errors]:
-    """Of `fast` and `refined`, over all pixels of the written rasters."""
-    import numpy as np
-
-    import radioshed
-
-    def run(precision: str, place: Changes) -> tuple[np.ndarray, np.ndarray, float]:
-        asked = changes | place | {"propagation.precision": precision, "report.write": False}
-        with tempfile.TemporaryDirectory(dir=scenario.parent) as out:
-            result = radioshed.run(radioshed.Scenario.from_file(scenario, asked), out, workers=1)
-            timings, verdict = result.summary["timings"], result.array("service_area").data
-            if timings["kernels_compiled"]:
-                return run(precision, place)
-            return result.array().filled(np.nan), verdict, timings["sectors_cpu_s"]
-
-    run("refined", _ELSEWHERE)
-    exact_dbuvm, exact_verdict, exact_s = run("exact", {})
-    found = {}
-    for precision in ("fast", "refined"):
-        field_dbuvm, verdict, cpu_s = run(precision, {})
-        is_both = ~np.isnan(field_dbuvm + exact_dbuvm)
-        error_db = (field_dbuvm - exact_dbuvm)[is_both]
-        differing = 100.0 * np.mean((verdict != exact_verdict)[is_both])
-        figures = np.percentile(np.abs(error_db), 99), differing, cpu_s / exact_s
-        found[precision] = Errors(*map(float, figures))
-    return found
-
-
-def write_land_cover(path: Path) -> None:
-    """Invented WorldCover classes around the standard job: 1″ cells, in patches of about 400 m."""
-    import numpy as np
-    import rasterio
-
-    patches = np.random.default_rng(0).choice(np.uint8([10, 10, 30, 40, 40, 50]), (300, 300))
-    classes = patches.repeat(13, axis=0).repeat(20, axis=1)
-    transform = rasterio.Affine(1 / 3600, 0, 12.7, 0, -1 / 3600, 49.95)
-    layout = {"count": 1, "dtype": "uint8", "tiled": True, "compress": "deflate"}
-    size = {"height": len(classes), "width": classes.shape[1]}
-    with rasterio.open(path, "w", crs="EPSG:4326", transform=transform, **size, **layout) as file:
-        file.write(classes, 1)
-
-
-def network_job(side: int, terrain: Path | None) -> str:
-    """A square of co-channel stations 20 km apart; without terrain, Hata's model on a plain."""
-    lines = [
-        f"terrain.path = '{terrain}'" if terrain else 'propagation.model = "hata"',
-        "area = { radius_km = 20, resolution_m = 90, interference_radius_km = 40 }",
-        "service = { threshold_dbuvm = 56, protection_ratio_db = 20 }",
-        "report.write = false",
-    ]
-    for number in range(side * side):
-        north, east = (place - (side - 1) / 2.0 for place in divmod(number, side))
-        lines += [
-            f'[[transmitters]]\nname = "{number}"',
-            f"lat = {49.5 + 0.18 * north}\nlon = {13.5 + 0.277 * east}",
-            'height_m = 100\nfrequency_mhz = 600\nerp_kw = 1\npolarization = "horizontal"',
-        ]
-    return "\n".join(lines)

@@ -12,13 +12,12 @@ _SPLAT = "splat -t tx.qth -L 10 -R 50 -metric -olditm -erp 0 -N -ngs -o itm.ppm"
 _SPLAT_SITE = "TX\n49.4175\n346.4492\n100 m\n"  # its longitudes count westward
 _SPLAT_CONDITIONS = "15.000\n0.005\n325.000\n600.000\n5\n0\n0.50\n0.50\n1000\n"
 _PYCRAF = """
-import sys
 from astropy import units as u
 from pycraf import pathprof
 
 pathprof.set_num_threads(1)
 pathprof.SrtmConf.set(srtm_dir=".", download="never")
-side = float(sys.argv[1]) * u.deg
+side = 0.9 * u.deg
 paths = pathprof.height_map_data(
     13.5508 * u.deg, 49.4175 * u.deg, side, side, map_resolution=3 * u.arcsec
 )
@@ -70,8 +69,8 @@ def splat_timer(terrain: Path, folder: Path) -> Callable[[], Map]:
     return timed
 
 
-def pycraf_map(python: Path, side_deg: float, terrain: Path, folder: Path) -> Map:
-    """Its P.452 map of a square; 0.9° holds the standard job's disc."""
+def pycraf_map(python: Path, terrain: Path, folder: Path) -> Map:
+    """Its P.452 map of a square that holds the standard job's disc."""
     _unzip(terrain, folder)
-    cost = cost_of([python, "-c", _PYCRAF, side_deg], folder, _ONE_THREAD)
+    cost = cost_of([python, "-c", _PYCRAF], folder, _ONE_THREAD)
     return Map(cost.cpu_s, cost.wall_s, int(cost.output.split()[-1]))

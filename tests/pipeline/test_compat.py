@@ -2,7 +2,6 @@
 
 import csv
 import json
-import runpy
 
 import geopandas
 import numpy as np
@@ -437,12 +436,6 @@ def test_channels_with_automatic_radii(store):
     rows = channels(job, "New", candidates=["480", "700"], store=store)["candidates"]
     edge_km = 10 ** ((106.92 - 40 - 70) / 20)
     assert [row["served_area_km2"] for row in rows] == pytest.approx([np.pi * edge_km**2] * 2, 0.05)
-
-
-def test_the_benchmark_measures_both_commands():
-    benchmark = runpy.run_path(str(CHECKOUT / "benchmarks" / "channels.py"))
-    costs = benchmark["channels_against_compat"](job_of("fm"), "New")
-    assert costs.candidates == 204 and costs.ratio > 0
 
 
 def test_the_commands_write_layers_tables_and_a_report(tmp_path, store):
