@@ -175,3 +175,20 @@ def test_under_the_fccs_rules_a_station_that_says_fm_takes_the_fccs_curves():
     job = scenario(fm, terrain=None, service={"system": "fcc-fm", "threshold_dbuvm": None})
     path = radioshed.link(job, offset(28.3, 0))
     assert (path["model"], path["field_strength_dbuvm"]) == ("fcc", approx(60, abs=0.1))
+
+
+def test_points_from_a_station_of_another_system_take_that_systems_receiver(tmp_path):
+    lat, lon = offset(2, 1)
+    (table := tmp_path / "p.csv").write_text(f"lat,lon\n{lat},{lon}\n")
+
+    def row(system):
+        job = scenario(base_station(), service=T2 | {"system": system})
+        radioshed.points(job, table, tmp_path / f"{system}.csv", station="LTE")
+        return (tmp_path / f"{system}.csv").read_text(encoding="utf-8")
+
+    assert row("dvb-t2") == row("lte")
+
+
+def test_systems_that_the_service_cannot_tell_apart_are_not_mixed_in_silence():
+    found = radioshed.check(in_free_space(TV | {"system": "dvb-t2"}, base_station()))
+    assert any("as one system" in warning["message"] for warning in found["warnings"])

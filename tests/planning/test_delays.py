@@ -69,5 +69,5 @@ def test_with_nobody_to_serve_the_delays_stand():
 
 
 def test_a_system_without_a_guard_interval_is_refused():
-    with pytest.raises(InputError, match="without a guard interval"):
+    with pytest.raises(InputError, match="only with a guard interval"):
         searched(rules(system="fm"), [signal(id, 60, mhz=100.0) for id in (1, 2)], [1])

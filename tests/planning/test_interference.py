@@ -236,6 +236,17 @@ def test_synchronised_am_stations_do_not_add_and_need_8_db():
     assert assessed(rules(system="am"), pair).margin_db[0] == approx(80 - level(1e6, 10**7.8))
 
 
+@pytest.mark.parametrize("is_wanted", [True, False])
+@pytest.mark.parametrize(
+    ("late_us", "delay_us", "ratio_db"), [(9, 0, 16), (11, 0, 45), (-11, 0, 45), (-30, 25, 16)]
+)
+def test_an_fm_member_has_its_low_ratio_only_within_10_us(is_wanted, late_us, delay_us, ratio_db):
+    own = signal(1, 110, mhz=98.0, sfn="a", us=50)
+    other = signal(2, 70, mhz=98.0, sfn="a", us=50 + late_us, delay_us=delay_us)
+    found = assessed(rules(system="fm"), [own, other][: 1 + is_wanted], [own, other])
+    assert found.usable_field_dbuvm[0] == approx(70 + ratio_db, abs=0.01)
+
+
 def test_arrivals_out_of_step_are_refused():
     pair = [signal(1, 60, sfn="a"), signal(2, 57, sfn="a")]
     with pytest.raises(ValueError, match="order"):

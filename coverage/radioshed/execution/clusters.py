@@ -14,7 +14,8 @@ from radioshed.errors import InputError
 from radioshed.execution.batch_jobs import NO_DASHBOARD, batch_cluster, check_can_submit
 from radioshed.execution.credentials import site_credentials
 from radioshed.execution.limits import own_limits
-from radioshed.execution.scheduling import Progress, Scheduler, no_progress
+from radioshed.execution.scheduling import Scheduler, no_progress
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 
 if TYPE_CHECKING:

@@ -16,11 +16,11 @@ from dask.task_spec import Task
 from radioshed.errors import Cancelled, InputError
 from radioshed.execution.limits import own_limits
 from radioshed.execution.remote import Needs, run_on_cluster
+from radioshed.progress import Progress
 
 if TYPE_CHECKING:
     from distributed import Client
 
-Progress = Callable[[str, int, int], None]  # the stage, and its tasks done and in all
 _MOST_TASKS_PER_MAP = 2000  # beyond, scheduling would cost as much as a light call
 _CALLS_WORTH_A_CLUSTER = 500
 

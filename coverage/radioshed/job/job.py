@@ -168,6 +168,10 @@ class Job:
                 self.notes.assume(f"Stations of {rules.title} serve by that system's own rules.")
             elif system:
                 self.notes.assume(f"Stations of {rules.title} interfere, and are not mapped.")
+        named = {each.transmitter.system for each in self.transmitters} - {None}
+        if len(named) > 1 and not self.services.main.system:
+            message = "Without service.system, all stations count as one system. Set it."
+            self.notes.warn("ignored_setting", message)
         if any(each.mast for each in self.transmitters):
             self.notes.assume(
                 f"Stations within {default('one_mast_within_m'):g} m of each other share a mast: "

@@ -70,7 +70,7 @@ def assess_points(
     rows = dict(zip(stations, rows_of.values(), strict=True))
     own = (name for station in stations for name in station.model.own_layers)
     names = list(dict.fromkeys(["basic_loss_db", DISTANCE, *bands, *own]))
-    if with_service and job.rules and job.rules.bands[0].mobile:
+    if with_service and job.services and job.services.rules(wanted[0].carrier).bands[0].mobile:
         names += Quality._fields
     paths = sum(map(len, rows.values())) + len(points) * len(interferers)
     size = max(len(points) * _PATHS_AT_ONCE // max(paths, 1), _POINTS_PER_TASK)

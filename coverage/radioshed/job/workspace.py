@@ -12,11 +12,12 @@ from radioshed.caches import cache_folder
 from radioshed.engine.store import Store
 from radioshed.execution.allocator import reuse_freed_memory
 from radioshed.execution.clusters import scheduler_for
-from radioshed.execution.scheduling import Progress, Scheduler, no_progress
+from radioshed.execution.scheduling import Scheduler, no_progress
 from radioshed.execution.store import DiskStore, MemoryStore
 from radioshed.execution.store_keeping import held_store
 from radioshed.io.folder import ResultFolder
 from radioshed.jit.compiled import announce_compiling
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 
 if TYPE_CHECKING:

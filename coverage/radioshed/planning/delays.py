@@ -97,11 +97,11 @@ def _network(
 
 
 def timing_for_search(rules: ServiceRules, frequency_mhz: float) -> Timing:
-    """Raises `InputError` for a service that delays cannot change."""
+    """Raises `InputError` for a service without a guard interval."""
     timing = rules.band(frequency_mhz).timing
     if timing is None:
         raise InputError(
-            f"{rules.origin}: without a guard interval, delays change nothing. Choose an OFDM "
+            f"{rules.origin}: delays are searched only with a guard interval. Choose an OFDM "
             "system, or give service.protection_ratio_db and service.guard_interval_us."
         )
     return timing

@@ -110,6 +110,7 @@ def channel_of(rules: ServiceRules, frequency_mhz: float) -> Channel:
         lnm_k=float(band.lnm_k or 0.0),
         is_multiplied=band.is_multiplied,
         members_add=band.protection is None or band.protection.synchronised_db is None,
+        synchronised_us=band.protection.synchronised_us if band.protection else math.inf,
         main_lobe_deg=band.antenna.main_lobe_deg,
         back_lobe_deg=band.antenna.back_lobe_deg,
         front_to_back_db=band.antenna.front_to_back_db,

@@ -107,12 +107,6 @@ class Tuner:
                 worst._add_unwanted(field, ratios, is_bound=True)
         return worst
 
-    def servers_at(self, at: Integers | slice) -> set[int]:
-        """The stations to which these receivers are tuned."""
-        slots = self._slot_of[at]
-        counts = np.bincount(self._tuned["server"][slots[slots != NO_SLOT]])
-        return set(np.flatnonzero(counts).tolist())
-
     @property
     def sums(self) -> Records:
         """Of the receivers that are tuned."""

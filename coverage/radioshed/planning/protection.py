@@ -32,6 +32,7 @@ class Protection:
     shift_mhz: float = 0.0  # half of what the unwanted channel is wider than that of the curves
     full_overlap_mhz: float = math.inf  # from this overlap on, the whole co-channel ratio holds
     synchronised_db: float | None = None  # against a network's members, if they do not add
+    synchronised_us: float = math.inf  # the difference of arrivals up to which that holds
     # The co-channel ratio rises by -10 log(1 - 10^(-x/10)), up to this, where the wanted field
     # is x dB above the threshold (ITU-R BT.1368-13, table 3). `ratios_db` leaves that out.
     rise_limit_db: float = 0.0
@@ -153,6 +154,7 @@ def protection_of(numbers: Numbers) -> Protection:
         protection_from(table, channel_mhz, occupied_mhz),
         full_overlap_mhz=numbers.get("full_overlap_mhz", math.inf),
         synchronised_db=numbers.get("sfn_protection_ratio_db"),
+        synchronised_us=float(numbers.get("sfn_delay_limit_us", math.inf)),
         rise_limit_db=float(numbers.get("rise_limit_db", 0.0)),
     )
 

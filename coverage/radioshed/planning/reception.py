@@ -31,6 +31,7 @@ class Channel(NamedTuple):
     lnm_k: float  # 0 for the power sum
     is_multiplied: bool
     members_add: bool
+    synchronised_us: float  # a member that arrives further from the server has the full ratio
     main_lobe_deg: float
     back_lobe_deg: float
     front_to_back_db: float

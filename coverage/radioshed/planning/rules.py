@@ -72,6 +72,16 @@ class ServiceRules:
     def has_interference(self) -> bool:
         return self.bands[0].protection is not None
 
+    @property
+    def depends_on_delays(self) -> bool:
+        return any(
+            band.timing or (band.protection and band.protection.synchronised_us < math.inf)
+            for band in self.bands
+        )
+
+    def is_planned(self, frequency_mhz: float) -> bool:
+        return any(band.low_mhz <= frequency_mhz <= band.high_mhz for band in self.bands)
+
     def holds_for(self, system: str | None) -> bool:
         """Whether a station that names this system, or none, follows these rules."""
         own = self.system, self.given_system, _SIGNAL_OF.get(self.system or "")
@@ -197,11 +207,7 @@ class ServiceRules:
         self, frequencies_mhz: Iterable[float], has_interferers: bool, has_networks: bool
     ) -> tuple[str, ...]:
         """The topics and sources of the unchecked numbers that apply to a job's stations."""
-        own_mhz = sorted(
-            mhz
-            for mhz in set(frequencies_mhz)
-            if any(band.low_mhz <= mhz <= band.high_mhz for band in self.bands)
-        )
+        own_mhz = sorted(filter(self.is_planned, set(frequencies_mhz)))
         bands = {self.band(mhz).name for mhz in own_mhz}
         has_neighbours = any(self.protection_db(*pair) for pair in pairwise(own_mhz))
         in_bands = (each for each in self.unchecked if each.band in bands)

@@ -46,8 +46,7 @@ class Services:
         return self.rules(carrier).threshold_dbuvm(carrier.frequency_mhz)
 
     def is_planned(self, carrier: Carrier) -> bool:
-        bands = self.rules(carrier).bands
-        return any(band.low_mhz <= carrier.frequency_mhz <= band.high_mhz for band in bands)
+        return self.rules(carrier).is_planned(carrier.frequency_mhz)
 
     def is_mapped(self, carrier: Carrier) -> bool:
         """Whether the receiver of `[service]` takes it."""

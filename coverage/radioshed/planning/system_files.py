@@ -36,7 +36,10 @@ _RANGES = {
     **dict.fromkeys(("location_percent", "field_location_percent", "time_percent"), _PERCENT),
     **dict.fromkeys(("reference_mhz", "noise_bandwidth_mhz", "channel_mhz"), _POSITIVE),
     **dict.fromkeys(("resource_blocks", "fft_points", "guard_fraction"), _POSITIVE),
-    **dict.fromkeys(("useful_symbol_us", "guard_interval_us", "equaliser_share"), _POSITIVE),
+    **dict.fromkeys(
+        ("useful_symbol_us", "sfn_delay_limit_us", "guard_interval_us", "equaliser_share"),
+        _POSITIVE,
+    ),
     **dict.fromkeys(("data_cells_per_us", "bits_per_cell", "payload_share"), _POSITIVE),
     **dict.fromkeys(("height_m", "prediction_height_m"), (0.0, 20_000.0)),
     **dict.fromkeys(("occupied_mhz", "net_bit_rate_mbit_per_s"), _POSITIVE),

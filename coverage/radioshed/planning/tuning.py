@@ -101,6 +101,13 @@ def _share(channel: Channel, slot: Record, station: Sender, distance_m: float) -
 
 
 @formula
+def _is_in_step(channel: Channel, slot: Record, station: Sender, distance_m: float) -> bool:
+    """Whether a member has the ratio of a member."""
+    apart_us = abs(arrival_us(station, distance_m) - slot.arrival_us)
+    return channel.members_add or apart_us <= channel.synchronised_us
+
+
+@formula
 def _blame(slot: Record, station: Sender, nuisance_dbuvm: float) -> None:
     is_tied = nuisance_dbuvm == slot.worst_dbuvm and station.id < slot.worst
     if nuisance_dbuvm > slot.worst_dbuvm or is_tied:
@@ -220,7 +227,9 @@ def add_member(
             slot.squares_near += _squares_added(slot, station, useful)
             slot.member, slot.member_nuisance = station.id, 0.0
             if share < 1.0 and heard_dbuvm > -math.inf:
-                ratio_db = member_ratio_db - correction_db * is_cosited
+                is_in_step = _is_in_step(channel, slot, station, distance_m[i])
+                ratio_db = member_ratio_db if is_in_step else cosited_ratio_db + correction_db
+                ratio_db -= correction_db * is_cosited
                 slot.member_nuisance = (1.0 - share) * power_of(heard_dbuvm + ratio_db)
                 slot.own_near += slot.member_nuisance
                 _blame(slot, station, level_of(slot.member_nuisance))
@@ -258,8 +267,9 @@ def add_unwanted(
         is_member = station.network != NO_NETWORK and slot.network == station.network
         if not is_member and (station.id == slot.server or station.id == slot.marked):
             continue
-        steady_db = ratios.member_steady_db if is_member else ratios.steady_db
-        tropospheric_db = ratios.member_tropospheric_db if is_member else ratios.tropospheric_db
+        steady_db, tropospheric_db = ratios.steady_db, ratios.tropospheric_db
+        if is_member and _is_in_step(channel, slot, station, distance_m[i]):
+            steady_db, tropospheric_db = ratios.member_steady_db, ratios.member_tropospheric_db
         unheard_db = _unheard_db(channel, slot, station, bearing_deg[i])
         if station.other_part_db > -math.inf and not is_member:
             other_db = _other_unheard_db(channel, slot, station, bearing_deg[i])

@@ -37,6 +37,7 @@ _KEYS_BY_TOPIC = {
     _OF_NETWORKS: (
         *("fft_points", "guard_fraction", "guard_interval_us", "useful_symbol_us"),
         *("equaliser_share", "first_signal_db", "lnm_k", "sfn_protection_ratio_db"),
+        "sfn_delay_limit_us",
     ),
 }
 _TOPICS = {key: topic for topic, keys in _KEYS_BY_TOPIC.items() for key in keys}

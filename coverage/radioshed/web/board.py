@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from radioshed.execution.scheduling import Progress
+from radioshed.progress import Progress
 
 _PROGRESS_EVERY_S = 0.25
 

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from radioshed.errors import Cancelled, InputError
-from radioshed.execution.scheduling import Progress
+from radioshed.progress import Progress
 from radioshed.web.board import Board
 from radioshed.web.mapper import message_of
 

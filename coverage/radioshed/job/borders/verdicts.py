@@ -47,6 +47,13 @@ class Seen(NamedTuple):
         return self.limit_dbuvm - strongest_dbuvm(self.field)
 
 
+def seen_on_the_lines(watch: BorderWatch, station: Station) -> list[Seen]:
+    return [
+        Seen(each, each.field(station.radiation), watch.limit_dbuvm(each.line, station))
+        for each in watch.exposures(station)
+    ]
+
+
 def border_verdicts(
     watch: BorderWatch, station: Station, seen: Sequence[Seen]
 ) -> list[BorderVerdict]:

@@ -214,7 +214,7 @@ class Conditions:
         if self._rules and self._has_interference:
             if transmitter.delay_us and not transmitter.sfn:
                 yield "delay_us has no effect on a station without sfn."
-            elif transmitter.delay_us and not any(band.timing for band in self._rules.bands):
+            elif transmitter.delay_us and not self._rules.depends_on_delays:
                 yield "delay_us has no effect, since the service has no guard interval."
             return
         if transmitter.sfn or transmitter.delay_us:

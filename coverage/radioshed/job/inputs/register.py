@@ -6,9 +6,10 @@ from pathlib import Path
 
 from radioshed.arrays import Booleans, Floats
 from radioshed.errors import InputError, Place
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.registers.account import Account, Station
-from radioshed.stations.registers.building import Needs, Progress
+from radioshed.stations.registers.building import Needs
 from radioshed.stations.registers.presets import is_own_file
 from radioshed.stations.registers.reading import read_account
 

@@ -3,12 +3,13 @@
 import contextlib
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from radioshed.errors import Caution, InputError, explain_faults
+from radioshed.progress import Progress
 from radioshed.stations.registers.account import Account, SkippedRow, Station
 from radioshed.stations.registers.filters import meeting
 from radioshed.stations.registers.names import Entry
@@ -17,7 +18,6 @@ from radioshed.stations.registers.rows import LOWEST_VHF_MHZ, NoPowerError
 from radioshed.stations.registers.settings import ANTENNAS
 from radioshed.stations.transmitter import Transmitter
 
-Progress = Callable[[str, int, int], None]
 _ROWS_PER_REPORT = 1000
 _ADD_A_PATTERN = (
     "Add a column of antenna files or of beamwidths, or set defaults = "

@@ -13,8 +13,9 @@ from radioshed.caches import file_hash
 from radioshed.errors import Caution, InputError, explain_faults
 from radioshed.geo.geodesy import geocentric_m
 from radioshed.io.tables.table import TextTable
+from radioshed.progress import Progress
 from radioshed.stations.registers.account import Account
-from radioshed.stations.registers.building import NOTHING_NEEDED, Builder, Needs, Progress
+from radioshed.stations.registers.building import NOTHING_NEEDED, Builder, Needs
 from radioshed.stations.registers.filters import meeting
 from radioshed.stations.registers.names import Entry
 from radioshed.stations.registers.oddities import odd_columns, odd_stations

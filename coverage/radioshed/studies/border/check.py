@@ -8,10 +8,9 @@ import numpy as np
 
 from radioshed.engine.station import Station
 from radioshed.errors import InputError
-from radioshed.execution.scheduling import Progress
 from radioshed.job.borders.exposure import BorderWatch
 from radioshed.job.borders.lines import at_home, read_lines
-from radioshed.job.borders.verdicts import Seen, border_verdicts
+from radioshed.job.borders.verdicts import border_verdicts, seen_on_the_lines
 from radioshed.job.job import Job
 from radioshed.job.siting import describe_antenna, place
 from radioshed.job.summaries import Summary, rounded, summary_of, today
@@ -19,6 +18,7 @@ from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace
 from radioshed.physics.constants import DIPOLE_GAIN_DBI
 from radioshed.planning.acceptance import Acceptance
 from radioshed.planning.obligations import worst_of
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.border.files import FILES, write_files
 
@@ -114,10 +114,7 @@ def _prepared(job: Job) -> tuple[BorderWatch, list[Station]]:
 
 def _judged(watch: BorderWatch, station: Station) -> tuple[Summary, list[Summary]]:
     """Its row, and one for each line."""
-    seen = [
-        Seen(each, each.field(station.radiation), watch.limit_dbuvm(each.line, station))
-        for each in watch.exposures(station)
-    ]
+    seen = seen_on_the_lines(watch, station)
     lines = border_verdicts(watch, station, seen)
     rooms_db = [(float(each.room_db.min()), each.exposure.line.name) for each in seen]
     room_db, limited_by = min(rooms_db, default=(math.inf, ""))

@@ -5,8 +5,8 @@ import numpy as np
 from radioshed.job.gaps import note_gaps
 from radioshed.job.summaries import Summary, today
 from radioshed.planning.service_edge import EDGE_RULE
-from radioshed.studies.compat.areas import INSIDE_WITHIN_M
 from radioshed.studies.compat.examination import Examination
+from radioshed.studies.compat.tallies import INSIDE_WITHIN_M
 
 _DISCLAIMER = (
     "This is a planning study, not the examination that a treaty such as GE84, GE06 or GE75 "

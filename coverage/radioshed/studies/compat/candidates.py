@@ -60,7 +60,7 @@ def candidates_mhz(
     if given is not None:
         found = [_frequency_mhz(word, raster, rules) for word in given]
     elif raster:
-        found = [mhz for mhz in labels if _is_planned(rules, mhz)]
+        found = [mhz for mhz in labels if rules.is_planned(mhz)]
         notes.assume(f"The candidates are those of the raster {describe_raster(raster)}.")
     else:
         raise InputError(
@@ -112,13 +112,9 @@ def _frequency_mhz(word: str | float, raster: str | None, rules: ServiceRules) -
         mhz = mhz or float(word)
     except ValueError:
         mhz = math.nan
-    if not (0.0 < mhz < math.inf and _is_planned(rules, mhz)):
+    if not (0.0 < mhz < math.inf and rules.is_planned(mhz)):
         raise InputError(
             f"The candidate {word!r} is neither a channel nor a frequency in the system's bands. "
             "Give channels such as 21 or 12B, or frequencies in MHz such as 98.1."
         )
     return mhz
-
-
-def _is_planned(rules: ServiceRules, mhz: float) -> bool:
-    return any(band.low_mhz <= mhz <= band.high_mhz for band in rules.bands)

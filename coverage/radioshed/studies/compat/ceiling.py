@@ -18,9 +18,9 @@ from radioshed.planning.acceptance import Rule
 from radioshed.planning.fields import channel_of, polarization_code
 from radioshed.planning.reception import discriminations_db
 from radioshed.planning.rooms import harmless_dbuvm
-from radioshed.studies.compat.areas import AZIMUTHS_DEG
 from radioshed.studies.compat.candidates import TunableField
 from radioshed.studies.compat.neighbourhood import Neighbourhood
+from radioshed.studies.compat.tallies import AZIMUTHS_DEG
 
 _STEP_DEG, _STEP_RATIO, _NEAREST_M = 1.0, 1.05, 500.0
 _CELL_SHARE = 0.03  # of its distance: no place is further from a point of the lattice

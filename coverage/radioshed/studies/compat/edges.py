@@ -11,9 +11,9 @@ from radioshed.geo.geodesy import Site, lonlat_of
 from radioshed.geo.polar import Polar
 from radioshed.io.codes import NOT_COMPUTED, SERVED
 from radioshed.planning.service_edge import radial_steps_m, service_edge
-from radioshed.studies.compat.areas import AZIMUTHS_DEG
 from radioshed.studies.compat.neighbourhood import Neighbourhood
 from radioshed.studies.compat.point_file import GivenPoints
+from radioshed.studies.compat.tallies import AZIMUTHS_DEG
 
 _NO_POINTS = GivenPoints([], *np.empty((3, 0)))
 _RIM_PX = 2.0

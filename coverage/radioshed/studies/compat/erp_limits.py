@@ -7,7 +7,7 @@ import numpy as np
 
 from radioshed.arrays import Booleans, Floats
 from radioshed.engine.station import Station
-from radioshed.studies.compat.areas import AZIMUTHS_DEG
+from radioshed.studies.compat.tallies import AZIMUTHS_DEG
 
 _LEAST_DB, _MOST_DB = -200.0, 300.0  # of the search
 _HALVINGS = 22

@@ -24,13 +24,14 @@ from radioshed.planning.acceptance import Acceptance
 from radioshed.planning.obligations import Outcome, worst_of
 from radioshed.planning.rooms import Room
 from radioshed.planning.service_edge import radial_steps_m
-from radioshed.studies.compat.areas import AZIMUTHS_DEG, Exposed, Tally, count_areas
+from radioshed.studies.compat.areas import count_areas
 from radioshed.studies.compat.candidates import TunableField
 from radioshed.studies.compat.ceiling import Ceiling, Unmapped
 from radioshed.studies.compat.edges import lay_points
 from radioshed.studies.compat.judging import Finding, judge_loss, judge_points
 from radioshed.studies.compat.neighbourhood import plan_neighbourhood
 from radioshed.studies.compat.records import StationVerdict
+from radioshed.studies.compat.tallies import AZIMUTHS_DEG, Exposed, Tally
 from radioshed.studies.compat.trial import Trial
 from radioshed.studies.compat.victims import Victim
 

@@ -7,8 +7,8 @@ import numpy as np
 from radioshed.arrays import Booleans, Floats
 from radioshed.planning.obligations import Outcome
 from radioshed.planning.rooms import Room
-from radioshed.studies.compat.areas import Exposed
 from radioshed.studies.compat.edges import StationPoints
+from radioshed.studies.compat.tallies import Exposed
 
 
 class Finding(NamedTuple):

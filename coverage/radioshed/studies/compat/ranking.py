@@ -5,22 +5,22 @@ from threading import Event
 
 import numpy as np
 
-from radioshed.execution.scheduling import Progress
 from radioshed.geo.receivers import Points
 from radioshed.job.interferers import Listener, as_interferer
 from radioshed.job.job import Job
 from radioshed.job.summaries import Summary, rounded
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
 from radioshed.planning.obligations import worst_of
+from radioshed.progress import Progress
 from radioshed.report.page import Verdict
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.compat import files
-from radioshed.studies.compat.areas import AZIMUTHS_DEG, Tally
 from radioshed.studies.compat.basis import describe_basis
 from radioshed.studies.compat.candidates import TunableField, candidates_mhz, probes_mhz
 from radioshed.studies.compat.examination import Examination, Judged, new_transmitter, reported
 from radioshed.studies.compat.fcc_results import fcc_channels, follows_the_fcc
 from radioshed.studies.compat.records import Candidate
+from radioshed.studies.compat.tallies import AZIMUTHS_DEG, Tally
 from radioshed.studies.compat.trial import new_fields_at
 from radioshed.studies.compat.victims import Victim
 

@@ -6,21 +6,21 @@ from threading import Event
 import numpy as np
 
 from radioshed.arrays import Booleans, Floats
-from radioshed.execution.scheduling import Progress
 from radioshed.job.borders.verdicts import BorderVerdict
 from radioshed.job.interferers import Listener
 from radioshed.job.job import Job
 from radioshed.job.summaries import Summary, rounded
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
 from radioshed.planning.obligations import worst_of
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.compat import erp_limits, files
-from radioshed.studies.compat.areas import AZIMUTHS_DEG
 from radioshed.studies.compat.basis import describe_basis
 from radioshed.studies.compat.examination import Examination, Judged, new_transmitter, reported
 from radioshed.studies.compat.fcc_results import fcc_compat, follows_the_fcc
 from radioshed.studies.compat.point_file import written_reference_dbuvm
 from radioshed.studies.compat.records import StationVerdict, TestPoint
+from radioshed.studies.compat.tallies import AZIMUTHS_DEG
 
 
 def compat(

@@ -1,15 +1,12 @@
 """The summaries of `compat` and `channels` in words and tables, for terminal and report alike."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from decimal import ROUND_FLOOR, Context
-from typing import Any
 
 from radioshed.notes import some_names
 from radioshed.report.columns import Column
-
-Summary = Mapping[str, Any]
-
+from radioshed.report.shares import Summary
 
 STATION_COLUMNS = (
     Column("name", "Station"),

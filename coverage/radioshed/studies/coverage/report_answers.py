@@ -1,12 +1,7 @@
 """What a run found, in the words that head its report."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from radioshed.report.page import Answer, Verdict
-from radioshed.report.shares import area_words, mobile_words, served_area, served_people
-
-Summary = Mapping[str, Any]
+from radioshed.report.shares import Summary, area_words, mobile_words, served_area, served_people
 
 
 def answers_of(summary: Summary) -> list[Answer]:

@@ -6,10 +6,10 @@ from threading import Event
 from typing import Any
 
 from radioshed.execution.faults import StationFaults
-from radioshed.execution.scheduling import Progress
 from radioshed.execution.store import DiskStore
 from radioshed.job.job import Job
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.coverage.costs import check_disk, check_memory, estimate_cost
 from radioshed.studies.coverage.coverage import Preparation, compute_coverage

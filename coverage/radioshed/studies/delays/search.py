@@ -8,7 +8,6 @@ import numpy as np
 
 from radioshed.engine.station import MountedTransmitter
 from radioshed.errors import InputError, suggestion
-from radioshed.execution.scheduling import Progress
 from radioshed.io.layers import RASTER_LAYERS
 from radioshed.io.tiles import MemoryTiles, TiledLayer
 from radioshed.job.gaps import note_gaps
@@ -22,6 +21,7 @@ from radioshed.job.summaries import Summary, summary_of
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
 from radioshed.planning.delays import Sample, search_delays, timing_for_search
 from radioshed.planning.fields import channel_of
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.delays.tiles import Count, Network, count_tile, sample_tile
 

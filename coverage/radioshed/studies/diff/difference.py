@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from radioshed.execution.scheduling import Progress, Scheduler
+from radioshed.execution.scheduling import Scheduler
 from radioshed.geo.grid import Grid, Window
 from radioshed.io.codes import NOT_COMPUTED, NOT_SERVED, SERVED
 from radioshed.io.finished_runs import FinishedRun
@@ -22,6 +22,7 @@ from radioshed.job.people.population import Population
 from radioshed.job.people.tallies import TILE_PX
 from radioshed.job.workspace import open_workspace
 from radioshed.notes import Notes
+from radioshed.progress import Progress
 from radioshed.report.qgis import style_files, style_folder
 from radioshed.studies.diff.finished_runs import (
     changed_settings,

@@ -12,7 +12,6 @@ import numpy as np
 from radioshed.engine.losses.tracing import Surroundings, Tracer
 from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.errors import InputError
-from radioshed.execution.scheduling import Progress
 from radioshed.geo.geodesy import Site
 from radioshed.geo.receivers import Points
 from radioshed.io.tables.angles import parse_pair
@@ -28,6 +27,7 @@ from radioshed.models.prediction import Prediction
 from radioshed.models.registry import model_class
 from radioshed.models.single_path import free_space_assumption
 from radioshed.notes import Notes
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.link.availability import describe_availability, in_clear_air, is_hop
 from radioshed.studies.link.geometry import describe_geometry

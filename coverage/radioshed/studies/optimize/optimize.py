@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from threading import Event
 
-from radioshed.execution.scheduling import Progress
 from radioshed.job.siting import place
 from radioshed.job.summaries import Summary, summary_of
 from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace, usual_store
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.transmitter import Transmitter
 from radioshed.studies.optimize.files import FILES, write_files

@@ -14,8 +14,9 @@ from radioshed.engine.station import MountedTransmitter, Station
 from radioshed.errors import InputError
 from radioshed.geo.geodesy import Site, lonlat_of
 from radioshed.geo.grid import middle_of
-from radioshed.job.borders.exposure import BorderWatch, strongest_dbuvm
+from radioshed.job.borders.exposure import BorderWatch
 from radioshed.job.borders.lines import at_home, read_lines
+from radioshed.job.borders.verdicts import seen_on_the_lines
 from radioshed.job.job import Job
 from radioshed.job.maps import grid_around
 from radioshed.job.people.sources import open_population
@@ -131,14 +132,8 @@ class Task:
 
     def excess_db(self, station: Station) -> float:
         """Over the limits at the border, in the worst case; 0 if it keeps them."""
-        if self.border is None:
-            return 0.0
-        excesses_db = (
-            strongest_dbuvm(each.field(station.radiation)).max()
-            - self.border.limit_dbuvm(each.line, station)
-            for each in self.border.exposures(station)
-        )
-        return max(0.0, *excesses_db) if self.border.lines else 0.0
+        seen = seen_on_the_lines(self.border, station) if self.border else []
+        return max([0.0, *(-each.room_db.min() for each in seen)])
 
     def deadline_s(self) -> float:
         """Each search has the whole time limit."""

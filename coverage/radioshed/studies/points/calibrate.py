@@ -9,7 +9,6 @@ import numpy as np
 from radioshed.arrays import Floats, Integers
 from radioshed.caches import file_hash
 from radioshed.errors import InputError
-from radioshed.execution.scheduling import Progress
 from radioshed.io.ownership import replacing
 from radioshed.job.job import Job
 from radioshed.job.summaries import Summary, summary_of
@@ -18,6 +17,7 @@ from radioshed.models.calibration import GREATEST_GAIN_DB, Correction, PathTerms
 from radioshed.models.calibration_file import Calibration, FittedOn, LeftOut
 from radioshed.models.prediction import CALIBRATION_TERMS, RX_COVER
 from radioshed.notes import Notes
+from radioshed.progress import Progress
 from radioshed.report.palettes import round_down
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.points.comparison import (

@@ -28,6 +28,7 @@ class PointFields:
     height_m: Floats
     reasons: dict[int, str]
     has_interferers: bool
+    threshold_height_m: float | None  # of the receiver, if the threshold belongs to one
 
     @property
     def model_name(self) -> str:
@@ -40,7 +41,7 @@ class PointFields:
 
     def stated_db(self, margin_db: Floats) -> Floats:
         """NaN where a margin is not certain, or the threshold holds for another height."""
-        height_m = self.job.rules and self.job.rules.rx_height_m
+        height_m = self.threshold_height_m
         applies = self.height_m == height_m if height_m else True
         return np.where(self.found.is_decided(margin_db) & applies, margin_db, np.nan)
 
@@ -53,7 +54,9 @@ def fields_at(
     with_service: bool,
 ) -> PointFields:
     """Of the named station, or else of all that are wanted."""
-    reasons, height_m = dict(table.faults), _heights_m(job, table)
+    wanted = _wanted(job, station_name)
+    reasons, carrier = dict(table.faults), wanted[0].carrier
+    height_m = _heights_m(job, table, job.rx_height_m(carrier))
     rows: Integers = np.setdiff1d(np.arange(len(table)), list(reasons))
     if job.scenario.terrain and job.scenario.terrain.missing != "sea":
         is_off = job.terrain.distance_km(table.lon[rows], table.lat[rows]) > 0.0
@@ -62,7 +65,7 @@ def fields_at(
     points = Points(
         table.lon, table.lat, None if job.conditions.rx_altitude_m else height_m
     ).chosen(rows)
-    assessed = assess_points(job, points, _wanted(job, station_name), bands, with_service)
+    assessed = assess_points(job, points, wanted, bands, with_service)
     found = assessed.found.spread(rows, len(table))
     reasons |= {int(rows[at]): cause for at, cause in assessed.refusals.items()}
     unserved = np.flatnonzero(np.isnan(found.field_dbuvm)).tolist()
@@ -75,7 +78,10 @@ def fields_at(
         )
     for station in assessed.stations:
         _note_cautions(job, station, found)
-    return PointFields(job, assessed.stations, found, height_m, reasons, bool(assessed.interferers))
+    stated_m = job.services.rules(carrier).rx_height_m if job.services else None
+    return PointFields(
+        job, assessed.stations, found, height_m, reasons, bool(assessed.interferers), stated_m
+    )
 
 
 def _wanted(job: Job, station_name: str | None) -> list[MountedTransmitter]:
@@ -87,7 +93,7 @@ def _wanted(job: Job, station_name: str | None) -> list[MountedTransmitter]:
     return wanted
 
 
-def _heights_m(job: Job, points: PointTable) -> Floats:
+def _heights_m(job: Job, points: PointTable, usual_m: float) -> Floats:
     """Each height costs a model of its own, so a great many are rounded."""
     height_m = points.height_m
     if job.conditions.rx_altitude_m and not np.isnan(height_m).all():
@@ -102,7 +108,7 @@ def _heights_m(job: Job, points: PointTable) -> Floats:
             "significant digits."
         )
         height_m = np.array([float(f"{each:.3g}") for each in height_m.tolist()])
-    return np.where(np.isnan(height_m), job.conditions.rx_height_m, height_m)
+    return np.where(np.isnan(height_m), usual_m, height_m)
 
 
 def _note_cautions(job: Job, station: Station, found: Assessment) -> None:

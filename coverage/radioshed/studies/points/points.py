@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from radioshed.arrays import Floats
-from radioshed.execution.scheduling import Progress
 from radioshed.io.layers import NO_SIGNAL_DB
 from radioshed.io.ownership import replacing
 from radioshed.io.tables.writing import write_csv
@@ -18,6 +17,7 @@ from radioshed.job.workspace import PathLike, Where, as_scenario, open_workspace
 from radioshed.models.prediction import CLEARANCE, RX_COVER
 from radioshed.notes import Notes
 from radioshed.planning.mobile import QUALITY_COLUMNS, Quality
+from radioshed.progress import Progress
 from radioshed.scenario.scenario import Scenario
 from radioshed.studies.points.comparison import (
     Comparison,
@@ -135,7 +135,7 @@ def _note_service(found: Comparison) -> None:
     if main.job.rules is None:
         return
     main.job.describe_service(main.has_interferers)
-    if (height_m := main.job.rules.rx_height_m) and (main.height_m != height_m).any():
+    if (height_m := main.threshold_height_m) and (main.height_m != height_m).any():
         message = f"The threshold is for {height_m:g} m: other heights get no margin."
         found.notes.warn("threshold_height", message)
 

@@ -11,11 +11,12 @@ import shapely
 
 from radioshed.execution.allocator import reuse_freed_memory
 from radioshed.execution.limits import own_limits
-from radioshed.execution.scheduling import Progress, Scheduler, no_progress
+from radioshed.execution.scheduling import Scheduler, no_progress
 from radioshed.geo.grid import Window
 from radioshed.job.job import Job
 from radioshed.job.people.population import Population
 from radioshed.job.workspace import Workspace
+from radioshed.progress import Progress
 from radioshed.report.page import Raster
 from radioshed.scenario.scenario import Scenario
 from radioshed.stations.transmitter import Transmitter
