@@ -30,7 +30,6 @@ from harness import Cost, cost_of
 from speed_jobs import STANDARD_JOB, station_timer
 from speed_peers import Map, pycraf_map, splat_timer
 
-_MOST_GROWTH = 12.0
 _LIBRARIES = "import dask.threaded, numba, pydantic.main, pyproj, rasterio, shapely, typer"
 _COARSE = "--set", "area.resolution_m=400"
 _KELSO = "kelso-fm/scenario.toml", "--new", "Kelso CR"
@@ -95,7 +94,7 @@ class Benchmark:
         }.items():
             yield Pair(f"start {name}", "the libraries, the command", partial(self._start, words))
         for row in speed_rows.ROWS:
-            yield Pair(row.name, row.small_input, partial(self._growth, row), _MOST_GROWTH)
+            yield Pair(row.name, row.small_input, partial(self._growth, row), row.most_growth)
         for name, (most, *words) in _CASES.items():
             yield Pair(f"case {name}", "--release, this", partial(self._case, *words), most)
 

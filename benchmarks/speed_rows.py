@@ -86,6 +86,7 @@ class Row(NamedTuple):
     name: str
     small_input: str
     prepare: Callable[[Inputs], Work]  # not timed; what it returns is
+    most_growth: float = 12.0
 
 
 def command(*words: object) -> Work:
@@ -141,13 +142,14 @@ def _maps() -> Iterator[Row]:
         "reflection": physical | {"propagation.reflection": True},
         "duct": physical | {"propagation.duct_thickness_m": 80, "propagation.delta_n": 300},
         "refined": {"propagation.precision": "refined"},
-        "exact": {"propagation.precision": "exact"},
         "time-1-percent": {"propagation.time_percent": 1},
         "low-receiver": {"receiver.height_m": 1.5, "receiver.building": "traditional"},
         "aircraft": {"receiver.height_amsl_m": 2500},
     }
     for name, keys in options.items():
         yield Row(f"map {name}", "10 km", partial(_map, keys))
+    exact = partial(_map, {"propagation.precision": "exact"})
+    yield Row("map exact", "10 km", exact, 1.2 * 10**1.5)  # its profiles grow too
     weather = physical | {"atmosphere.rain_rate_mm_per_h": 30, "atmosphere.fog_g_per_m3": 0.2}
     weather |= {"propagation.fading": "rayleigh", "propagation.fading_exceeded_percent": 99}
     yield Row("map rain-fog-fading", "10 km", partial(_map, weather, frequency_mhz=18_000))

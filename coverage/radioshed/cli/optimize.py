@@ -12,7 +12,6 @@ from radioshed.cli.options import (
 )
 from radioshed.cli.terminal import print_answer, print_json, print_table, say_warnings
 from radioshed.cli.wording import files_row
-from radioshed.studies.optimize import wording
 
 _MOST_SHOWN = 20
 
@@ -28,6 +27,8 @@ def optimize(
     verbose: Verbose = False,
 ) -> None:
     """Find the fewest new sites, or the best aims, powers and heights, for a goal."""
+    from radioshed.studies.optimize import wording
+
     summary = call(
         "optimize", load_scenario(scenario, overrides), out, where, workers=workers, store=store
     )
