@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from radioshed.arrays import Floats, Records
+from radioshed.arrays import Floats, Integers, Records
 from radioshed.data.tables import default, toml_table
 from radioshed.errors import Caution
 from radioshed.models.base import Bands, Causes, MapMethod, Ray
@@ -30,13 +30,14 @@ _LAYERS = toml_table("ionosphere")["layers"]
 
 
 class _Arrivals(NamedTuple):
-    """Each is [path, mode], but for the MUF. Losses are infinite for a mode that is absent."""
+    """The first five are [row, mode]. Losses are infinite for a mode that is absent."""
 
     modes: Records
     loss_db: Floats
     spreading_db: Floats
     reflection_db: Floats
     above_muf_db: Floats
+    row: Integers  # of each path; paths of one length can share one
     muf_mhz: Floats
 
 
@@ -199,8 +200,9 @@ class SkyWave(GroundWave):
         if paths.pattern_db:
             ground_db = ground_db - paths.pattern_db(paths.azimuth_deg, np.zeros(len(paths)))
         arrivals = self._arrivals(paths)
-        sky_db = -_POWER_DB * np.logaddexp.reduce(-arrivals.loss_db / _POWER_DB, axis=1)
-        best = np.arange(len(paths)), arrivals.loss_db.argmin(axis=1)
+        row = arrivals.row
+        sky_db = -_POWER_DB * np.logaddexp.reduce(-arrivals.loss_db / _POWER_DB, axis=1)[row]
+        best = row, arrivals.loss_db.argmin(axis=1)[row]
         causes = {
             "sky_wave_loss_db": sky_db,
             "spreading_loss_db": arrivals.spreading_db[best],
@@ -215,13 +217,13 @@ class SkyWave(GroundWave):
             "ground_wave_loss_db": ground_db,
             **{name: np.where(np.isinf(sky_db), np.nan, db) for name, db in causes.items()},
             "elevation_deg": np.where(sky_db < ground_db, elevation_deg, 0.0),
-            "muf_mhz": arrivals.muf_mhz,
+            "muf_mhz": arrivals.muf_mhz[row],
             "sky_to_ground_db": np.clip(ground_db - sky_db, -_WIDEST_RATIO_DB, _WIDEST_RATIO_DB),
         }
 
     def rays(self, paths: Paths) -> list[Ray]:
         arrivals = self._arrivals(paths)
-        modes, loss_db = arrivals.modes[0], arrivals.loss_db[0]
+        modes, loss_db = arrivals.modes[arrivals.row[0]], arrivals.loss_db[arrivals.row[0]]
         names = np.repeat(LAYER_NAMES, len(modes) // len(LAYER_NAMES))
         return [
             ray_of(modes[m], names[m], self.e_height_km, float(loss_db[m]))
@@ -238,8 +240,10 @@ class SkyWave(GroundWave):
 
     def _arrivals(self, paths: Paths) -> _Arrivals:
         place = paths.tx_lat, float(paths.tx_lon), paths.azimuth_deg, paths.distance_km
-        modes, muf_mhz = find_modes(self._medium, self._states, *place)
-        modes = modes.reshape(len(paths), -1)
+        modes, muf_mhz, row = find_modes(self._medium, self._states, *place)
+        if paths.pattern_db:  # then paths of one length differ in gain
+            modes, muf_mhz, row = modes[row], muf_mhz[row], np.arange(len(paths))
+        modes = modes.reshape(len(modes), -1)
         arrives = ~np.isnan(modes["elevation"])
         found, azimuth_deg = modes[arrives], paths.azimuth_deg[np.nonzero(arrives)[0]]
         loss_db, spreading_db, reflection_db, above_db = np.full((4, *modes.shape), np.inf)
@@ -250,7 +254,7 @@ class SkyWave(GroundWave):
         loss_db[arrives] = found["absorption_db"] + self.excess_loss_db - gain_db
         above_db[arrives] = above_muf_loss_db(self.frequency_mhz, found["ray_mhz"])
         loss_db += spreading_db + reflection_db + above_db
-        return _Arrivals(modes, loss_db, spreading_db, reflection_db, above_db, muf_mhz)
+        return _Arrivals(modes, loss_db, spreading_db, reflection_db, above_db, row, muf_mhz)
 
     def _bounce_db(self, elevation: Floats) -> Floats:
         """The ionosphere mixes the polarisations, so the ground reflects their mean power."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radioshed.arrays import Floats, Record, Records
+from radioshed.arrays import Floats, Integers, Record, Records
 from radioshed.jit.compiled import kernel
 from radioshed.models.sky_wave.hops import (
     Layer,
@@ -45,8 +45,11 @@ class Medium(NamedTuple):
 
 def find_modes(
     medium: Medium, states: Floats, lat: float, lon: float, azimuth_deg: Floats, distance_km: Floats
-) -> tuple[Records, Floats]:
-    """Modes as [path, layer, order], with a NaN elevation where none arrives, and each MUF."""
+) -> tuple[Records, Floats, Integers]:
+    """Modes as [row, layer, order], each row's MUF, and each path's row.
+
+    The elevation is NaN for a mode that does not arrive.
+    """
     if states.size == states.shape[-1]:  # the same everywhere, so only the distance matters
         distance_km, which = np.unique(distance_km, return_inverse=True)
         azimuth_deg = np.zeros(len(distance_km))
@@ -54,7 +57,7 @@ def find_modes(
         which = np.arange(len(distance_km))
     modes = np.zeros((len(distance_km), len(LAYER_NAMES), ORDERS), MODE)
     muf = _fill_modes(medium, states, lat, lon, azimuth_deg, distance_km, modes)
-    return modes[which], muf[which]
+    return modes, muf, which
 
 
 @kernel
