@@ -82,9 +82,9 @@ class Benchmark:
             yield Pair(
                 "standard pixel p452", "µs: pycraf, radioshed", self._against_pycraf, 1 / 150
             )
-        yield Pair("standard command", "wall: SPLAT!, radioshed", self._warm, 0.1)
-        yield Pair("standard first-run", "wall: SPLAT!, radioshed", self._cold, 1)
-        yield Pair("workers", "wall: one, two", self._workers, 1 / 1.8)
+        yield Pair("standard command", "SPLAT!, radioshed", self._warm, 0.1)
+        yield Pair("standard first-run", "SPLAT!, radioshed", self._cold, 1)
+        yield Pair("workers", "wall time: one, two", self._workers, 1 / 1.8)
         for name, words in {
             "help": ["--help"],
             "calc": ["calc", "knife-edge", 600, 5, 5, 10],
@@ -92,11 +92,11 @@ class Benchmark:
             "store": ["store", "store"],
             "check": ["check", self._standard],
         }.items():
-            yield Pair(f"start {name}", "the libraries, the command", partial(self._start, words))
+            yield Pair(f"start {name}", "libraries, command", partial(self._start, words))
         for row in speed_rows.ROWS:
             yield Pair(row.name, row.small_input, partial(self._growth, row), row.most_growth)
         for name, (most, *words) in _CASES.items():
-            yield Pair(f"case {name}", "--release, this", partial(self._case, *words), most)
+            yield Pair(f"case {name}", "release, present", partial(self._case, *words), most)
 
     def _growth(self, row: speed_rows.Row) -> tuple[float, float]:
         """An earlier call at another place has loaded the kernels."""
@@ -139,12 +139,12 @@ class Benchmark:
 
     def _warm(self) -> tuple[float, float]:
         runs = [self._command("run", self._standard, "--out", "out") for _ in range(4)]
-        return self._splat_map.wall_s, min(runs).wall_s
+        return self._splat_map.cpu_s, min(run.cpu_s for run in runs)
 
     def _cold(self) -> tuple[float, float]:
         cache = str(self._folder / "cache")
         cost = self._command("run", self._standard, "--out", "out", RADIOSHED_CACHE=cache)
-        return self._splat_map.wall_s, cost.wall_s
+        return self._splat_map.cpu_s, cost.cpu_s
 
     def _workers(self) -> tuple[float, float]:
         """The whole command on 60 stations of 30 km; in turns, since a machine's speed drifts."""
