@@ -56,17 +56,19 @@ def classes_over(lattice: Lattice, window: Window) -> set[int]:
     return set(np.flatnonzero(np.bincount(classes_at(*places).ravel())).tolist())
 
 
-@functools.lru_cache(maxsize=64)
-def _has_lake(south: int, west: int) -> bool:
-    inside = (np.arange(CELLS_PER_DEGREE) + 0.5) / CELLS_PER_DEGREE
-    return bool((classes_at(*np.meshgrid(west + inside, south + inside)) == LAKE).any())
-
-
 @functools.lru_cache(maxsize=4096)
 def _has_lake_around(south: int, west: int, rows: int, columns: int) -> bool:
-    lats = range(max(south - rows, -60), min(south + rows, 80) + 1)  # there are none beyond
+    def by_tile(start_deg: int, stop_deg: int) -> list[tuple[int, Integers]]:
+        cells = np.arange(start_deg * CELLS_PER_DEGREE, stop_deg * CELLS_PER_DEGREE)
+        tile, within = np.divmod(cells % (360 * CELLS_PER_DEGREE), _TILE)
+        return [(number, within[tile == number]) for number in np.unique(tile).tolist()]
+
+    lowest, highest = max(south - rows, -60), min(south + rows, 80) + 1  # there are none beyond
+    across = by_tile(180 + west - columns, 181 + west + columns)
     return any(
-        _has_lake(lat, lon) for lat in lats for lon in range(west - columns, west + columns + 1)
+        (_tile(row, column)[own_rows][:, own_columns] == LAKE).any()
+        for row, own_rows in by_tile(90 - highest, 90 - lowest)
+        for column, own_columns in across
     )
 
 
