@@ -130,7 +130,7 @@ def _with_interference(found: Assessment, reception: Reception, service: Service
     count = len(found.field_dbuvm)
     margins, tuner, may_serve = Margins.empty(count), Tuner(service, count), np.zeros(count, bool)
     for carrier, fields in reception.wanted.items():
-        worst = reception.listen(tuner, carrier, fields)
+        worst = reception.listen(tuner, carrier, fields, is_a_map=True)
         worst.finish(margins)
         if worst is not tuner:
             may_serve[tuner.receivers[tuner.trial().margin_db >= 0.0]] = True

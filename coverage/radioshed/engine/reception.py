@@ -13,7 +13,9 @@ from radioshed.geo.receivers import Receivers
 from radioshed.planning.carriers import Carrier
 from radioshed.planning.fields import Field, FieldsByChannel
 from radioshed.planning.interference import Tuner
+from radioshed.planning.services import Services
 
+_ROUNDING_DB = 0.001  # of fields in single precision
 _KEPT_BYTES = 200 * 2**20  # several channels ask for the same station
 _BYTES_PER_RECEIVER = 28
 
@@ -44,19 +46,38 @@ class Reception:
         }
 
     def listen(
-        self, tuner: Tuner, carrier: Carrier, wanted: Callable[[], Iterable[Field]]
+        self,
+        tuner: Tuner,
+        carrier: Carrier,
+        wanted: Callable[[], Iterable[Field]],
+        is_a_map: bool = False,
     ) -> Tuner:
         """Tune to the strongest of these fields on one carrier, and add all that interferes.
 
         That is the best case. Returns the worst: a copy with the fields of which only a bound is
-        known, or the same tuner if there are none.
+        known, or the same tuner if there are none. A map takes bounds only where they could decide.
         """
         if not tuner.tune(carrier, wanted):
             return tuner
         couplings = {other: tuner.services.coupling(carrier, other) for other in self._unwanted}
         unsure = {other for other, found in couplings.items() if found and found.is_bound}
         tuner.listen(wanted, self.unwanted(carrier, unsure))
-        return tuner.with_bounds(self._bounds(carrier, unsure))
+        bounds = self._bounds(carrier, unsure)
+        if is_a_map and (unsure or self.bounded):
+            is_asked = self.may_serve(carrier, tuner.services)
+            bounds = (own for each in bounds if len((own := each.only(is_asked[each.at])).at))
+        return tuner.with_bounds(bounds)
+
+    def may_serve(self, carrier: Carrier, services: Services) -> Booleans:
+        """Where noise allows it. The members of a network can serve where none does alone."""
+        found, threshold_dbuvm = (
+            np.zeros(len(self.receivers), bool),
+            services.threshold_dbuvm(carrier),
+        )
+        for field in self.wanted[carrier]():
+            least_dbuvm = -np.inf if field.emission.sfn else threshold_dbuvm - _ROUNDING_DB
+            found[field.at[field.wanted_dbuvm >= least_dbuvm]] = True  # type: ignore[operator]
+        return found
 
     def unwanted(self, wanted: Carrier, without: Container[Carrier] = ()) -> FieldsByChannel:
         """The fields that can disturb this carrier, where they are known."""

@@ -11,10 +11,12 @@ from radioshed.engine.field import Signal
 from radioshed.engine.losses.sectors import Sector, SectorReport, sectors_of
 from radioshed.engine.losses.stored import StoredSectors
 from radioshed.engine.losses.unwanted import WantedPixels
+from radioshed.engine.reception import Reception
 from radioshed.engine.station import Station
-from radioshed.execution.graph import OwnedSectors, store_sectors
+from radioshed.execution.graph import OwnedSectors, store_sectors, work_on_tiles
 from radioshed.geo.grid import Grid, Window
 from radioshed.geo.pixel_sets import PixelSet, union_of
+from radioshed.geo.receivers import Pixels
 from radioshed.job.interferers import Interferer
 from radioshed.job.job import Job
 from radioshed.job.maps import MapPlan
@@ -79,16 +81,21 @@ class StoredMap:
     def with_interferers(
         self, asked: Mapping[Carrier, PixelSet] | None = None, keep_going: bool = False
     ) -> "StoredMap":
-        """On the pixels asked for each wanted carrier; by default, on all that are mapped."""
+        """On the pixels asked for each wanted carrier; by default, on all that are mapped.
+
+        A station off the terrain has only bounds, which a map needs only where it may be served.
+        """
         plan, job = self.plan, self.plan.job
         if not (footprints := plan.unwanted | plan.rivals):
             return self
         pixels = WantedPixels(plan.grid, self._mapped() if asked is None else asked)
+        off = {each for each, own in plan.unwanted.items() if own and own.is_off_terrain}
+        fewer = WantedPixels(plan.grid, self._servable()) if off and asked is None else pixels
         unwanted: dict[Interferer, Sequence[Sector]] = dict.fromkeys(footprints, ())
         for each, footprint in footprints.items():
             if footprint:
                 known = each.reaches_m, each.victims, each.station.radius_m
-                unwanted[each] = pixels.sectors(
+                unwanted[each] = (fewer if each in off else pixels).sectors(
                     footprint, *known, job.scenario.compute.sector_samples
                 )
         # Not the rivals': a tile reads all their pixels, and so must get no more than were asked.
@@ -134,6 +141,26 @@ class StoredMap:
             for sector in sectors:
                 parts[station.carrier].append(self.reports[sector.key].mapped)
         return {carrier: union_of(filter(None, own))[0] for carrier, own in parts.items()}
+
+    def _servable(self) -> dict[Carrier, PixelSet]:
+        scheduler, parts = self.plan.job.workspace.near_the_store, defaultdict(list)
+        for by_carrier in work_on_tiles(scheduler, "Finding services", _servable_on, self.tiles())[
+            0
+        ]:
+            for carrier, pixels in by_carrier.items():
+                parts[carrier].append(pixels)
+        return {carrier: union_of(own)[0] for carrier, own in parts.items()}
+
+
+def _servable_on(tile: Tile) -> dict[Carrier, PixelSet]:
+    assert tile.service is not None
+    window, reception = tile.grid.window, Reception(Pixels(tile.grid), tile.wanted, ())
+    images = {each: reception.may_serve(each, tile.service) for each in reception.wanted}
+    return {
+        carrier: PixelSet.of_image(window, image.reshape(window.shape))
+        for carrier, image in images.items()
+        if image.any()
+    }
 
 
 def store_wanted(

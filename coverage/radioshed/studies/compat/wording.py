@@ -96,6 +96,9 @@ def highest_erp(summary: Summary) -> tuple[str, str]:
         f"limited by {limit['limited_by']!r}" if limit["limited_by"] else "the search ends there"
     )
     doubt = "; from the available test points" * (limit["verdict"] == "incomplete")
+    doubt += "; it passes whatever the missing input" * (
+        summary["verdict"] == "incomplete" and not doubt
+    )
     figure = f"{'' if limit['limited_by'] else 'at least '}{limit['highest_erp_dbw']:.2f} dBW"
     watts = Context(3, ROUND_FLOOR).create_decimal(10.0 ** (limit["highest_erp_dbw"] / 10.0))
     change = f"{watts.normalize():,f} W, {limit['change_db']:+.2f} dB with the same antenna"

@@ -87,7 +87,7 @@ def _sections(summary: Summary) -> list[Section]:
         )
         png = curve_png([row[key] or 0.0 for row in summary["curve"]], "New sites", label)
         blocks = [
-            "Each site is counted with those above it on the air.",
+            "What a site adds is counted on the whole map, with the sites above it on the air.",
             table_of(wording.SITE_COLUMNS, sites),
         ]
         sections.append(Section("New sites", [*blocks, Picture(png, "Each point is a run.")]))  # type: ignore[list-item]

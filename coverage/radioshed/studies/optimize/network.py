@@ -183,6 +183,8 @@ def network_of(job: Job, demand: Demand, shares_a_run: bool) -> Network:
     plan = plan_map(job)
     asked = PixelSet.of_image(demand.grid.window, demand.image(np.ones(len(demand), bool)))
     carriers = {station.carrier: asked for station in plan.wanted}
+    # A run has bounds only where the present aims may serve.
+    shares_a_run &= not any(each and each.is_off_terrain for each in plan.unwanted.values())
     stored = store_wanted(plan).with_interferers(None if shares_a_run else carriers)
     stations = {s.id: s for s in (*(each.station for each in plan.unwanted), *plan.wanted)}
     demand, _ = demand.sample(
