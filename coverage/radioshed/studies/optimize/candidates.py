@@ -55,6 +55,10 @@ class Candidates:
             each._replace(name=_free_name(i, each, taken)) for i, each in enumerate(places)
         ]
         self._turns_deg = task.new.turns_deg(task.stand_ins)
+        if not (task.new.has_height or all(each.height_m for each in places)):
+            task.job.notes.assume(
+                f"New masts are {task.new.heights_m[0]:g} m high: heights_m is not set."
+            )
         self._stations = self._sited()
         self._masts = self._planned()
         stage, calls = "Computing candidates", [(m, task.job.store) for m in self._masts.values()]
@@ -97,6 +101,7 @@ class Candidates:
     def keeps_the_border(self, option: int) -> bool:
         if self._task.border is None:
             return True
+        self._task.job.scheduler.progress("Examining a site at the border", 0, 1)
         job = self._task.job_of_only(self.transmitters(option))
         return not any(map(self._task.excess_db, place(job, job.transmitters)))
 

@@ -33,6 +33,7 @@ class NewStation:
                 f"{self.origin}: the sectors differ in frequency, height, polarisation or system. "
                 "Give one value for all."
             )
+        self.has_height = "height_m" in settings.new_station or bool(settings.heights_m)
         is_own = "height_m" in settings.new_station or not settings.heights_m
         own_m = self.sectors[0].height_m or _USUAL_HEIGHT_M
         self.heights_m = [own_m] if is_own else sorted(set(settings.heights_m))

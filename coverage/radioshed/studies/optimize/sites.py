@@ -73,6 +73,12 @@ def read_candidates(job: Job) -> list[Candidate]:
         raise InputError(table.explain(faults))
     job.add_inputs(*table.files)
     job.notes.assume(*table.assumptions, *positions.assumptions)
+    used = {"heights": column, "costs": priced[0] if priced else None}
+    said = (
+        f"{what} from {'no column' if at is None else repr(table.label(at))}"
+        for what, at in used.items()
+    )
+    job.notes.assume(f"The candidates take their {' and their '.join(said)}.")
     column = _column_of(table, "name")
     names_given = [""] * count if column is None else table.cells(column)
     uses = Counter(names_given)
