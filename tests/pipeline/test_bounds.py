@@ -9,11 +9,16 @@ from pytest import approx
 import radioshed
 from made_fields import by_channel, rules, signal
 from made_jobs import CHECKOUT, scenario, station
+from radioshed.engine.fallback import Fallback, level_paths
+from radioshed.geo.zones import INLAND, SEA
+from radioshed.job.job import Job
+from radioshed.job.siting import configure
 from radioshed.planning.carriers import Carrier
 from radioshed.planning.interference import Tuner
 from radioshed.planning.rooms import Rooms, harmless_dbuvm
 from radioshed.planning.services import Services
 from radioshed.report.shares import served_area
+from radioshed.terrain.water import LAKE, classes_at
 from shared_data import shared
 
 BENCHMARK = runpy.run_path(str(CHECKOUT / "benchmarks" / "missing_terrain.py"))
@@ -94,3 +99,24 @@ def test_the_room_is_that_of_the_worst_and_the_best_baseline_by_brute_force(serv
             harmless_dbuvm(baselines[0].channel, level_dbuvm, rise_db) - 45
             <= room.least_db[0] + 1e-3
         )
+
+
+@pytest.mark.parametrize(("distance_km", "sea_share"), [(150, 1.0), (480, None)])
+def test_p1546_in_place_of_terrain_counts_the_sea(distance_km, sea_share):
+    """From the North Sea due east: all sea, and then over Jutland. Against whole paths."""
+    far = station(lat=56.0, lon=2.5, erp_w=1000, effective_height_m=150)
+    job = Job(scenario(far))
+    (source,) = configure(job, job.transmitters)
+    fallback = Fallback.of(source, 150, 10, 1)
+    _, found_dbuvm = fallback.fields_dbuvm(np.array([90.0]), np.array([1e3 * distance_km]))
+    along_m = np.linspace(0, 1e3 * distance_km, 400)
+    is_sea = classes_at(*source.site.along(90.0, along_m)) >= LAKE
+    assert is_sea.mean() == sea_share if sea_share else 0.6 < is_sea.mean() < 0.9
+
+    def whole_dbuvm(zone):
+        paths = level_paths(fallback.tropospheric, np.array([90.0]), np.array([distance_km]), zone)
+        loss_db = fallback.tropospheric.predict(paths)["basic_loss_db"][0]
+        return fallback.tropospheric.field_dbuvm(loss_db, 1)
+
+    assert found_dbuvm[0] == pytest.approx(whole_dbuvm(np.where(is_sea, SEA, INLAND)[None]), abs=1)
+    assert found_dbuvm[0] > whole_dbuvm(np.full((1, 400), INLAND)) + 10

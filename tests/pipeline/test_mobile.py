@@ -54,6 +54,8 @@ def test_an_obligation_as_a_level_or_as_a_rate(tmp_path):
     assert margin == approx(rsrp + 110, abs=0.02)
     _, _, rate, margin = at(tmp_path, [cell(), cell("B", -3)], *km, throughput_mbit_per_s=5)
     assert 0 < (rate >= 5).sum() < len(km) and list(margin >= 0) == list(rate >= 5)
+    rsrp, _, rate, margin = at(tmp_path, [cell()], *km, throughput_mbit_per_s=1)
+    assert margin == approx(rsrp + 120, abs=0.02) and list(rate > 0) == list(margin >= 0)
     with pytest.raises(InputError, match=r"at most 39\.6 Mbit/s"):
         at(tmp_path, [cell()], 1, throughput_mbit_per_s=50)
 

@@ -34,6 +34,7 @@ class Mobile:
     noise_dbm: float  # in the occupied band
     load: float  # the share of their resources that the other cells use
     least_sinr_db: float  # for any throughput
+    least_rsrp_dbm: float  # the same: under it a handset cannot keep a connection
     shannon_share: float
     greatest_bit_per_hz: float
     needed_sinr_db: float  # for service
@@ -47,7 +48,8 @@ class Mobile:
         disturbance = interference + 10.0 ** (self.noise_dbuvm(mhz) / 10.0)
         sinr_db = wanted_dbuvm - 10.0 * np.log10(disturbance)
         rsrp_dbm = wanted_dbuvm + self._field_to_dbm(mhz) + self.reference_db
-        return Quality(rsrp_dbm, sinr_db, self.throughput_mbit_per_s(sinr_db))
+        rate = np.where(rsrp_dbm < self.least_rsrp_dbm, 0.0, self.throughput_mbit_per_s(sinr_db))
+        return Quality(rsrp_dbm, sinr_db, rate)
 
     def throughput_mbit_per_s(self, sinr_db: Floats) -> Floats:
         """Of one user who has the cell alone: α B log2(1 + SINR), between two limits.
@@ -82,6 +84,7 @@ def mobile_of(numbers: Numbers) -> Mobile | None:
         noise_dbm=thermal_dbm + numbers["noise_figure_db"],
         load=numbers["load_percent"] / 100.0,
         least_sinr_db=numbers["least_sinr_db"],
+        least_rsrp_dbm=numbers.get("least_rsrp_dbm", -math.inf),
         shannon_share=numbers["shannon_share"],
         greatest_bit_per_hz=numbers["greatest_bit_per_hz"],
         needed_sinr_db=0.0,
@@ -113,5 +116,8 @@ def _ask_for_throughput(numbers: Numbers, cell: Mobile) -> None:
     sinr_db, source = max(10.0 * math.log10(sinr), cell.least_sinr_db), f"{rate:g} Mbit/s"
     numbers.give("protection_ratio_db", Entry(sinr_db, source, True))
     rsrp_dbm = cell.noise_dbm + cell.reference_db + sinr_db
-    if service.rsrp_dbm is None or service.rsrp_dbm < rsrp_dbm:
-        numbers.give("rsrp_dbm", Entry(rsrp_dbm, f"{source} against noise alone", True))
+    level = Entry(rsrp_dbm, f"{source} against noise alone", True)
+    if rsrp_dbm < cell.least_rsrp_dbm:
+        level = numbers.entry("least_rsrp_dbm")
+    if service.rsrp_dbm is None or service.rsrp_dbm < level.value:
+        numbers.give("rsrp_dbm", level)

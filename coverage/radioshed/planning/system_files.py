@@ -52,6 +52,7 @@ _RANGES = {
     "lnm_k": (0.1, 1.0),
     "load_percent": (1.0, 100.0),
     "least_sinr_db": _LEVEL,
+    "least_rsrp_dbm": _LEVEL,
     **dict.fromkeys(("shannon_share", "greatest_bit_per_hz"), _POSITIVE),
 }
 _CURVES = (

@@ -22,7 +22,7 @@ _KEYS_BY_TOPIC = {
         "front_to_back_db",
         "cross_polar_db",
     ),
-    "throughput": ("least_sinr_db", "shannon_share", "greatest_bit_per_hz"),
+    "throughput": ("least_sinr_db", "least_rsrp_dbm", "shannon_share", "greatest_bit_per_hz"),
     "the building loss": ("building_loss_db", "building_sigma_db"),
     "the location margin": ("location_percent", "location_sigma_db"),
     "the shares of time": ("time_percent", "interferer_time_percent"),

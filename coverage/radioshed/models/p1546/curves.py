@@ -76,7 +76,7 @@ class Curves(NamedTuple):
         if len(wet):
             sea_h1_m = np.maximum(h1_m[wet], LEAST_SEA_HEIGHT_M)
             sea_dbuvm = self._over_sea(distance_km[wet], sea_h1_m, maximum_dbuvm[wet])
-            field_dbuvm[wet] = _mixed_dbuvm(field_dbuvm[wet], sea_dbuvm, sea_fraction[wet])
+            field_dbuvm[wet] = mixed_dbuvm(field_dbuvm[wet], sea_dbuvm, sea_fraction[wet])
         return field_dbuvm
 
     def _over_sea(self, distance_km: Floats, h1_m: Floats, maximum_dbuvm: Floats) -> Floats:
@@ -260,7 +260,7 @@ def _short_sea_dbuvm(
 
 
 @kernel
-def _mixed_dbuvm(land_dbuvm: Floats, sea_dbuvm: Floats, sea_fraction: Floats) -> Floats:
+def mixed_dbuvm(land_dbuvm: Floats, sea_dbuvm: Floats, sea_fraction: Floats) -> Floats:
     """Section 8."""
     field_dbuvm = np.empty(len(land_dbuvm))
     for p in range(len(field_dbuvm)):
