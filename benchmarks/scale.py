@@ -3,8 +3,8 @@
     python benchmarks/scale.py TERRAIN [--only stations,wide] [--share 0.1] [--scratch DIR]
 
 TERRAIN is the nine SRTM tiles N48E012 to N50E014. Each figure comes from a process of its own,
-whose wall time, CPU time and peak memory the system reports; so this needs Linux, and a quiet
-machine. --share shrinks the large jobs for a trial. It needs about 8 GB of disk.
+whose CPU time and peak memory the system reports; so this needs Linux.
+--share shrinks the large jobs for a trial. It needs about 8 GB of disk.
 """
 
 import argparse
@@ -30,19 +30,18 @@ MODELS = "free-space physical p1812 p1546 p452 itm hata ground-wave sky-wave"
 
 
 class Measured(NamedTuple):
-    wall_s: float
     cpu_s: float
     peak_mb: float
     printed: Any
 
     def __str__(self) -> str:
-        return f"{self.wall_s:.1f} s ({self.cpu_s:.1f} s of CPU), {self.peak_mb:.0f} MB"
+        return f"{self.cpu_s:.0f} s, {self.peak_mb:.0f} MB"
 
 
 def measure(*words: object) -> Measured:
     """Run Python with these arguments; it must print JSON."""
     cost = cost_of([sys.executable, *words], Path.cwd())
-    return Measured(cost.wall_s, cost.cpu_s, cost.peak_mb, json.loads(cost.output))
+    return Measured(cost.cpu_s, cost.peak_mb, json.loads(cost.output))
 
 
 def size_mb(folder: Path) -> float:
@@ -110,7 +109,8 @@ class Bench:
         yield "Ratio of their peak memory", f"{many.peak_mb / few.peak_mb:.2f}", "at most 1.5"
         again = self.run(self.network(count, first_height_m=61), is_fresh=False)
         assert again.printed["stations_computed"] == 1
-        yield "Again with one station changed, over the first", _ratios(again, many), "under 0.2"
+        share = f"{again.cpu_s / many.cpu_s:.2f}"
+        yield "Again with one station changed, over the first", share, "under 0.2"
         shutil.rmtree(scenario.with_suffix(""))
 
     def national(self) -> Iterator[Row]:
@@ -198,10 +198,6 @@ class Bench:
         shown = ", ".join(f"{step} {seconds:.0f} s" for step, seconds in steps_s.items())
         what = f"A projection, not a run: {stations:,} stations and {tiles} tiles on {cores} cores"
         yield what, f"{sum(steps_s.values()) / 60:.1f} min: {shown}", ""
-
-
-def _ratios(one: Measured, other: Measured) -> str:
-    return f"{one.wall_s / other.wall_s:.3g} (CPU: {one.cpu_s / other.cpu_s:.3g})"
 
 
 def main() -> None:
