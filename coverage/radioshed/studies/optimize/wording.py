@@ -1,5 +1,7 @@
 """The summary of `optimize` in words, for terminal and report alike."""
 
+import math
+
 from radioshed.job.summaries import Summary
 from radioshed.report.columns import Column
 from radioshed.report.shares import area_words
@@ -88,12 +90,17 @@ def zone_rows(summary: Summary) -> list[Summary]:
     return [
         {
             "name": new["name"],
-            "people_before": old.get("population_served_percent"),
-            "people_after": new.get("population_served_percent"),
-            "area_before": old.get("served_area_percent"),
-            "area_after": new["served_area_percent"],
+            "people_before": _at_least(old.get("population_served_percent")),
+            "people_after": _at_least(new.get("population_served_percent")),
+            "area_before": _at_least(old.get("served_area_percent")),
+            "area_after": _at_least(new.get("served_area_percent")),
             "unserved": new.get("population") and new["population"] - new["population_served"],
             "verdict": new.get("verdict"),
         }
         for old, new in zip(summary["before"]["zones"] or [{}] * len(after), after, strict=True)
     ]
+
+
+def _at_least(percent: float | None) -> float | None:
+    """Rounded down, so that a zone that fails never shows its obligation."""
+    return percent and math.floor(10.0 * percent + 1e-9) / 10.0
