@@ -131,6 +131,6 @@ def test_channels_prints_the_best_twenty_and_counts_the_rest(job, tmp_path):
 
 def test_the_highest_erp_is_also_in_watts_and_never_rounded_up():
     limit = {"highest_erp_dbw": -3.0, "change_db": -20.0, "limited_by": "B", "verdict": "pass"}
-    assert wording.highest_erp({"highest_erp": limit})[1].startswith("0.501 W")
+    assert wording.highest_erp({"highest_erp": limit, "verdict": "fail"})[1].startswith("0.501 W")
     limit["highest_erp_dbw"] = 33.0  # 1995 W
-    assert wording.highest_erp({"highest_erp": limit})[1].startswith("1,990 W")
+    assert wording.highest_erp({"highest_erp": limit, "verdict": "fail"})[1].startswith("1,990 W")

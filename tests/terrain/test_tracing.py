@@ -26,11 +26,12 @@ class Answers:
         name="made",
         tx_height_m=1,
         rx_height_m=1,
+        rx_height_amsl_m=None,
         uses_ground_constants=True,
         map_method="interpolated",
         distance_range_km=(0, 9),
     )
-    coded_bands = ("mode_flags",)
+    coded_bands, extras = ("mode_flags",), ()
 
     def __init__(self, **bands):
         self._functions, self.bands = bands, tuple(bands)
@@ -51,8 +52,8 @@ def test_flags_and_infinite_losses_are_not_interpolated():
         mode_flags=lambda km: np.where(km < 3.05, 1.0, 4.0),
     )
     distance_m = np.array([1800.0, 2020, 2080, 3020, 3080])
-    found = bands_by_fan(
-        tracer_of(answers), Polar(np.full(5, 67.5), distance_m), 8, Search(2, 0, 2)
+    (found,) = bands_by_fan(
+        [tracer_of(answers)], Polar(np.full(5, 67.5), distance_m), 8, Search(2, 0, 2)
     )
     assert found["loss_db"] == pytest.approx([np.inf, np.inf, 21, 30.2, 30.8])
     assert found["angle_deg"] == pytest.approx([np.nan, np.nan, 2.1, 3.02, 3.08], nan_ok=True)
