@@ -69,7 +69,7 @@ class User:
 def test_a_planning_session(page, scenario_file):
     user = User(page)
     first = user.sees_a_new_map()
-    page.locator("#legend").get_by_text("56 to 66").wait_for()  # once the view has found the map
+    page.locator("#legend").get_by_text("56 to 66").wait_for()
 
     user.presses("Pin this state to compare")
     user.drags(".mast[title=Spur]", -40, -30, rests=True)
