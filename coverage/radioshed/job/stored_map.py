@@ -1,7 +1,7 @@
 """A map's losses once they are in the store: first the wanted stations', then the interferers'."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -90,7 +90,9 @@ class StoredMap:
             return self
         pixels = WantedPixels(plan.grid, self._mapped() if asked is None else asked)
         off = {each for each, own in plan.unwanted.items() if own and own.is_off_terrain}
-        fewer = WantedPixels(plan.grid, self._servable()) if off and asked is None else pixels
+        fewer = pixels
+        if off and asked is None:
+            fewer = WantedPixels(plan.grid, self.pixels_found(_servable_on))
         unwanted: dict[Interferer, Sequence[Sector]] = dict.fromkeys(footprints, ())
         for each, footprint in footprints.items():
             if footprint:
@@ -135,21 +137,23 @@ class StoredMap:
                 )
         return [Tile(grid.cut(w), wanted[w], unwanted[w], job.services) for w in windows]
 
+    def pixels_found(
+        self, find: Callable[[Tile], Mapping[Carrier, PixelSet]], side_px: int | None = None
+    ) -> dict[Carrier, PixelSet]:
+        """What `find` gives for each tile, joined by carrier."""
+        scheduler, parts = self.plan.job.workspace.near_the_store, defaultdict(list)
+        found, _ = work_on_tiles(scheduler, "Finding services", find, self.tiles(side_px))
+        for by_carrier in found:
+            for carrier, pixels in by_carrier.items():
+                parts[carrier].append(pixels)
+        return {carrier: union_of(own)[0] for carrier, own in parts.items()}
+
     def _mapped(self) -> dict[Carrier, PixelSet]:
         parts = defaultdict(list)
         for station, sectors in self.wanted.items():
             for sector in sectors:
                 parts[station.carrier].append(self.reports[sector.key].mapped)
         return {carrier: union_of(filter(None, own))[0] for carrier, own in parts.items()}
-
-    def _servable(self) -> dict[Carrier, PixelSet]:
-        scheduler, parts = self.plan.job.workspace.near_the_store, defaultdict(list)
-        for by_carrier in work_on_tiles(scheduler, "Finding services", _servable_on, self.tiles())[
-            0
-        ]:
-            for carrier, pixels in by_carrier.items():
-                parts[carrier].append(pixels)
-        return {carrier: union_of(own)[0] for carrier, own in parts.items()}
 
 
 def _servable_on(tile: Tile) -> dict[Carrier, PixelSet]:

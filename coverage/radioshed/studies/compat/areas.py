@@ -8,7 +8,7 @@ import numpy as np
 
 from radioshed.execution.graph import work_on_tiles
 from radioshed.geo.grid import PATCH_PX
-from radioshed.geo.pixel_sets import PixelSet, union_of
+from radioshed.geo.pixel_sets import PixelSet
 from radioshed.job.people.population import Population
 from radioshed.job.stored_map import Tile, store_wanted
 from radioshed.planning.acceptance import Acceptance
@@ -33,11 +33,8 @@ def count_areas(
     question = Question(*asked, rules, headroom_db, population, stride_px, is_detailed)
     side_px = PATCH_PX * math.ceil(plan.job.scenario.compute.tile_px / PATCH_PX)
     stored, scheduler = store_wanted(plan), plan.job.workspace.near_the_store
-    find, parts = functools.partial(_may_be_served, question), defaultdict(list)
-    for by_carrier in work_on_tiles(scheduler, "Finding services", find, stored.tiles(side_px))[0]:
-        for carrier, pixels in by_carrier.items():
-            parts[carrier].append(pixels)
-    stored = stored.with_interferers({each: union_of(own)[0] for each, own in parts.items()})
+    find = functools.partial(_may_be_served, question)
+    stored = stored.with_interferers(stored.pixels_found(find, side_px))
     examine, areas = functools.partial(_examine, question), Areas({}, {}, defaultdict(Counter))
     for found in work_on_tiles(scheduler, "Examining", examine, stored.tiles(side_px))[0]:
         for key, tally in found.tallies.items():
